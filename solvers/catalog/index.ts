@@ -1,0 +1,52 @@
+/** The catalog: every task and method, and the rules that match them to a problem. It loads no numerics. */
+import type { Problem, Task } from "../problem";
+import type { MethodDescriptor, QuantityDescriptor, TaskDescriptor, Variant } from "./descriptors";
+import { METHODS } from "./methods";
+import { TASKS } from "./tasks";
+
+export { METHODS, TASKS };
+
+export interface Candidate {
+  method: MethodDescriptor;
+  variant: Variant;
+}
+
+export const findTask = (name: string): TaskDescriptor | undefined => TASKS.find((task) => task.name === name);
+
+export const findMethod = (name: string): MethodDescriptor | undefined =>
+  METHODS.find((method) => method.name === name);
+
+const variantsFor = (method: MethodDescriptor, task: string): Variant[] =>
+  method.variants.filter((variant) => variant.task === task) as Variant[];
+
+export const methodsFor = (task: string): MethodDescriptor[] =>
+  METHODS.filter((method) => variantsFor(method, task).length > 0);
+
+/** Every method that can do the task, the preferred ones first. */
+export function fittingMethods(problem: Problem, task: Task): Candidate[] {
+  const preference = ({ variant }: Candidate) => variant.preference?.(problem, task) ?? 0;
+  return METHODS.flatMap((method) => {
+    const variant = variantsFor(method, task.name).find((each) => each.misfit(problem, task) === undefined);
+    return variant ? [{ method, variant }] : [];
+  }).sort((a, b) => preference(b) - preference(a));
+}
+
+/** The methods to try, in order: the named one, or those that automatic choice may take. */
+export function candidates(problem: Problem, task: Task): Candidate[] {
+  return fittingMethods(problem, task).filter(({ method, variant }) =>
+    task.method === undefined ? (variant.preference?.(problem, task) ?? 0) > 0 : method.name === task.method,
+  );
+}
+
+/** Why a method cannot do the task, continuing its name: "needs one coordinate". */
+export function whyNot(method: MethodDescriptor, problem: Problem, task: Task): string {
+  const reasons = variantsFor(method, task.name).map((variant) => variant.misfit(problem, task));
+  if (reasons.length > 0) return [...new Set(reasons)].join(", or ");
+  return `solves ${[...new Set(method.variants.map((variant) => variant.task))].join(" and ")}, not ${task.name}`;
+}
+
+/** The quantities that the task will report, without its observables. */
+export function quantitiesOf(problem: Problem, task: Task): QuantityDescriptor[] {
+  const own = findTask(task.name)?.quantities(problem, task) ?? [];
+  return [...own, ...candidates(problem, task).flatMap(({ variant }) => variant.quantities?.(problem, task) ?? [])];
+}

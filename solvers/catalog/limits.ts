@@ -1,0 +1,17 @@
+/** Limits that keep a slip of the hand from hanging the editor. Each is far above real use. */
+export const LIMITS = {
+  /** Characters in a .qsp file. */
+  fileSize: 1_000_000,
+  /** Brackets within brackets, and lets or calls that lead to one another. */
+  nesting: 100,
+  /** Operations in the expressions of one file, with every function call written out. */
+  expressionSize: 200_000,
+  /** Bytes and rows of a data file. */
+  tableBytes: 8_000_000,
+  tableRows: 100_000,
+  listLength: 100_000,
+  levelCount: 100_000,
+  sweepPoints: 1_000_000,
+  /** Bytes that one solve may allocate for its meshes; WebAssembly addresses at most 4 GiB. */
+  meshMemory: 3.5 * 2 ** 30,
+} as const;

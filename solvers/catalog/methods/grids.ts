@@ -1,0 +1,3 @@
+import type { MethodDescriptor } from "../descriptors";
+
+export const GRID_METHODS: MethodDescriptor[] = [];

@@ -1,0 +1,20 @@
+import type { MethodDescriptor } from "../descriptors";
+import { ELLIPTIC_METHODS } from "./elliptic";
+import { EVOLUTION_METHODS } from "./evolution";
+import { GRID_METHODS } from "./grids";
+import { lagrangeMesh } from "./lagrange-mesh";
+import { LINE_METHODS } from "./line";
+import { PSEUDO_TIME_METHODS } from "./pseudo-time";
+import { SCATTERING_METHODS } from "./scattering";
+import { THERMAL_METHODS } from "./thermal";
+
+export const METHODS: readonly MethodDescriptor[] = [
+  lagrangeMesh,
+  ...LINE_METHODS,
+  ...GRID_METHODS,
+  ...EVOLUTION_METHODS,
+  ...SCATTERING_METHODS,
+  ...PSEUDO_TIME_METHODS,
+  ...THERMAL_METHODS,
+  ...ELLIPTIC_METHODS,
+];

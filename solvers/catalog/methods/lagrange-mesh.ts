@@ -1,0 +1,87 @@
+import { axesOf, type Axis, type Problem } from "../../problem";
+import type { MethodDescriptor } from "../descriptors";
+import { hasOnlyHardWalls, isInfinite, needsOneChannel, needsOneCoordinate } from "../traits";
+
+// prettier-ignore
+const MESHES = [
+  "fourier", "sine", "hermite", "laguerre", "laguerre_squared", "regularized_laguerre", "legendre",
+] as const;
+
+export type MeshName = (typeof MESHES)[number];
+
+const MOST_LEGENDRE_POINTS = 500;
+
+export interface MeshOptions {
+  mesh?: MeshName;
+  points?: number[];
+  scale?: number[];
+  centre?: number[];
+}
+
+/** The meshes whose functions obey the end conditions of an axis. The first is the default for pinned options. */
+export function meshesFor(problem: Problem, axis: Axis): MeshName[] {
+  if (problem.system.kind === "equation" || !hasOnlyHardWalls(axis) || axis.kind === "angle") return ["legendre"];
+  if (axis.kind === "periodic") return ["fourier", "legendre"];
+  if (!isInfinite(axis)) return axis.kind === "polar" ? ["legendre"] : ["sine", "legendre"];
+  if (axis.kind === "polar") return ["laguerre", "laguerre_squared", "legendre"];
+  if (Number.isFinite(axis.from) || Number.isFinite(axis.to)) {
+    return ["regularized_laguerre", "laguerre", "laguerre_squared", "sine", "legendre"];
+  }
+  return ["hermite", "fourier", "sine", "legendre"];
+}
+
+function meshObjection(problem: Problem, { mesh, points, scale, centre }: MeshOptions): string | undefined {
+  const [axis] = axesOf(problem);
+  const allowed = meshesFor(problem, axis);
+  if (mesh && !allowed.includes(mesh)) {
+    return `The ${mesh} mesh does not fit this problem on ${axis.name}. Use ${allowed.join(", ")}, or leave mesh out.`;
+  }
+  if (points && points[0] > MOST_LEGENDRE_POINTS && (mesh ?? allowed[0]) === "legendre" && axis.kind !== "angle") {
+    return `A single legendre mesh has at most ${MOST_LEGENDRE_POINTS} points. Leave points out to join several.`;
+  }
+  if (scale && (!isInfinite(axis) || (mesh ?? allowed[0]) === "legendre")) {
+    return "scale has no meaning here: this mesh takes its size from the domain. Remove it.";
+  }
+  if (centre && (Number.isFinite(axis.from) || Number.isFinite(axis.to) || (mesh ?? allowed[0]) === "legendre")) {
+    return "centre applies only to the hermite, fourier and sine meshes on the whole line. Remove it.";
+  }
+  return undefined;
+}
+
+export const lagrangeMesh: MethodDescriptor = {
+  name: "lagrange_mesh",
+  summary:
+    "Expands the state in functions that vanish at all points of a Gauss mesh but one, so that the potential is diagonal and the kinetic energy is known in closed form.",
+  formula: "H_ij = T_ij / (2 m h^2) + V(centre + h x_i) delta_ij",
+  whenToUse:
+    "The first choice for levels. Left to itself it joins Legendre meshes end to end, fitted to the wells, jumps and tails of the potential.",
+  limits: "At most 3,000 points on one coordinate.",
+  citation: "D. Baye and P.-H. Heenen, J. Phys. A 19 (1986); M. Vincke, L. Malegat and D. Baye, J. Phys. B 26 (1993)",
+  options: [
+    { name: "mesh", summary: "The family of points.", type: { kind: "choice", choices: MESHES } },
+    {
+      name: "points",
+      summary: "The number of points on each coordinate.",
+      type: { kind: "perCoordinate", item: { kind: "number", integer: true, min: 1, max: 3000 } },
+    },
+    {
+      name: "scale",
+      summary: "The factor h that stretches the mesh; the spacing of a fourier or sine mesh.",
+      type: { kind: "perCoordinate", item: { kind: "number", measure: "coordinate", positive: true } },
+    },
+    {
+      name: "centre",
+      summary: "The middle of a mesh on the whole line.",
+      type: { kind: "perCoordinate", item: { kind: "number", measure: "coordinate" } },
+    },
+  ],
+  variants: [
+    {
+      task: "levels",
+      misfit: (problem) => needsOneCoordinate(problem) ?? needsOneChannel(problem),
+      objection: (problem, task) => meshObjection(problem, task.options),
+      preference: () => 10,
+      load: async () => (await import("../../levels/lagrange/solve")).solveOnMesh,
+    },
+  ],
+};

@@ -1,0 +1,71 @@
+/** Loads a SIMD kernel with a memory of fixed size, so that arrays in it stay valid for as long as they are held. */
+import { requireMemory } from "../numerics/memory";
+
+const PAGE = 65536;
+const ALIGNMENT = 64;
+/** The kernels' own constants live in the first page. */
+const RESERVED = PAGE;
+
+const modules = new Map<string, WebAssembly.Module>();
+
+export function compileKernel(base64: string): WebAssembly.Module {
+  let module = modules.get(base64);
+  if (!module) modules.set(base64, (module = new WebAssembly.Module(Buffer.from(base64, "base64"))));
+  return module;
+}
+
+/** Pass an array to a kernel as its `byteOffset`. */
+export class Workspace<Kernel> {
+  readonly kernel: Kernel;
+  readonly memory: WebAssembly.Memory;
+  private used = RESERVED;
+
+  /** Room for `doubles` numbers, and for the padding of a thousand arrays. `shared` suits a NAME.shared kernel. */
+  constructor(
+    base64: string,
+    readonly doubles: number,
+    shared = false,
+  ) {
+    requireMemory(doubles, "This mesh");
+    const pages = Math.ceil((RESERVED + 8 * doubles) / PAGE) + 1;
+    this.memory = new WebAssembly.Memory({ initial: pages, maximum: pages, shared });
+    this.kernel = new WebAssembly.Instance(compileKernel(base64), { env: { memory: this.memory } }).exports as Kernel;
+  }
+
+  /** A zeroed array. */
+  array(length: number): Float64Array {
+    const array = new Float64Array(this.memory.buffer, this.used, length);
+    this.used += Math.ceil((8 * length) / ALIGNMENT) * ALIGNMENT;
+    return array.fill(0);
+  }
+
+  copy(values: ArrayLike<number>): Float64Array {
+    const array = this.array(values.length);
+    array.set(values);
+    return array;
+  }
+
+  /** Runs `work`, then frees the arrays that it took. */
+  scoped<T>(work: () => T): T {
+    const mark = this.used;
+    try {
+      return work();
+    } finally {
+      this.used = mark;
+    }
+  }
+}
+
+/** The largest workspace that is kept between calls: 32 MB. */
+const KEPT_DOUBLES = 4e6;
+
+/** For kernels that are called often on small inputs. `work` must not nest calls, or return arrays of the space. */
+export function scratchSpace<Kernel>(base64: string) {
+  let kept: Workspace<Kernel> | undefined;
+  return <T>(doubles: number, work: (space: Workspace<Kernel>) => T): T => {
+    const keep = doubles <= KEPT_DOUBLES;
+    if (keep) kept ??= new Workspace<Kernel>(base64, KEPT_DOUBLES);
+    const space = keep && kept ? kept : new Workspace<Kernel>(base64, doubles);
+    return space.scoped(() => work(space));
+  };
+}

@@ -1,0 +1,234 @@
+/**
+ * Levels on a joined mesh that lays itself out: a WKB guess sets the box and the pieces, the states found there
+ * correct both, and then the degree rises until the levels stand still.
+ */
+import { refine } from "../../numerics/refine";
+import { levelName, type TaskOf } from "../../problem";
+import { allowedError, OutOfReach, type Context, type Warning } from "../../result";
+import { lineFigures, type LineStates } from "../line/figures";
+import { BASE_DEGREE, canSplit, GRADING, mirrored, partition } from "../line/partition";
+import { fewerStates, levelAtLimit } from "../line/selection";
+import { boxFor, energyHolding, levelsBelow, type Box } from "../line/semiclassical";
+import type { Survey } from "../line/survey";
+import { decaysSlowly, solveJoined, type JoinedLevels, type Level } from "./joined-levels";
+import { observe } from "./joined-observables";
+import type { MeshTrial } from "./single-mesh";
+
+/** States have decayed by exp(-22) at the walls, so the walls shift the levels by about 1e-19. */
+const BOX_ACTION = 22;
+const DEGREE_STEP = 4;
+const HIGHEST_DEGREE = 34;
+const MOST_POINTS = 3000;
+const MOST_LAYOUTS = 12;
+const MOST_SPLITTINGS = 16;
+/** However loose the tolerance, states are resolved to this share of their own energy scale. */
+const LOOSEST = 1e-7;
+
+interface Layout extends JoinedLevels {
+  guess: { ceiling: number; span: number };
+  /** How many of the levels are wanted. */
+  count: number;
+  warnings: Warning[];
+}
+
+class AdaptiveMesh {
+  private readonly cutoff: number;
+
+  constructor(
+    private readonly survey: Survey,
+    private readonly task: TaskOf<"levels">,
+  ) {
+    this.cutoff = Math.min(task.below, survey.threshold);
+  }
+
+  fits(edges: readonly number[], degree: number): boolean {
+    return (edges.length - 1) * degree <= MOST_POINTS;
+  }
+
+  /** The energy error to aim for in one level. */
+  private target({ energy, kinetic, rounding }: Level): number {
+    const { tolerance, observables } = this.task;
+    const scale = Math.min(kinetic, Math.abs(this.survey.threshold - energy));
+    const relative = observables.length > 0 ? Math.min(tolerance, LOOSEST) / 10 : LOOSEST;
+    return (
+      Math.max(Math.min(allowedError(energy, this.survey.operator.unit, tolerance), relative * scale), rounding) / 10
+    );
+  }
+
+  /** The edges with every piece split in which one of the levels is rough; undefined if there is none. */
+  split({ mesh, levels }: JoinedLevels, count: number): number[] | undefined {
+    const { edges, pieces } = mesh;
+    const box: Box = { from: edges[0], to: edges[edges.length - 1] };
+    const first = this.survey.mirror === undefined ? 0 : pieces.length / 2;
+    const targets = levels.slice(0, count).map((level) => this.target(level));
+    const refined = [edges[first]];
+    for (let e = first; e < pieces.length; e++) {
+      const { from, to, rule } = pieces[e];
+      const rough = levels.find((level, k) => k < count && level.roughness[e] > targets[k]);
+      if (rough && canSplit(from, to, box)) {
+        const values = rough.state[e];
+        const bend = (end: number, next: number) => Math.abs(rule.slopeAt(end, values) - rule.slopeAt(next, values));
+        const [left, right] = [bend(0, 1), bend(rule.size - 1, rule.size - 2)];
+        const depths = decaysSlowly(pieces[e], values) ? [3, 2, 1] : [1];
+        const steps = depths.map((depth) => GRADING ** depth * (to - from));
+        if (left > 3 * right) refined.push(...steps.map((step) => from + step));
+        else if (right > 3 * left) refined.push(...steps.reverse().map((step) => to - step));
+        else refined.push((from + to) / 2);
+      }
+      refined.push(to);
+    }
+    if (refined.length === edges.length - first) return undefined;
+    return first > 0 ? mirrored(refined, box) : refined;
+  }
+
+  /** How many of the levels are bound and below the task's limit. */
+  private countWanted(levels: Level[]): number {
+    const { threshold } = this.survey;
+    const isWanted = ({ energy, rounding, wallShift }: Level) =>
+      energy < this.cutoff && threshold - energy > rounding + wallShift;
+    const firstUnwanted = levels.findIndex((level) => !isWanted(level));
+    return Math.min(this.task.count, firstUnwanted < 0 ? levels.length : firstUnwanted);
+  }
+
+  private edgesFor(ceiling: number, sought: number): number[] {
+    const { survey, task } = this;
+    const alsoCutAt = task.observables.map(({ position }) => position);
+    const goal = { energy: ceiling, tolerance: Math.min(task.tolerance, LOOSEST), alsoCutAt };
+    let edges = partition(survey, boxFor(survey, ceiling, BOX_ACTION), goal);
+    while ((edges.length - 1) * BASE_DEGREE < 2 * sought + 4 && this.fits(edges, BASE_DEGREE)) {
+      edges = edges.flatMap((edge, index) => (index ? [(edges[index - 1] + edge) / 2, edge] : [edge]));
+    }
+    if (this.fits(edges, BASE_DEGREE + DEGREE_STEP) && sought < MOST_POINTS) return edges;
+    throw new OutOfReach(
+      "too-large",
+      `These levels need more than ${MOST_POINTS} mesh points. Ask for fewer, or use method = steps.`,
+    );
+  }
+
+  /** Finds a mesh that holds the wanted levels, and one more to show that no other was left out. */
+  layOut(): Layout {
+    const { survey, task, cutoff } = this;
+    let expected = Math.min(task.count, cutoff === Infinity ? Infinity : Math.ceil(levelsBelow(survey, cutoff)) + 2);
+    let ceiling = Math.min(energyHolding(survey, expected + 1), survey.threshold);
+    for (let attempt = 0; ; attempt++) {
+      const edges = this.edgesFor(ceiling, expected + 1);
+      const extent = edges[edges.length - 1] - edges[0];
+      const middle = (edges[0] + edges[1]) / 2;
+      const boxEnergy = survey.operator.p.at(middle) / survey.operator.w.at(middle) / extent ** 2;
+      const guess = { ceiling, span: Math.max(ceiling - energyHolding(survey, 0.25), boxEnergy) };
+      const solved = this.resolve(edges, expected + 1, guess);
+      const count = this.countWanted(solved.levels);
+      const { levels } = solved;
+      const isComplete = count === task.count || count < levels.length;
+      // Levels of a box lie above the true ones, so the first unwanted one proves nothing unless the box suits it.
+      const needed =
+        count === task.count ? levels[count - 1].energy : Math.min(cutoff, levels.at(count)?.energy ?? cutoff);
+      const fitsBox =
+        needed <= ceiling ||
+        (count === task.count && levels.slice(0, count).every((level) => level.wallShift < 1e-3 * this.target(level)));
+      if (isComplete && fitsBox) return this.finish(solved, guess, count);
+      if (attempt === MOST_LAYOUTS)
+        throw new OutOfReach("no-mesh", "No mesh was found that holds these levels. Try method = steps.");
+      if (!isComplete) expected = Math.min(task.count, 2 * expected + 2);
+      const raised = Math.max(
+        energyHolding(survey, Math.max(expected, levelsBelow(survey, Math.max(ceiling, Math.min(needed, cutoff)))) + 1),
+        needed,
+      );
+      ceiling = Math.min(raised, survey.threshold);
+    }
+  }
+
+  /** Solves, and splits rough pieces until there are none. */
+  private resolve(edges: number[], sought: number, guess: Layout["guess"]): JoinedLevels {
+    let solved = solveJoined(this.survey, edges, BASE_DEGREE, sought, guess);
+    for (let pass = 0; pass < MOST_SPLITTINGS; pass++) {
+      const { levels } = solved;
+      // The next level too, if it is clearly bound: on a finer mesh it may come down among the wanted ones.
+      const wanted = this.countWanted(levels);
+      const isNextBound =
+        wanted < Math.min(this.task.count, levels.length) &&
+        this.cutoff < this.survey.threshold &&
+        levels[wanted].energy < this.survey.threshold;
+      const finer = this.split(solved, wanted + Number(isNextBound));
+      if (!finer || !this.fits(finer, BASE_DEGREE + DEGREE_STEP)) break;
+      // Now that the spectrum is known, the shift can suit it.
+      guess.span = Math.max(guess.ceiling - levels[0].energy, guess.span);
+      solved = solveJoined(this.survey, finer, BASE_DEGREE, sought, guess);
+    }
+    return solved;
+  }
+
+  private finish(solved: JoinedLevels, guess: Layout["guess"], found: number): Layout {
+    const { task, survey } = this;
+    const { unit } = survey.operator;
+    const isAtLimit = (level: Level | undefined) =>
+      level !== undefined &&
+      task.below < survey.threshold &&
+      Math.abs(level.energy - task.below) <= 10 * this.target(level);
+    let count = found;
+    while (count > 0 && isAtLimit(solved.levels[count - 1])) count--;
+    const warnings = fewerStates(task, count, survey.threshold, unit);
+    if (count < task.count && isAtLimit(solved.levels.at(count))) warnings.push(levelAtLimit(task.below, unit));
+    return { ...solved, guess, count, warnings };
+  }
+}
+
+/** The first `count` levels of a joined mesh, as a round of refinement. */
+export function joinedTrial(survey: Survey, task: TaskOf<"levels">, solved: JoinedLevels, count: number): MeshTrial {
+  const { mesh } = solved;
+  const { problem, unit, lengthUnit } = survey.operator;
+  const levels = solved.levels.slice(0, count);
+  const energies = levels.map(({ energy }) => energy);
+  const errors = levels.map(({ rounding, wallShift, singular }) => rounding + wallShift + singular);
+  const { quantities, isDegenerate } = observe(survey, solved, count, task.observables);
+  const states: LineStates = {
+    energies,
+    sample: (points, wanted) =>
+      mesh.sample(
+        levels.slice(0, wanted).map(({ state }) => state),
+        points,
+      ),
+  };
+  const isSingular = levels.some(({ singular, energy }) => singular > allowedError(energy, unit, task.tolerance));
+  const degenerate =
+    "Some levels are degenerate, or nearly, so an average depends on which combination of them is taken.";
+  return {
+    size: mesh.size,
+    settings: {
+      mesh: "legendre",
+      points: mesh.size,
+      pieces: mesh.pieces.length,
+      box: [mesh.edges[0], mesh.edges[mesh.pieces.length]].map((edge) => edge / lengthUnit.size),
+    },
+    quantities: { [levelName(problem)]: { unit, values: energies, errors }, ...quantities },
+    limit: isDegenerate
+      ? degenerate
+      : isSingular
+        ? "A singularity of the potential limits it. Use a looser tolerance."
+        : undefined,
+    states,
+    figures: () => lineFigures(survey, states),
+  };
+}
+
+export function solveAdaptively(survey: Survey, task: TaskOf<"levels">, context: Context): MeshTrial {
+  const adaptive = new AdaptiveMesh(survey, task);
+  const { guess, count, warnings, ...first } = adaptive.layOut();
+  let solved: JoinedLevels = first;
+  const best = refine<MeshTrial>({
+    tolerance: task.tolerance,
+    context,
+    trial(round) {
+      if (round > 0) {
+        const degree = BASE_DEGREE + DEGREE_STEP * round;
+        const edges = [adaptive.split(solved, count), solved.mesh.edges].find(
+          (each) => each && adaptive.fits(each, degree),
+        );
+        if (!edges || degree > HIGHEST_DEGREE) return undefined;
+        solved = solveJoined(survey, edges, degree, count + 1, guess);
+      }
+      return joinedTrial(survey, task, solved, count);
+    },
+  });
+  return { ...best, warnings };
+}

@@ -1,0 +1,125 @@
+/** The lowest states on a joined mesh, with the errors that refining its degree would not reveal. */
+import { byParity, lowestByInversion } from "../../numerics/symmetric-eigen";
+import { JoinedMesh, type Piece } from "./joined-mesh";
+import type { Survey } from "../line/survey";
+
+export interface Level {
+  energy: number;
+  kinetic: number;
+  /** Its values at the nodes, piece by piece. */
+  state: Float64Array[];
+  /** 1 or -1 in a mirrored problem, otherwise 0. */
+  parity: number;
+  /** The size of the perturbation that rounding adds to the matrix, as this state feels it. */
+  noise: number;
+  rounding: number;
+  /** The probability that the box's walls cut off, and the energy by which they raise the level. */
+  cutOff: { at: number; probability: number }[];
+  wallShift: number;
+  /** Each piece's share of the energy error, from the last Legendre coefficients of the state. */
+  roughness: number[];
+  /** The same summed over the pieces where those coefficients hardly fall, as they do at a singularity. */
+  singular: number;
+}
+
+export interface JoinedLevels {
+  mesh: JoinedMesh;
+  levels: Level[];
+}
+
+/** Coefficients that fall more slowly than this over half the degree leave a long tail beyond it. Empirical. */
+const SLOW_DECAY = 1e-2;
+const LONG_TAIL = 100;
+
+export function decaysSlowly({ rule }: Piece, values: Float64Array): boolean {
+  return (
+    rule.coefficientsNear(rule.size - 1, values) >
+    SLOW_DECAY * rule.coefficientsNear(Math.max(1, rule.size >> 1), values)
+  );
+}
+
+function roughnessOf(mesh: JoinedMesh, state: Float64Array[]) {
+  let singular = 0;
+  const roughness = mesh.pieces.map((piece, e) => {
+    const { rule, stiffness } = piece;
+    const tail = rule.coefficientsNear(rule.size - 1, state[e]);
+    const energy = tail * tail * rule.size * stiffness.reduce((sum, value) => sum + value);
+    if (!decaysSlowly(piece, state[e])) return energy;
+    singular += LONG_TAIL * energy;
+    return LONG_TAIL * energy;
+  });
+  return { roughness, singular };
+}
+
+/** A wall where the state decays as exp(-kappa x) raises its level by p y'^2 / (2 kappa). */
+function wallEffects({ operator }: Survey, mesh: JoinedMesh, state: Float64Array[], energy: number) {
+  const cutOff: Level["cutOff"] = [];
+  let wallShift = 0;
+  for (const side of [0, 1]) {
+    const e = side * (mesh.pieces.length - 1);
+    const { from, to, rule } = mesh.pieces[e];
+    const at = side ? to : from;
+    const beyond = at + (side ? 1 : -1) * (1e-9 * (to - from) + 1e-15 * Math.abs(at));
+    if (at === (side ? operator.axis.to : operator.axis.from) || operator.U.at(beyond) === Infinity) continue;
+    const [p, w] = [operator.p.at(at), operator.w.at(at)];
+    const kappa = Math.max(Math.sqrt((Math.max(0, operator.U.at(beyond) - energy) * w) / p), 0.1 / (to - from));
+    const slope = (rule.slopeAt(side * (rule.size - 1), state[e]) * 2) / (to - from);
+    wallShift += (p * slope * slope) / kappa;
+    cutOff.push({ at, probability: (w * slope * slope) / kappa ** 3 });
+  }
+  return { cutOff, wallShift };
+}
+
+/** `ceiling` and `span` are rough guesses of the highest level and of its height above the lowest. */
+export function solveJoined(
+  survey: Survey,
+  edges: readonly number[],
+  degree: number,
+  count: number,
+  guess: { ceiling: number; span: number },
+): JoinedLevels {
+  const mesh = new JoinedMesh(survey, edges, degree);
+  const [H, n] = [mesh.hamiltonian(), mesh.size];
+  let shift = Infinity;
+  const solveBlock = (block: Float64Array, size: number) => {
+    const pairs = lowestByInversion(block, size, { count, vectors: true }, guess);
+    shift = Math.min(shift, pairs.shift);
+    return pairs;
+  };
+  const isMirrored = survey.mirror !== undefined && survey.operator.axis.kind !== "periodic" && hasMirroredRows(mesh);
+  const { vectors, parities } = isMirrored ? byParity(H, n, count, solveBlock) : { ...solveBlock(H, n), parities: [] };
+  const found = mesh
+    .valuesOf(vectors)
+    .map((state, k) => ({ state, vector: vectors[k], parity: parities[k] ?? 0, ...mesh.energyOf(state) }));
+  found.sort((a, b) => a.energy - b.energy);
+
+  const levels = found.map(({ state, vector, parity, energy, kinetic, rounding: ofSums }, k): Level => {
+    const diagonal = vector.reduce((sum, entry, i) => sum + entry * entry * Math.abs(H[i * n + i]), 0);
+    const noise = 4 * Number.EPSILON * (diagonal + (energy - shift) ** 2 / (found[0].energy - shift));
+    const gap = found.reduce(
+      (least, other, j) =>
+        j === k || other.parity !== parity ? least : Math.min(least, Math.abs(other.energy - energy)),
+      Infinity,
+    );
+    // The quotient feels the noise only in second order, unless a neighbour is as close as the noise.
+    const rounding = ofSums + noise * Math.min(1, noise / gap);
+    return {
+      energy,
+      kinetic,
+      state,
+      parity,
+      noise,
+      rounding,
+      ...wallEffects(survey, mesh, state, energy),
+      ...roughnessOf(mesh, state),
+    };
+  });
+  return { mesh, levels };
+}
+
+function hasMirroredRows({ pieces, size }: JoinedMesh): boolean {
+  const rows = pieces.flatMap((piece) => [...piece.rows]);
+  return rows.every((row, i) =>
+    row < 0 ? rows[rows.length - 1 - i] < 0 : row + rows[rows.length - 1 - i] === size - 1,
+  );
+}

@@ -1,0 +1,143 @@
+/**
+ * A mesh that the user has named or sized. What is left open is chosen, and the errors are measured, against the
+ * levels of the adaptive mesh, so they are honest even where the named mesh converges slowly or not at all.
+ */
+import { meshesFor, type MeshName, type MeshOptions } from "../../catalog/methods/lagrange-mesh";
+import { checkedAgainst } from "../../numerics/refine";
+import type { TaskOf } from "../../problem";
+import { worstError, type Context, type Round } from "../../result";
+import { fewerStates } from "../line/selection";
+import { boxFor, energyHolding, levelsBelow, type Box } from "../line/semiclassical";
+import type { Survey } from "../line/survey";
+import { joinedTrial, solveAdaptively } from "./adaptive";
+import { solveJoined } from "./joined-levels";
+import { solveOnSingleMesh, type MeshTrial } from "./single-mesh";
+
+type Task = TaskOf<"levels">;
+
+const MOST_OPEN_POINTS = 1000;
+const GROWTH = 1.4;
+const SCALE_STEP = Math.SQRT2;
+const BOX_ACTION = 14;
+
+/** About where the outermost node of an n-point mesh of scale 1 lies, from its centre or its wall. */
+function reachOf(mesh: MeshName, n: number, isHalfLine: boolean): number {
+  if (mesh === "hermite") return Math.sqrt(2 * n);
+  if (mesh === "laguerre_squared") return Math.sqrt(4 * n);
+  if (mesh === "sine" || mesh === "fourier") return isHalfLine ? n + 1 : (n + 1) / 2;
+  return 4 * n;
+}
+
+class PinnedMesh {
+  private readonly box: Box;
+  private readonly top: number;
+  private readonly mesh: MeshName;
+  /** The best scale so far, in steps from the one that just fills the box. */
+  private steps = 0;
+
+  constructor(
+    private readonly survey: Survey,
+    private readonly task: Task,
+    private readonly options: MeshOptions,
+    private readonly count: number,
+    private readonly reference: MeshTrial | undefined,
+  ) {
+    this.top = reference?.states.energies.at(-1) ?? energyHolding(survey, count);
+    this.box = boxFor(survey, this.top, BOX_ACTION);
+    this.mesh = options.mesh ?? meshesFor(survey.operator.problem, survey.operator.axis)[0];
+  }
+
+  excessOf(trial: MeshTrial): number {
+    return trial.incomplete ? Infinity : worstError(trial.quantities, this.task.tolerance).excess;
+  }
+
+  private solve(points: number, steps: number): MeshTrial {
+    const { survey, options, box, mesh, task, count } = this;
+    const { axis } = survey.operator;
+    const wall = [axis.from, axis.to].find(Number.isFinite);
+    const centre = options.centre?.[0] ?? survey.mirror ?? (box.from + box.to) / 2;
+    const extent = Math.max(box.to - (wall ?? centre), (wall ?? centre) - box.from);
+    const scale = options.scale?.[0] ?? (extent / reachOf(mesh, points, wall !== undefined)) * SCALE_STEP ** steps;
+    const trial =
+      mesh === "legendre" && (axis.kind !== "angle" || survey.operator.problem.system.kind === "equation")
+        ? this.solveOnOnePiece(points)
+        : solveOnSingleMesh(survey, { mesh, points, scale, centre }, count, task.observables);
+    return this.reference ? checkedAgainst(trial, this.reference) : trial;
+  }
+
+  private solveOnOnePiece(points: number): MeshTrial {
+    const { survey, task, count, top } = this;
+    const { from, to, kind } = survey.operator.axis;
+    const edges = [Number.isFinite(from) ? from : this.box.from, Number.isFinite(to) ? to : this.box.to];
+    const held = kind === "periodic" ? 1 : survey.ends.filter((end) => end.kind === "wall").length;
+    const guess = { ceiling: top, span: Math.abs(energyHolding(survey, count + 1) - energyHolding(survey, 0.25)) };
+    const solved = solveJoined(survey, edges, Math.max(2, points + held - 1), count + 1, guess);
+    const levels = solved.levels.map((level) => ({ ...level, singular: 0, wallShift: 0 }));
+    return joinedTrial(survey, task, { ...solved, levels }, count);
+  }
+
+  /** The best trial of this size, walking the scale downhill if it is open. */
+  ofSize(points: number): MeshTrial {
+    const { axis } = this.survey.operator;
+    let best = this.solve(points, this.steps);
+    if (this.options.scale || this.mesh === "legendre" || Number.isFinite(axis.to - axis.from)) return best;
+    const start = this.steps;
+    for (const direction of [-1, 1]) {
+      for (let steps = start + direction, misses = 0; misses < 2 && Math.abs(steps) < 30; steps += direction) {
+        const trial = this.solve(points, steps);
+        if (this.excessOf(trial) < this.excessOf(best)) [best, this.steps, misses] = [trial, steps, 0];
+        else misses++;
+      }
+    }
+    return best;
+  }
+
+  grow(context: Context): MeshTrial {
+    const rounds: Round[] = [];
+    const isRing = this.survey.operator.axis.kind === "periodic";
+    let best: MeshTrial | undefined;
+    for (let size = 2 * this.count + 10, misses = 0; ; size = Math.ceil(size * GROWTH)) {
+      context.progress(`${size} points`);
+      const trial = this.ofSize(isRing ? size | 1 : size);
+      const excess = this.excessOf(trial);
+      rounds.push({ size: trial.size, excess });
+      misses = best && excess > 0.9 * this.excessOf(best) && size > 100 ? misses + 1 : 0;
+      if (!best || excess <= this.excessOf(best)) best = trial;
+      if (excess <= 1 || misses === 3 || size * GROWTH > MOST_OPEN_POINTS) break;
+    }
+    return { ...best, rounds, limit: `The ${this.mesh} mesh converges too slowly here. Leave the options out.` };
+  }
+}
+
+export function solvePinned(survey: Survey, task: Task, options: MeshOptions, context: Context): MeshTrial {
+  const { axis, unit } = survey.operator;
+  const points = options.points?.[0];
+  const cutoff = Math.min(task.below, survey.threshold);
+  const isComplete = points !== undefined && (options.scale !== undefined || Number.isFinite(axis.to - axis.from));
+  if (isComplete && !context.estimate) {
+    const most = Math.min(
+      task.count,
+      points,
+      cutoff < Infinity ? 2 * Math.ceil(levelsBelow(survey, cutoff)) + 10 : Infinity,
+    );
+    const solveFor = (count: number) => new PinnedMesh(survey, task, options, count, undefined).ofSize(points);
+    const trial = solveFor(most);
+    const count = trial.states.energies.filter((energy) => energy < cutoff).length;
+    const warnings = count === points ? [tooFewPoints(points)] : fewerStates(task, count, survey.threshold, unit);
+    return { ...(count < most ? solveFor(count) : trial), warnings: count < task.count ? warnings : [] };
+  }
+  const reference = solveAdaptively(survey, { ...task, tolerance: task.tolerance / 10 }, context);
+  const count = reference.states.energies.length;
+  if (count === 0) return reference;
+  const pinned = new PinnedMesh(survey, task, options, count, reference);
+  if (points === undefined) return { ...pinned.grow(context), warnings: reference.warnings };
+  return {
+    ...pinned.ofSize(points),
+    warnings: [...(reference.warnings ?? []), ...(points < count ? [tooFewPoints(points)] : [])],
+  };
+}
+
+const tooFewPoints = (points: number) => ({
+  code: "too-few-points",
+  message: `A mesh of ${points} points has only ${points} levels. Use more points.`,
+});

@@ -1,0 +1,77 @@
+/** The sine and Fourier meshes need barely one point per level, where the potential is smooth across the ends. */
+import { hasOnlyHardWalls } from "../../catalog/traits";
+import { largestMagnitude } from "../../numerics/arrays";
+import { findBreakpoints } from "../../numerics/features";
+import { refine } from "../../numerics/refine";
+import type { TaskOf } from "../../problem";
+import { worstError, type Context } from "../../result";
+import { partition } from "../line/partition";
+import { energyHolding } from "../line/semiclassical";
+import type { Survey } from "../line/survey";
+import { solveOnSingleMesh, type MeshTrial } from "./single-mesh";
+
+const MOST_ROUNDS = 4;
+const MOST_POINTS = 3000;
+
+/** A ring must close smoothly; between walls the potential must be even about each. Tried on three derivatives. */
+function continuesSmoothly({ operator, points }: Survey): boolean {
+  const { name, from, to, kind } = operator.axis;
+  let formula = operator.formulas.U;
+  for (let order = 0; order <= 3; order++, formula = formula.derivative(name)) {
+    const evaluator = formula.compile([name]);
+    const [left, right] = [evaluator.at(from), evaluator.at(to)];
+    const mismatch = kind === "periodic" ? Math.abs(left - right) : (order % 2) * (Math.abs(left) + Math.abs(right));
+    if (!(mismatch <= 1e-13 * largestMagnitude(evaluator.sample([points])))) return false;
+  }
+  return true;
+}
+
+/** Undefined where such a mesh does not suit the problem, or does not meet the tolerance. */
+export function solveUniformly(survey: Survey, task: TaskOf<"levels">, context: Context): MeshTrial | undefined {
+  const { operator, U, inertia } = survey;
+  const { axis, problem, formulas } = operator;
+  const length = axis.to - axis.from;
+  const isPlain = problem.system.kind === "hamiltonian" && (axis.kind === "interval" || axis.kind === "periodic");
+  if (
+    !isPlain ||
+    length === Infinity ||
+    !hasOnlyHardWalls(axis) ||
+    task.below < Infinity ||
+    task.observables.length > 0
+  )
+    return undefined;
+  if (
+    survey.poles.length > 0 ||
+    !continuesSmoothly(survey) ||
+    findBreakpoints([formulas.U], axis.name, survey.points).length > 0
+  )
+    return undefined;
+
+  const energy = energyHolding(survey, task.count + 1);
+  const edges = partition(survey, axis, { energy, tolerance: task.tolerance, phase: Infinity });
+  const finest = edges.reduce(
+    (least, edge, index) => (index ? Math.min(least, edge - edges[index - 1]) : least),
+    length,
+  );
+  const waves = (length * Math.sqrt((energy - U.reduce((a, b) => Math.min(a, b))) * inertia[0])) / Math.PI;
+  const first = Math.ceil(Math.max(Math.max(waves, task.count) + 8, (8 * length) / finest));
+  if (first > Math.min(2 * task.count + 100, MOST_POINTS / 1.2)) return undefined;
+
+  const mesh = axis.kind === "periodic" ? "fourier" : "sine";
+  const best = refine<MeshTrial>({
+    tolerance: task.tolerance,
+    context,
+    trial(round, previous) {
+      const size = previous
+        ? previous.size + Math.ceil(Math.max(10, (first - task.count) / 2) * 2 ** (round - 1))
+        : first;
+      const points = mesh === "fourier" ? size | 1 : size;
+      if (round >= MOST_ROUNDS || points > MOST_POINTS) return undefined;
+      return solveOnSingleMesh(survey, { mesh, points, scale: 1, centre: 0 }, task.count, []);
+    },
+  });
+  // On a tiny energy scale the absolute tolerance is met by any mesh, so the levels must also have settled.
+  const [{ values, errors = [] }] = Object.values(best.quantities);
+  const isSettled = largestMagnitude(errors) <= 1e-7 * (energy - values[0]);
+  return isSettled && worstError(best.quantities, task.tolerance).excess <= 1 ? best : undefined;
+}

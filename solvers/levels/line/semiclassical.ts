@@ -1,0 +1,155 @@
+/** WKB estimates from a survey. They size the meshes and the plots; no reported digit rests on them. */
+import { boundaryOf, lowerBound } from "../../numerics/roots";
+import type { Survey } from "./survey";
+
+export interface Box {
+  from: number;
+  to: number;
+}
+
+/** About how many levels lie below an energy. */
+export function levelsBelow({ points, U, inertia, ends, operator }: Survey, energy: number): number {
+  const [left, right] = ends.map(({ inverseSquare }) => inverseSquare < 0);
+  let phase = 0;
+  for (let i = 0, before = 0; i < points.length; i++) {
+    let square = (energy - U[i]) * inertia[i];
+    // Langer's correction, without which a weak -1/r^2 would seem to hold any number of levels.
+    if (left) square -= 0.2501 / (points[i] - operator.axis.from) ** 2;
+    if (right) square -= 0.2501 / (points[i] - operator.axis.to) ** 2;
+    const k = square > 0 ? Math.sqrt(square) : 0;
+    if (i > 0) phase += ((k + before) / 2) * (points[i] - points[i - 1]);
+    before = k;
+  }
+  return phase / Math.PI;
+}
+
+/** The energy below which about `count` levels lie, or the threshold if there are fewer. */
+export function energyHolding(survey: Survey, count: number): number {
+  const { threshold, U } = survey;
+  if (threshold < Infinity && levelsBelow(survey, threshold) <= count) return threshold;
+  // The scale may be anything, so bracket among the potential's own values first.
+  const values = U.filter((value) => value < threshold).sort();
+  let [low, high] = [0, values.length];
+  while (high - low > 1) {
+    const middle = (low + high) >> 1;
+    if (levelsBelow(survey, values[middle]) < count) low = middle;
+    else high = middle;
+  }
+  let below = values[low];
+  let above = high < values.length ? values[high] : threshold;
+  if (above === Infinity) {
+    const unitPhase = survey.points.reduce(
+      (sum, x, i) => (i && U[i] < Infinity ? sum + Math.sqrt(survey.inertia[i]) * (x - survey.points[i - 1]) : sum),
+      0,
+    );
+    above = below + ((Math.PI * count) / unitPhase) ** 2;
+  }
+  for (let step = 0; step < 200; step++) {
+    const middle = (below + above) / 2;
+    const held = levelsBelow(survey, middle);
+    if (Math.abs(held - count) < 0.1) return middle;
+    if (held < count) below = middle;
+    else above = middle;
+  }
+  return above;
+}
+
+/** How far below the threshold's wells the far box reaches, in well sizes. It resolves bindings of 1e-12 of the depth. */
+const FAR_BOX = 1e7;
+
+/** The stretch where the potential differs from its limits enough to matter. */
+function core(survey: Survey): Box {
+  const { points, U, inertia, threshold, operator } = survey;
+  const weights = U.map((value, i) =>
+    i && value < threshold ? (threshold - value) * inertia[i] * (points[i] - points[i - 1]) ** 2 : 0,
+  );
+  const most = weights.reduce((a, b) => Math.max(a, b), 0);
+  const matters = (weight: number) => weight > 1e-3 * Math.min(most, 1e-2);
+  const [first, last] = [weights.findIndex(matters), weights.findLastIndex(matters)];
+  if (first > 0) return { from: points[first - 1], to: points[last] };
+  // With no well at all, only a Robin end can bind.
+  const end = Number.isFinite(operator.axis.from) ? 0 : 1;
+  const at = [operator.axis.from, operator.axis.to].find(Number.isFinite) ?? 0;
+  const reach = Math.abs(operator.ends[end].slope / operator.ends[end].value);
+  const size = reach > 0 && reach < Infinity ? reach : Math.max(1, Math.abs(at));
+  return { from: Math.max(at - size, operator.axis.from), to: Math.min(at + size, operator.axis.to) };
+}
+
+/** Walks outward from an allowed point until a state of this energy has decayed by exp(-action). */
+function decayedPoint(
+  survey: Survey,
+  energy: number,
+  action: number,
+  start: number,
+  side: 0 | 1,
+  limit: number,
+): number {
+  const { operator, points } = survey;
+  const direction = side ? 1 : -1;
+  const decayRate = (x: number) =>
+    Math.sqrt((Math.max(0, operator.U.at(x) - energy) * operator.w.at(x)) / operator.p.at(x));
+  let x = start;
+  let index = side ? lowerBound(points, start) : lowerBound(points, start) - 1;
+  for (let left = action, steps = 0; steps < 100_000; steps++) {
+    while (index >= 0 && index < points.length && direction * (points[index] - x) <= 0) index += direction;
+    const probe = points[index] ?? limit;
+    let next = direction * (probe - limit) < 0 ? probe : limit;
+    if (!Number.isFinite(next)) return x;
+    const rate = decayRate(x) || 0;
+    if (rate * Math.abs(next - x) > 1) next = x + direction / rate;
+    const ahead = decayRate(next);
+    if (ahead === Infinity && next !== limit) return boundaryOf((at) => operator.U.at(at) < Infinity, x, next);
+    // Approach a steep wall in steps that the trapezoid can follow; a jump is simply crossed.
+    for (let cuts = 0; cuts < 8 && decayRate(next) * Math.abs(next - x) > 2; cuts++) next = (x + next) / 2;
+    left -= Math.min(2, ((rate + (decayRate(next) || 0)) / 2) * Math.abs(next - x));
+    if (next === x || next === limit || left <= 0) return next;
+    x = next;
+  }
+  return x;
+}
+
+/** The range outside which states up to this energy have decayed by exp(-action), within the domain. */
+export function boxFor(survey: Survey, energy: number, action: number): Box {
+  const { points, U, operator, threshold, ends, mirror } = survey;
+  const { from, to, kind } = operator.axis;
+  if (kind === "periodic") return { from, to };
+  const isAllowed = (value: number) => value < energy;
+  const well = energy >= threshold || !U.some(isAllowed) ? core(survey) : undefined;
+  const [left, right] = ([0, 1] as const).map((side) => {
+    const end = side ? to : from;
+    if (ends[side].kind === "free" && operator.ends[side].value !== 0) return end;
+    const far =
+      well && (side ? well.to + FAR_BOX * (well.to - well.from) : well.from - FAR_BOX * (well.to - well.from));
+    if (far !== undefined && ends[side].limit <= energy) return far;
+    const allowed = points[side ? U.findLastIndex(isAllowed) : U.findIndex(isAllowed)];
+    const fallback =
+      threshold < Infinity && well
+        ? side
+          ? well.to
+          : well.from
+        : points[U.indexOf(U.reduce((a, b) => Math.min(a, b)))];
+    let start = allowed ?? fallback;
+    // A Robin end can hold a state of its own, which decays from there.
+    if (ends[1 - side].kind === "free" && allowed === undefined) start = side ? from : to;
+    const cut = decayedPoint(survey, energy, action, start, side, Number.isFinite(end) ? end : (far ?? end));
+    // A wall just short of a singular end would be harder than the end itself.
+    const isNearEnd = Math.abs(end - cut) < 0.02 * Math.abs(end - start) && operator.U.at((end + cut) / 2) < Infinity;
+    return isNearEnd ? end : cut;
+  });
+  if (mirror === undefined) return { from: left, to: right };
+  const reach = Math.max(right - mirror, mirror - left);
+  return left === from || right === to ? { from, to } : { from: mirror - reach, to: mirror + reach };
+}
+
+/** At each sample, the action from the nearest classically allowed point: states there are down by exp(-action). */
+export function decayProfile({ points, U, inertia, ends, operator }: Survey, energy: number): Float64Array {
+  const n = points.length;
+  const rate = U.map((value, i) => Math.sqrt(Math.max(0, value - energy) * inertia[i]));
+  const action = rate.map((value) => (value > 0 ? Infinity : 0));
+  if (ends[0].kind === "free" || !action.includes(0)) action[0] = 0;
+  if (ends[1].kind === "free" && operator.axis.to < Infinity) action[n - 1] = 0;
+  const across = (i: number) => Math.min(rate[i - 1], rate[i]) * (points[i] - points[i - 1]);
+  for (let i = 1; i < n; i++) action[i] = Math.min(action[i], action[i - 1] + across(i));
+  for (let i = n - 1; i > 0; i--) action[i - 1] = Math.min(action[i - 1], action[i] + across(i));
+  return action;
+}

@@ -1,0 +1,40 @@
+export function tabulate(length: number, valueAt: (index: number) => number): Float64Array {
+  const values = new Float64Array(length);
+  for (let index = 0; index < length; index++) values[index] = valueAt(index);
+  return values;
+}
+
+/** `count` evenly spaced points, both ends included. */
+export const linspace = (from: number, to: number, count: number): Float64Array =>
+  tabulate(count, (index) =>
+    index === count - 1 && index > 0 ? to : from + ((to - from) * index) / Math.max(1, count - 1),
+  );
+
+export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
+  let sum = 0;
+  for (let index = 0; index < a.length; index++) sum += a[index] * b[index];
+  return sum;
+}
+
+export function largestMagnitude(values: ArrayLike<number>): number {
+  let largest = 0;
+  for (let index = 0; index < values.length; index++) largest = Math.max(largest, Math.abs(values[index]));
+  return largest;
+}
+
+/** Ascending, with each value once. */
+export function sortedUnique(values: ArrayLike<number>): Float64Array {
+  const sorted = new Float64Array(values).sort();
+  let length = 0;
+  for (let index = 0; index < sorted.length; index++) {
+    if (index === 0 || sorted[index] !== sorted[length - 1]) sorted[length++] = sorted[index];
+  }
+  return sorted.subarray(0, length);
+}
+
+/** The rows of a matrix, one after another. */
+export function stacked(rows: readonly Float64Array[]): Float64Array {
+  const all = new Float64Array(rows.length * (rows.at(0)?.length ?? 0));
+  rows.forEach((row, index) => all.set(row, index * row.length));
+  return all;
+}

@@ -1,0 +1,164 @@
+/** What a solver is asked. Every number is in atomic units: hbar = kB = 1, and temperatures are kT. */
+import type { ComplexFormula, Formula } from "./formula";
+
+/** A unit of the results. `size` is one of it in atomic units; a pure number has the name "". */
+export interface Unit {
+  name: string;
+  size: number;
+}
+
+export const PURE: Unit = { name: "", size: 1 };
+export const DEGREE: Unit = { name: "deg", size: Math.PI / 180 };
+
+/** Powers of the base dimensions; those left out are zero. */
+export interface Powers {
+  energy?: number;
+  length?: number;
+  time?: number;
+  temperature?: number;
+  charge?: number;
+}
+
+/** value * u + slope * u' = 0, with u' along the coordinate. Dirichlet has slope 0 and Neumann has value 0. */
+export interface EndCondition {
+  value: number;
+  slope: number;
+}
+
+export const DIRICHLET: EndCondition = { value: 1, slope: 0 };
+
+interface Extent {
+  name: string;
+  /** Either end may be infinite. Radial and polar axes start at 0; an angle runs from 0 to pi. */
+  from: number;
+  to: number;
+}
+
+export type Axis = Extent &
+  (
+    | { kind: "interval"; left: EndCondition; right: EndCondition }
+    | { kind: "periodic" }
+    /** With several partial waves the potential may hold PARTIAL_WAVE; with one, its value is filled in. */
+    | { kind: "radial"; l: number[] }
+    /** The measures are rho d(rho) and sin(theta) d(theta). `m` is not negative. */
+    | { kind: "polar" | "angle"; m: number }
+  );
+
+export type Shape =
+  /** Disk, ellipse, ball or ellipsoid, centred on the origin. */
+  | { kind: "ellipsoid"; semiaxes: number[] }
+  /** The half y > 0. */
+  | { kind: "half_disk"; radius: number }
+  /** `parameters` names the variables: the angle, or the polar and azimuthal angles. */
+  | { kind: "star"; radius: Formula; parameters: string[] }
+  /** A closed curve, its one parameter on [0, 2 pi]. */
+  | { kind: "curve"; position: Formula[]; parameters: string[] }
+  /** The image of the unit disk or ball; the parameters are its Cartesian coordinates. */
+  | { kind: "mapped"; position: Formula[]; parameters: string[] }
+  /** Measured points of a closed curve, in file order. The first is not repeated at the end. */
+  | { kind: "outline"; x: Float64Array; y: Float64Array; file: string };
+
+export type Domain =
+  { kind: "product"; coordinates: string[]; axes: Axis[] } | { kind: "region"; coordinates: string[]; shape: Shape };
+
+/** -sum (1 / 2 mass) d2/dx2 + potential + coulomb / r. */
+export interface Hamiltonian {
+  kind: "hamiltonian";
+  /** One per coordinate. */
+  masses: number[];
+  /** A symmetric matrix over the channels, 1 x 1 for a single one. It may hold TIME. */
+  potential: ComplexFormula[][];
+  coulomb: number;
+}
+
+/** -div(diffusion grad u) + reaction u = source, or = eigenvalue * weight * u. */
+export interface Equation {
+  kind: "equation";
+  /** A symmetric matrix over the coordinates, or 1 x 1 for a scalar. */
+  diffusion: Formula[][];
+  reaction: Formula;
+  weight: Formula;
+  /** It may hold UNKNOWN. */
+  source: Formula;
+  /** An interval axis holds its own kinds of end, which agree with this; its Dirichlet ends take this value. */
+  boundary: { kind: "dirichlet"; value: Formula } | { kind: "neumann" };
+  eigenvaluePowers: Powers;
+  solutionPowers: Powers;
+}
+
+export interface Problem {
+  domain: Domain;
+  system: Hamiltonian | Equation;
+  /** The unit in which results of a dimension are reported. Always PURE in a file without units. */
+  unit(powers: Powers): Unit;
+}
+
+/** position(x) + sum of momentum[i] p_i + momentumSquared[i] p_i^2. In an evolution `position` may hold TIME. */
+export interface Observable {
+  name: string;
+  unit: Unit;
+  position: Formula;
+  momentum: number[];
+  momentumSquared: number[];
+}
+
+/** A function has one component per channel, and is not yet normalised. */
+export type InitialState = { kind: "function"; components: ComplexFormula[] } | { kind: "eigenstate"; index: number };
+
+export type Window = [low: number, high: number];
+
+/** Each task's keys, as written in the file. */
+export interface TaskInputs {
+  /** `count = all` is Infinity. With `below` and no count, `count` is Infinity too; without `below`, that is. */
+  levels: { count: number; below: number };
+  evolution: { initial: InitialState; times: number[] };
+  spectrum: { initial: InitialState; window: Window; min_weight: number };
+  scattering: { energies: number[] };
+  resonances: { window: Window; max_width?: number };
+  /** `temperatures.unit` is kelvin or an energy, as the user wrote them. */
+  thermal: { temperatures: { values: number[]; unit: Unit }; statistics?: "bosons" | "fermions" };
+  field: { probes: number[][]; guess?: Formula };
+}
+
+export type TaskName = keyof TaskInputs;
+
+/** A method's pinned options. Choices are strings; lists are arrays. */
+export type Options = Readonly<Record<string, number | string | number[] | undefined>>;
+
+export type TaskOf<Name extends TaskName> = TaskInputs[Name] & {
+  name: Name;
+  label: string | null;
+  tolerance: number;
+  /** Undefined leaves the choice to the catalog. */
+  method?: string;
+  options: Options;
+  observables: Observable[];
+};
+
+export type Task = { [Name in TaskName]: TaskOf<Name> }[TaskName];
+
+export const axesOf = (problem: Problem): Axis[] => (problem.domain.kind === "product" ? problem.domain.axes : []);
+
+/** Energies for a Hamiltonian, eigenvalues for an equation. */
+export const levelUnit = ({ system, unit }: Problem): Unit =>
+  unit(system.kind === "equation" ? system.eigenvaluePowers : { energy: 1 });
+
+export const levelName = (problem: Problem): string => (problem.system.kind === "equation" ? "eigenvalue" : "energy");
+
+export const axisUnit = (problem: Problem, axis: Axis): Unit =>
+  axis.kind === "angle" ? PURE : problem.unit({ length: 1 });
+
+/** The potential between two channels with the Coulomb term added, for methods that do not treat it apart. */
+export function fullPotential(problem: Problem, row = 0, column = row): ComplexFormula {
+  const { system, domain } = problem;
+  if (system.kind !== "hamiltonian") throw new TypeError("An equation has no potential.");
+  const { re, im } = system.potential[row][column];
+  if (system.coulomb === 0 || row !== column) return { re, im };
+  return { re: re.plus(re.constant(system.coulomb).over(re.variable(domain.coordinates[0]))), im };
+}
+
+/** A value as it reads in a message: "1.275 angstrom". */
+export function inUnit(value: number, unit: Unit, digits = 6): string {
+  if (!Number.isFinite(value)) return value > 0 ? "inf" : value < 0 ? "-inf" : "NaN";
+  return `${Number((value / unit.size).toPrecision(digits))} ${unit.name}`.trim();
+}

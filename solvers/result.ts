@@ -1,0 +1,177 @@
+/** The one shape that every method returns, and the one that tables, plots, exports and `expect` read. */
+import type { Options, Problem, TaskName, TaskOf, Unit } from "./problem";
+
+export const RESULT_FORMAT = 1;
+
+export interface Warning {
+  code: string;
+  message: string;
+}
+
+/** A failure that the user can act on. The message names the cause and the place. */
+export class SolveError extends Error {
+  constructor(
+    readonly code: string,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+/** The problem is sound, but this method cannot do it. An automatic choice goes on to the next method. */
+export class OutOfReach extends SolveError {}
+
+// Solvers give atomic units and tag them with a `Unit`; `solve` converts them and leaves the unit's name.
+
+export interface Quantity<U = Unit> {
+  unit: U;
+  values: number[];
+  imag?: number[];
+  /** Absolute errors; of the modulus of the difference for a complex quantity. */
+  errors?: number[];
+}
+
+export type Settings = Record<string, number | string | boolean | number[]>;
+
+export interface PlotAxis<U = Unit> {
+  label: string;
+  unit: U;
+  log?: boolean;
+  /** The range shown at first. */
+  range?: [number, number];
+}
+
+export interface Series {
+  name: string;
+  x: Float64Array;
+  /** NaN leaves a gap. */
+  y: Float64Array;
+  /** `background` is a neutral line, for a potential. `stems` rise from zero. The default is `line`. */
+  style?: "line" | "dashed" | "markers" | "stems" | "background";
+  /** Draws a level at this height and shades the space between it and the curve. */
+  baseline?: number;
+}
+
+export interface CurvesPlot<U = Unit> {
+  kind: "curves";
+  title: string;
+  x: PlotAxis<U>;
+  y: PlotAxis<U>;
+  series: Series[];
+  /** An animation: each frame's series are drawn over the fixed ones. */
+  frames?: { name: string; series: Series[] }[];
+}
+
+/** Values on a rectangular grid of two or three axes, the last varying fastest. NaN is outside the region. */
+export interface MapPlot<U = Unit> {
+  kind: "map";
+  title: string;
+  axes: (PlotAxis<U> & { points: Float64Array })[];
+  value: PlotAxis<U>;
+  /** The user picks a layer: a state, or with `animated` a time. */
+  layers: { name: string; values: Float32Array }[];
+  animated?: boolean;
+  /** Drawn as contour lines on the same grid: the potential. */
+  contours?: Float32Array;
+  /** The boundary of a plane region. */
+  outline?: { x: Float64Array; y: Float64Array };
+}
+
+export type Plot<U = Unit> = CurvesPlot<U> | MapPlot<U>;
+
+/** An array for export, in row-major order: a grid, wave functions, a field. */
+export interface SampledArray<U = Unit> {
+  unit: U;
+  shape: number[];
+  values: Float64Array;
+  imag?: Float64Array;
+}
+
+export interface Figures<U = Unit> {
+  plots: Plot<U>[];
+  arrays: Record<string, SampledArray<U>>;
+}
+
+/** One round of refinement: its size (points, steps, degree) and its largest error over the allowed one. */
+export interface Round {
+  size: number;
+  excess: number;
+}
+
+/** What a solver returns. */
+export interface Solution {
+  settings: Settings;
+  /** Errors may be left out only when `context.estimate` is off, or on an input such as `time`. */
+  quantities: Record<string, Quantity>;
+  warnings?: Warning[];
+  /** What limits the accuracy and what to try; shown if the tolerance is missed. */
+  limit?: string;
+  /** Set when something other than the errors is in doubt, such as how many values there are. */
+  incomplete?: boolean;
+  rounds?: Round[];
+  /** Called only when plots or exports are wanted, and outside the timed solve. */
+  figures?: () => Figures | Promise<Figures>;
+}
+
+export interface Context {
+  /** False skips the finer run that pinned options need for their errors. Open options are still refined. */
+  estimate: boolean;
+  threads: number;
+  /** Whether `figures` will be called, for methods that must record frames as they go. */
+  wantsFigures: boolean;
+  /** Cheap to call often. */
+  progress(message: string, fraction?: number): void;
+  /** Shows plots while the run goes on. `draw` is called only now and then. */
+  preview(draw: () => Plot[]): void;
+}
+
+/** `Pinned` is the method's own view of its options, which the checker has matched against its descriptor. */
+export type Solver<Name extends TaskName, Pinned = Options> = (
+  problem: Problem,
+  task: TaskOf<Name> & { options: Pinned },
+  context: Context,
+) => Solution | Promise<Solution>;
+
+export type Status = "converged" | "unconverged" | "unchecked";
+
+/** A finished solve, in the units of the results. This is the public JSON. */
+export interface Result {
+  task: TaskName;
+  label: string | null;
+  parameters: Record<string, number>;
+  method: string;
+  settings: Settings;
+  status: Status;
+  warnings: Warning[];
+  seconds: number;
+  quantities: Record<string, Quantity<string>>;
+}
+
+/** A result with what the panel and the exports add to it. */
+export interface FullResult extends Result {
+  rounds: Round[];
+  figures?: Figures<string>;
+}
+
+export const modulus = (quantity: Quantity<unknown>, index: number): number =>
+  quantity.imag ? Math.hypot(quantity.values[index], quantity.imag[index]) : Math.abs(quantity.values[index]);
+
+/** The contract's bound, tolerance * max(1, |value|) in the unit of the result, given in atomic units. */
+export const allowedError = (value: number, unit: Unit, tolerance: number): number =>
+  tolerance * Math.max(unit.size, Math.abs(value));
+
+/** The value whose error is largest against its bound. An excess of at most 1 meets the tolerance. */
+export function worstError(
+  quantities: Record<string, Quantity>,
+  tolerance: number,
+): { name: string; index: number; excess: number } {
+  let worst = { name: "", index: 0, excess: 0 };
+  for (const [name, quantity] of Object.entries(quantities)) {
+    quantity.errors?.forEach((error, index) => {
+      const ratio = error / allowedError(modulus(quantity, index), quantity.unit, tolerance);
+      const excess = Number.isNaN(ratio) ? Infinity : ratio;
+      if (excess > worst.excess) worst = { name, index, excess };
+    });
+  }
+  return worst;
+}
