@@ -1,0 +1,378 @@
+/** Expression -> value: resolves names, writes out function calls and checks dimensions, reporting as it goes. */
+import { LIMITS } from "../../solvers/catalog/limits";
+import { insertAt, type Report, type Span } from "../diagnostics";
+import { Graph, idOf } from "../expression/graph";
+import { ungrouped, type Expression, type ExpressionOf, type Let, type Word } from "../syntax/ast";
+import { reportJuxtaposition } from "../syntax/syntax-errors";
+import type { DataReader } from "../tables/data-files";
+import { describe, ENERGY, NUMBER, product, same, type Dimension } from "../units/dimension";
+import { afterNumber, CONSTANTS, NUMBERS, standingAlone, UNITS, WAVENUMBER, type Measured } from "../units/table";
+import { applyOperator, choose, compute, overItems } from "./arithmetic";
+import { BUILTINS, FUNCTIONS } from "./builtins";
+import type { Declaration, Reference, Scope } from "./scope";
+import { evaluateTable } from "./table-call";
+import { allDefined, isCallable, kindInWords, numberIn, realScalar, scalar } from "./values";
+import type { Callable, Scalar, Value } from "./values";
+
+/** The parameters of the function being written out. */
+type Locals = ReadonlyMap<string, { value: Value; declaration: Declaration }>;
+
+const NO_LOCALS: Locals = new Map();
+
+/** Steps allowed for each operation that the graph may hold. */
+const STEPS_PER_OPERATION = 3;
+
+class TooLarge extends Error {}
+
+const FOREIGN_NAMES = new Map([
+  ["e", "Write exp(x) for e^x, or qe for the elementary charge."],
+  ["h", "Planck's constant is 2*pi*hbar."],
+  ["pow", "Write a^b."],
+  ["log10", "Write log(x)/log(10)."],
+  ["linspace", "Write range(from, to, count)."],
+  ["u", "u is the unknown of an equation; the atomic mass unit is amu."],
+  ["l", "l is known only on a radial domain."],
+]);
+
+export class Evaluator {
+  readonly graph = new Graph();
+  /** Every name that was resolved, by its offset. */
+  readonly references = new Map<number, Reference>();
+  /** Names that the file has without declaring them: t, and u, l or p_x where they apply. */
+  readonly implicit = new Map<string, Value | undefined>();
+  /** The values of the coordinates, and of the lets that have been evaluated or replaced. */
+  readonly values = new Map<Declaration, Value | undefined>();
+  readonly called = new Set<Let>();
+
+  private readonly active = new Set<Let>();
+  private readonly calls = new Map<string, Value | undefined>();
+  private readonly parameters = new Map<Word, Declaration>();
+  private steps = 0;
+  private exhausted = false;
+  private prefersUnits = false;
+
+  constructor(
+    readonly text: string,
+    readonly scope: Scope,
+    readonly report: Report,
+    /** The word that makes this a file with units. */
+    readonly firstUnit: Word | undefined,
+    readonly readData: DataReader,
+  ) {}
+
+  source({ start, end }: Span): string {
+    return end - start > 60 ? "This expression" : this.text.slice(start, end);
+  }
+
+  /** In a file without units, everything is a pure number. */
+  expected(dimension: Dimension): Dimension {
+    return this.firstUnit ? dimension : NUMBER;
+  }
+
+  mismatch(span: Span, message: string): undefined {
+    const cause = this.firstUnit?.text ?? "";
+    const note = CONSTANTS.has(cause)
+      ? ` (The constant ${cause} makes this a file with units; a let can redefine it.)`
+      : "";
+    return this.report.error(span, "dimension-mismatch", message + note);
+  }
+
+  spend(steps: number): void {
+    this.steps += steps;
+    if (this.steps > STEPS_PER_OPERATION * LIMITS.expressionSize || this.graph.size > LIMITS.expressionSize) {
+      throw new TooLarge();
+    }
+  }
+
+  /** The value of a whole expression of the file. */
+  evaluate(node: Expression): Value | undefined {
+    return this.withinLimits(node, () => this.valueOf(node, NO_LOCALS));
+  }
+
+  /** The same where a unit is wanted, so that m, s and K may stand alone. */
+  evaluateUnit(node: Expression): Value | undefined {
+    this.prefersUnits = true;
+    const value = this.evaluate(node);
+    this.prefersUnits = false;
+    return value;
+  }
+
+  evaluateLet(declaration: Declaration): Value | undefined {
+    return this.withinLimits(declaration.name, () => this.declared(declaration, declaration.name));
+  }
+
+  evaluateCall(span: Span, callable: Callable, args: Value[], name: string): Value | undefined {
+    return this.withinLimits(span, () => this.call(span, callable, args, name));
+  }
+
+  refer(word: Word, declaration?: Declaration, isUnit?: boolean): void {
+    if (word.end <= this.text.length && !this.references.has(word.start)) {
+      this.references.set(word.start, { text: word.text, start: word.start, end: word.end, declaration, isUnit });
+    }
+  }
+
+  parameter(name: Word, owner: Let): Declaration {
+    let declaration = this.parameters.get(name);
+    if (!declaration) this.parameters.set(name, (declaration = { kind: "parameter", name, owner }));
+    return declaration;
+  }
+
+  private withinLimits(span: Span, work: () => Value | undefined): Value | undefined {
+    if (this.exhausted) return undefined;
+    try {
+      return work();
+    } catch (error) {
+      if (!(error instanceof TooLarge || error instanceof RangeError)) throw error;
+      this.exhausted = true;
+      if (error instanceof RangeError) {
+        return this.report.error(span, "too-deep", "This expression nests too deeply. Split it into several lets.");
+      }
+      const message = `With its functions and lists written out, the file exceeds ${LIMITS.expressionSize} operations here.`;
+      return this.report.error(span, "expression-too-large", message);
+    }
+  }
+
+  private number(value: number, dimension: Dimension | undefined): Scalar {
+    return realScalar(this.graph.constant(value), dimension);
+  }
+
+  private valueOf(node: Expression, locals: Locals): Value | undefined {
+    this.spend(1);
+    switch (node.kind) {
+      case "broken":
+        return undefined;
+      case "number":
+        if (Number.isFinite(node.value)) return this.number(node.value, node.value === 0 ? undefined : NUMBER);
+        return this.report.error(node, "bad-value", "This number is too large for double precision.");
+      case "string":
+        return { kind: "text", text: node.text };
+      case "group":
+        return this.valueOf(node.inner, locals);
+      case "quantity":
+        return this.quantity(node, locals);
+      case "name":
+        return this.lookUp(node, locals);
+      case "unary":
+        return this.unary(node, this.valueOf(node.operand, locals));
+      case "binary":
+        return this.binary(node, locals);
+      case "if":
+        return this.conditional(node, locals);
+      case "call":
+        return this.callNode(node, locals);
+      case "list": {
+        if (node.items.length <= LIMITS.listLength) {
+          const items = allDefined(node.items.map((item) => this.valueOf(item, locals)));
+          return items && { kind: "list", items };
+        }
+        return this.report.error(node, "list-too-long", `A list may have at most ${LIMITS.listLength} items.`);
+      }
+    }
+  }
+
+  private unary(node: ExpressionOf<"unary">, value: Value | undefined): Value | undefined {
+    if (!value) return undefined;
+    if (node.operator === "not") {
+      if (value.kind === "condition") return { kind: "condition", holds: value.holds.apply("equal", 0) };
+      return this.report.error(node, "wrong-type", "not needs a condition, such as x < 1.");
+    }
+    if (value.kind === "list") return overItems(value.items, (item) => this.unary(node, item));
+    if (value.kind === "scalar")
+      return node.operator === "+" ? value : compute(this, node, "neg", [value], value.dimension);
+    return this.report.error(node, "wrong-type", `${node.operator} needs a number, not ${kindInWords(value)}.`);
+  }
+
+  private binary(node: ExpressionOf<"binary">, locals: Locals): Value | undefined {
+    // A long sum leans left; walking down it keeps the stack shallow.
+    const chain = [node];
+    for (let left = node.left; left.kind === "binary"; left = left.left) chain.push(left);
+    let value = this.valueOf(chain[chain.length - 1].left, locals);
+    for (const link of chain.reverse()) {
+      const right = this.valueOf(link.right, locals);
+      const base = ungrouped(link.left);
+      const isCentimetre = base.kind === "name" && base.text === "cm" && !this.references.get(base.start)?.declaration;
+      if (isCentimetre && link.operator === "^" && numberIn(right) === -1) value = this.number(WAVENUMBER, ENERGY);
+      else value = value && right && applyOperator(this, link, link.operator, value, right);
+    }
+    return value;
+  }
+
+  private conditional(node: ExpressionOf<"if">, locals: Locals): Value | undefined {
+    const condition = this.valueOf(node.condition, locals);
+    const decided = condition?.kind === "condition" ? condition.holds.value : undefined;
+    // `if a == 0 then 1 else 1/a` must not fail on the branch that it avoids.
+    const branch = (taken: boolean, expression: Expression) => {
+      let value: Value | undefined;
+      const keeps = (code: string) => taken || !["division-by-zero", "not-a-number", "bad-value"].includes(code);
+      this.report.filtered(keeps, () => (value = this.valueOf(expression, locals)));
+      return value;
+    };
+    const [a, b] = [branch(decided !== 0, node.whenTrue), branch(!decided, node.whenFalse)];
+    if (condition && a && b) return choose(this, node, condition, a, b);
+    return decided === undefined ? undefined : decided ? a : b;
+  }
+
+  private quantity(node: ExpressionOf<"quantity">, locals: Locals): Value | undefined {
+    let size = numberIn(this.valueOf(node.amount, locals));
+    let dimension = NUMBER;
+    let before: Span = node.amount;
+    for (const { name, power } of node.units) {
+      const unit = this.unitAfterNumber(name, before, locals);
+      const isWavenumber = name.text === "cm" && power === -1;
+      if (unit) dimension = isWavenumber ? product(dimension, ENERGY) : product(dimension, unit.dimension, power);
+      size = unit && size !== undefined ? size * (isWavenumber ? WAVENUMBER : unit.size ** power) : undefined;
+      before = name;
+    }
+    return size === undefined ? undefined : this.number(size, dimension);
+  }
+
+  private unitAfterNumber(name: Word, before: Span, locals: Locals): Measured | undefined {
+    const unit = afterNumber(name.text);
+    const declaration = locals.get(name.text)?.declaration ?? this.scope.get(name.text);
+    this.refer(name, declaration, !declaration);
+    if (unit && !declaration) return unit;
+    if (unit && declaration) {
+      const product = `${this.source(before)}*${name.text}`;
+      const message = `${name.text} is both a unit (${unit.summary}) and your ${declaration.kind}. Write ${product} for the product, or rename it.`;
+      return this.report.error(name, "ambiguous-unit", message, {
+        ...insertAt(before.end, "*", "Insert *"),
+        end: name.start,
+      });
+    }
+    if (declaration || this.implicit.has(name.text) || NUMBERS.has(name.text)) {
+      return void reportJuxtaposition(this.report, this.text, before, name);
+    }
+    const advice = FOREIGN_NAMES.get(name.text) ?? "For a product, write * before it.";
+    return this.report.unknown(name, "unknown-unit", "unit", [...UNITS.keys(), ...CONSTANTS.keys()], advice);
+  }
+
+  private lookUp(name: Word, locals: Locals): Value | undefined {
+    const { text } = name;
+    const local = locals.get(text);
+    const wantedUnit = this.prefersUnits && this.active.size === 0 ? UNITS.get(text) : undefined;
+    const declaration = local?.declaration ?? (wantedUnit ? undefined : this.scope.get(text));
+    const unit = declaration ? undefined : (wantedUnit ?? standingAlone(text));
+    this.refer(name, declaration, unit && UNITS.has(text));
+    if (local) return local.value;
+    if (declaration) return this.declared(declaration, name);
+    if (this.implicit.has(text)) return this.implicit.get(text);
+    if (unit) return this.number(unit.size, unit.dimension);
+    const number = NUMBERS.get(text);
+    if (number) {
+      const [re, im] = [this.graph.constant(number.re), this.graph.constant(number.im)];
+      return scalar({ re, im }, number.re === Infinity ? undefined : NUMBER);
+    }
+    return FUNCTIONS.has(text) ? { kind: "builtin", name: text } : this.unknownName(name, locals);
+  }
+
+  private unknownName(name: Word, locals: Locals): undefined {
+    const { text } = name;
+    const unit = UNITS.get(text);
+    const declare = `Declare it with let ${text} = ...`;
+    const advice =
+      FOREIGN_NAMES.get(text) ?? (unit && `${declare} For the ${unit.summary}, put a number before it: 1 ${text}.`);
+    if (advice) return this.report.error(name, "unknown-name", `Unknown name ${text}. ${advice}`);
+    const known = [locals, this.scope, this.implicit, FUNCTIONS, NUMBERS, CONSTANTS, UNITS].flatMap((each) => [
+      ...each.keys(),
+    ]);
+    const usable = known.filter((each) => !UNITS.has(each) || standingAlone(each) || this.scope.has(each));
+    return this.report.unknown(name, "unknown-name", "name", usable, declare);
+  }
+
+  /** Evaluates the body of a let, unless that would go round in a circle or too deep. */
+  private enter(definition: Let, use: Span, locals: Locals): Value | undefined {
+    if (this.active.has(definition)) {
+      const circle = [...this.active].slice([...this.active].indexOf(definition)).concat(definition);
+      const path = circle.map(({ name }) => name.text).join(" -> ");
+      return this.report.error(use, "recursion", `${definition.name.text} is defined in terms of itself: ${path}.`);
+    }
+    if (this.active.size >= LIMITS.nesting) {
+      return this.report.error(use, "too-deep", `More than ${LIMITS.nesting} lets lead to one another here.`);
+    }
+    this.active.add(definition);
+    try {
+      return this.valueOf(definition.value, locals);
+    } finally {
+      this.active.delete(definition);
+    }
+  }
+
+  private declared(declaration: Declaration, use: Span): Value | undefined {
+    if (this.values.has(declaration) || declaration.kind !== "let") return this.values.get(declaration);
+    const { definition } = declaration;
+    if (definition.parameters) return { kind: "function", definition };
+    let value: Value | undefined;
+    // Its value is kept, so its faults must be reported whoever asks first.
+    this.report.unfiltered(() => (value = this.enter(definition, use, NO_LOCALS)));
+    this.values.set(declaration, value);
+    return value;
+  }
+
+  private callNode(node: ExpressionOf<"call">, locals: Locals): Value | undefined {
+    const { callee } = node;
+    const target = this.lookUp(callee, locals);
+    if (target?.kind === "builtin" && target.name === "table") return evaluateTable(this, node);
+    const args = allDefined(node.args.map(({ value }) => this.valueOf(value, locals)));
+    const named = node.args.find(({ name }) => name)?.name;
+    if (!target) return undefined;
+    if (!isCallable(target)) {
+      const message = `${callee.text} is ${kindInWords(target)}, not a function. For a product, write ${callee.text}*(...).`;
+      return this.report.error(callee, "not-a-function", message, insertAt(callee.end, "*", "Insert *"));
+    }
+    if (named) return this.report.error(named, "bad-argument", `${callee.text} takes no named arguments.`);
+    return args && this.call(node, target, args, callee.text);
+  }
+
+  private call(span: Span, callable: Callable, args: Value[], name: string): Value | undefined {
+    const builtin = callable.kind === "builtin" ? BUILTINS.get(callable.name) : undefined;
+    const parameters =
+      callable.kind === "function"
+        ? (callable.definition.parameters ?? []).map(({ text }) => text)
+        : (builtin?.parameters ?? ["x"]);
+    if (builtin?.variadic && args.length === 1 && args[0].kind === "list") args = args[0].items;
+    if (builtin?.variadic ? args.length < parameters.length : args.length !== parameters.length) {
+      const message = `${name}(${parameters.join(", ")}) takes ${parameters.length} argument${parameters.length > 1 ? "s" : ""}, not ${args.length}.`;
+      return this.report.error(span, "argument-count", message);
+    }
+    if (callable.kind === "function") return this.callFunction(span, callable.definition, args);
+    if (args.length === 1 && args[0].kind === "list" && args[0].items[0]?.kind !== "list") {
+      return overItems(args[0].items, (item) => this.call(span, callable, [item], name));
+    }
+    this.spend(1);
+    const odd = args.find(({ kind }) => kind !== "scalar");
+    if (odd) return this.report.error(span, "wrong-type", `${name} needs numbers, not ${kindInWords(odd)}.`);
+    if (callable.kind === "table") return this.interpolate(span, callable, args[0] as Scalar, name);
+    if (builtin) return builtin.apply(this, span, args as Scalar[], name);
+    return this.report.error(span, "bad-argument", 'table needs a file: write table("curve.dat").');
+  }
+
+  private interpolate(
+    span: Span,
+    table: Extract<Value, { kind: "table" }>,
+    x: Scalar,
+    name: string,
+  ): Value | undefined {
+    if (x.im.value !== 0) return this.report.error(span, "complex-value", "A table takes a real argument.");
+    if (x.dimension && !same(x.dimension, table.input)) {
+      const advice = 'Give the units of its columns, as in table("curve.dat", angstrom, eV).';
+      return this.mismatch(span, `${name} takes ${describe(table.input)}, not ${describe(x.dimension)}. ${advice}`);
+    }
+    return realScalar(this.graph.table({ spline: table.spline, order: 0 }, x.re), table.output);
+  }
+
+  private callFunction(span: Span, definition: Let, args: Value[]): Value | undefined {
+    this.called.add(definition);
+    const keys = args.map((each) =>
+      each.kind === "scalar" ? `${idOf(each.re)} ${idOf(each.im)} ${each.dimension}` : "",
+    );
+    const key = keys.includes("") ? undefined : `${definition.start} ${keys.join(";")}`;
+    const known = key === undefined ? undefined : this.calls.get(key);
+    if (known) return known;
+    const locals = (definition.parameters ?? []).map(
+      (name, index) => [name.text, { value: args[index], declaration: this.parameter(name, definition) }] as const,
+    );
+    const value = this.enter(definition, span, new Map(locals));
+    if (key !== undefined) this.calls.set(key, value);
+    return value;
+  }
+}

@@ -1,0 +1,59 @@
+/** `expect quantity[index] = value within bound`. */
+import type { QuantityDescriptor } from "../../solvers/catalog/descriptors";
+import type { Unit } from "../../solvers/problem";
+import type { Span } from "../diagnostics";
+import { descendants, type Expect, type Expression } from "../syntax/ast";
+import { NUMBER, same } from "../units/dimension";
+import type { Setting } from "./keys";
+import type { Given } from "./reader";
+import { allDefined } from "./values";
+
+/** Values and bound are in the unit of the result. Without an index, `values` is the whole list. */
+export interface Expectation extends Span {
+  quantity: string;
+  index?: number;
+  values: { re: number; im: number }[];
+  bound: number;
+}
+
+const ANGLE_UNITS = ["deg", "°", "rad"];
+
+const hasAngleUnit = (root: Expression) =>
+  descendants(root).some((node) =>
+    node.kind === "quantity"
+      ? node.units.some(({ name }) => ANGLE_UNITS.includes(name.text))
+      : node.kind === "name" && ANGLE_UNITS.includes(node.text),
+  );
+
+/** A plain number is already in the result's unit; one with a unit is converted. */
+function inResultUnit({ reader, units }: Setting, given: Given, unit: Unit | undefined) {
+  const found = given.value?.kind === "scalar" ? given.value.dimension : undefined;
+  const isPlain = (!found || same(found, NUMBER)) && !(unit?.name === "deg" && hasAngleUnit(given.node));
+  const value = reader.scalar(given, isPlain || !unit ? undefined : units.dimensionOf(unit), []);
+  const size = isPlain ? 1 : (unit?.size ?? 1);
+  return value && { re: (value.re.value as number) / size, im: (value.im.value as number) / size };
+}
+
+/** `quantities` is undefined when an earlier error leaves them unknown. */
+export function readExpectation(
+  setting: Setting,
+  entry: Expect,
+  quantities: QuantityDescriptor[] | undefined,
+): Expectation | undefined {
+  const { reader } = setting;
+  const unit = quantities?.find(({ name }) => name === entry.name.text)?.unit;
+  if (quantities && !unit) {
+    reader.report.unknown(entry.name, "unknown-quantity", "quantity", [...new Set(quantities.map(({ name }) => name))]);
+  }
+  const index = entry.index && reader.number(reader.given(entry.index, "The index"), NUMBER, { integer: true, min: 0 });
+  const given = reader.given(entry.value, "The expected value");
+  const values = allDefined(
+    (entry.index ? [given] : reader.items(given)).map((item) => inResultUnit(setting, item, unit)),
+  );
+  const bound = inResultUnit(setting, reader.given(entry.bound, "The bound"), unit);
+  if (bound && !(bound.re >= 0 && bound.im === 0)) {
+    return reader.report.error(entry.bound, "bad-value", "The bound must be a real number, not negative.");
+  }
+  if (!unit || !values || !bound || (entry.index && index === undefined)) return undefined;
+  return { quantity: entry.name.text, index, values, bound: bound.re, start: entry.start, end: entry.end };
+}

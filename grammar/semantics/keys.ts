@@ -1,0 +1,115 @@
+/** Reads a task's key or a method's option by the type that the catalog gives it. */
+import type { KeyDescriptor, Measure, NumberType } from "../../solvers/catalog/descriptors";
+import { LIMITS } from "../../solvers/catalog/limits";
+import { channelCount } from "../../solvers/catalog/traits";
+import type { InitialState, Problem, TaskInputs } from "../../solvers/problem";
+import { ungrouped, type Expression } from "../syntax/ast";
+import { dimension, ENERGY, LENGTH, NUMBER, same, TEMPERATURE, type Dimension } from "../units/dimension";
+import type { ResultUnits } from "../units/result-units";
+import { formOf, type Given, type Reader } from "./reader";
+import type { Declared } from "./system";
+import { allDefined } from "./values";
+
+/** What the solve blocks are checked against. `problem` is undefined when the domain or system has an error. */
+export interface Setting extends Declared {
+  reader: Reader;
+  units: ResultUnits;
+  problem: Problem | undefined;
+}
+
+export const coordinateDimension = ({ angles }: Declared, index: number): Dimension =>
+  angles[index] ? NUMBER : LENGTH;
+
+function dimensionFor(setting: Setting, measure: Measure | undefined, coordinate: number): Dimension | undefined {
+  if (measure === "coordinate") return coordinateDimension(setting, coordinate);
+  if (measure !== "level") return dimension(measure ?? {});
+  const system = setting.problem?.system;
+  return system && (system.kind === "equation" ? dimension(system.eigenvaluePowers) : ENERGY);
+}
+
+function readInitialState({ reader, names, problem }: Setting, node: Expression): InitialState | undefined {
+  const form = formOf(node);
+  if (form?.name.text === "eigenstate" && !reader.evaluator.scope.has("eigenstate")) {
+    const argument = reader.bind(form, ["n"], 1)?.get("n");
+    const bounds = { integer: true, min: 0, max: LIMITS.levelCount };
+    const index = argument && reader.number(reader.given(argument, "n"), NUMBER, bounds);
+    return index === undefined ? undefined : { kind: "eigenstate", index };
+  }
+  const components = allDefined(
+    reader.items(reader.given(node, "initial")).map((item) => reader.scalar(item, undefined, names)),
+  );
+  if (!components) return undefined;
+  if (problem && components.length !== channelCount(problem)) {
+    return reader.report.error(node, "bad-value", `initial needs one function per channel: ${channelCount(problem)}.`);
+  }
+  if (components.every(({ re, im }) => re.value === 0 && im.value === 0)) {
+    return reader.report.error(node, "bad-value", "initial is zero everywhere, so it cannot be normalised.");
+  }
+  return { kind: "function", components };
+}
+
+function readTemperatures({ reader, units }: Setting, given: Given): TaskInputs["thermal"]["temperatures"] | undefined {
+  const first = reader.items(given).at(0)?.value;
+  const inKelvin = first?.kind === "scalar" && first.dimension && same(first.dimension, TEMPERATURE);
+  const wanted = inKelvin ? TEMPERATURE : ENERGY;
+  const values = reader.numbers(given, wanted, { positive: true });
+  return values && { values, unit: units.of(wanted) };
+}
+
+function readPoints(setting: Setting, given: Given): number[][] | undefined {
+  const { reader, names } = setting;
+  const items = reader.items(given);
+  // In two or more dimensions a flat list can only be one point.
+  const isOnePoint = names.length > 1 && items.length > 0 && items.every(({ value }) => value?.kind !== "list");
+  const readPoint = (point: Given) => {
+    const parts = reader.items(point);
+    if (point.value && parts.length !== names.length) {
+      return reader.report.error(point.node, "bad-value", `Each point needs its coordinates: [${names.join(", ")}].`);
+    }
+    return allDefined(parts.map((part, index) => reader.number(part, coordinateDimension(setting, index))));
+  };
+  return allDefined((isOnePoint ? [given] : items).map(readPoint));
+}
+
+/** The value in atomic units, or undefined after an error. */
+export function readKey(setting: Setting, { name, type }: KeyDescriptor, node: Expression): unknown {
+  const { reader, names, problem } = setting;
+  const given = () => reader.given(node, name);
+  const number = (item: Given, { measure, ...bounds }: NumberType, coordinate = 0) =>
+    reader.number(item, dimensionFor(setting, measure, coordinate), bounds);
+  switch (type.kind) {
+    case "number":
+      return number(given(), type);
+    case "list": {
+      const values = reader.numbers(given(), dimensionFor(setting, type.item.measure, 0), type.item);
+      if (!type.ascending || !values?.some((value, index) => index > 0 && value <= values[index - 1])) return values;
+      return reader.report.error(node, "bad-value", `${name} must ascend, with no value twice.`);
+    }
+    case "perCoordinate": {
+      const items = reader.perCoordinate(given(), names.length);
+      return items && allDefined(items.map((item, index) => number(item, type.item, index)));
+    }
+    case "choice":
+      return reader.choice(node, name, type.choices);
+    case "count": {
+      const word = ungrouped(node);
+      if (word.kind === "name" && word.text === "all" && !reader.evaluator.scope.has("all")) return Infinity;
+      return reader.number(given(), NUMBER, { integer: true, min: 1, max: LIMITS.levelCount });
+    }
+    case "window": {
+      const ends = reader.numbers(given(), ENERGY);
+      if (!ends || (ends.length === 2 && ends[0] < ends[1])) return ends;
+      return reader.report.error(node, "bad-value", `${name} must be [low, high], with low below high.`);
+    }
+    case "temperatures":
+      return readTemperatures(setting, given());
+    case "initialState":
+      return readInitialState(setting, node);
+    case "points":
+      return readPoints(setting, given());
+    case "field": {
+      const powers = problem?.system.kind === "equation" ? problem.system.solutionPowers : undefined;
+      return reader.real(given(), powers && dimension(powers), names);
+    }
+  }
+}

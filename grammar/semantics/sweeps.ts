@@ -1,0 +1,63 @@
+/** `sweep name = list`. */
+import { LIMITS } from "../../solvers/catalog/limits";
+import type { Unit } from "../../solvers/problem";
+import type { Span } from "../diagnostics";
+import type { Sweep } from "../syntax/ast";
+import { NUMBER, type Dimension } from "../units/dimension";
+import type { ResultUnits } from "../units/result-units";
+import type { Reader } from "./reader";
+import { numberIn } from "./values";
+
+/** The values are in atomic units. */
+export interface SweepAxis extends Span {
+  name: string;
+  values: number[];
+  dimension: Dimension | undefined;
+  unit: Unit;
+}
+
+function readSweep(reader: Reader, units: ResultUnits, { name, value, start, end }: Sweep): SweepAxis | undefined {
+  const { evaluator, report } = reader;
+  const declaration = evaluator.scope.get(name.text);
+  const given = reader.given(value, `The sweep of ${name.text}`);
+  if (declaration?.kind !== "let") {
+    const lets = [...evaluator.scope].flatMap(([text, { kind }]) => (kind === "let" ? [text] : []));
+    return report.unknown(
+      name,
+      "unknown-name",
+      "let",
+      lets,
+      `A sweep replaces a let: add let ${name.text} = ... first.`,
+    );
+  }
+  evaluator.refer(name, declaration);
+  const own = evaluator.evaluateLet(declaration);
+  if (!own) return undefined;
+  if (own.kind !== "scalar" || numberIn(own) === undefined) {
+    return report.error(name, "bad-value", `Only a let that is one real number can be swept, and ${name.text} is not.`);
+  }
+  const dimensions = reader
+    .items(given)
+    .map((item) => (item.value?.kind === "scalar" ? item.value.dimension : undefined));
+  const dimension = own.dimension ?? dimensions.find(Boolean);
+  const values = reader.numbers(given, dimension);
+  return values && { name: name.text, values, dimension, unit: units.of(dimension ?? NUMBER), start, end };
+}
+
+export const pointCount = (sweeps: readonly SweepAxis[]): number =>
+  sweeps.reduce((count, { values }) => count * values.length, 1);
+
+export function readSweeps(reader: Reader, units: ResultUnits, statements: Sweep[]): SweepAxis[] {
+  const sweeps: SweepAxis[] = [];
+  for (const statement of statements) {
+    const sweep = readSweep(reader, units, statement);
+    if (!sweep) continue;
+    if (sweeps.some(({ name }) => name === sweep.name)) {
+      reader.report.error(statement.name, "duplicate-name", `${sweep.name} is already swept. Join the two lists.`);
+    } else if (pointCount([...sweeps, sweep]) > LIMITS.sweepPoints) {
+      const message = `The sweeps make ${pointCount([...sweeps, sweep])} points, and the limit is ${LIMITS.sweepPoints}.`;
+      reader.report.error(statement, "sweep-too-large", message);
+    } else sweeps.push(sweep);
+  }
+  return sweeps;
+}

@@ -1,0 +1,45 @@
+/** What an expression can stand for. `undefined` is the value of anything that has already been reported as wrong. */
+import type { ComplexFormula, Formula, Spline } from "../../solvers/formula";
+import type { Let } from "../syntax/ast";
+import type { Dimension } from "../units/dimension";
+
+export interface Scalar extends ComplexFormula {
+  kind: "scalar";
+  /** Undefined fits any dimension, as 0 and inf do. */
+  dimension: Dimension | undefined;
+}
+
+export type Value =
+  | Scalar
+  | { kind: "condition"; holds: Formula }
+  | { kind: "list"; items: Value[] }
+  | { kind: "text"; text: string }
+  | { kind: "function"; definition: Let }
+  | { kind: "builtin"; name: string }
+  | { kind: "table"; spline: Spline; input: Dimension; output: Dimension };
+
+export type Callable = Extract<Value, { kind: "function" | "builtin" | "table" }>;
+
+export const isCallable = (value: Value): value is Callable =>
+  value.kind === "function" || value.kind === "builtin" || value.kind === "table";
+
+export const scalar = ({ re, im }: ComplexFormula, dimension: Dimension | undefined): Scalar => ({
+  kind: "scalar",
+  re,
+  im,
+  dimension,
+});
+
+export const realScalar = (re: Formula, dimension: Dimension | undefined): Scalar =>
+  scalar({ re, im: re.constant(0) }, dimension);
+
+/** The value, if it is one real number. */
+export const numberIn = (value: Value | undefined): number | undefined =>
+  value?.kind === "scalar" && value.im.value === 0 ? value.re.value : undefined;
+
+export const allDefined = <T>(items: (T | undefined)[]): T[] | undefined =>
+  items.includes(undefined) ? undefined : (items as T[]);
+
+export const kindInWords = (value: Value): string =>
+  ({ scalar: "a number", condition: "a condition", list: "a list", text: "text" })[value.kind as string] ??
+  "a function";

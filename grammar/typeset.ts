@@ -1,0 +1,235 @@
+/** The system of a file as LaTeX, in the user's own names. */
+import type { Axis, Domain } from "../solvers/problem";
+import type { Analysis } from "./check";
+import { blocksOf, descendants, ungrouped, type BinaryOperator, type Expression, type Let } from "./syntax/ast";
+import { UNITS } from "./units/table";
+
+// prettier-ignore
+const GREEK = new Set([
+  "alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "kappa", "lambda", "mu", "nu", "xi", "pi", "rho",
+  "sigma", "tau", "phi", "chi", "psi", "omega", "Gamma", "Delta", "Theta", "Lambda", "Sigma", "Phi", "Psi", "Omega", "hbar",
+]);
+const SYMBOLS = new Map(
+  Object.entries({
+    inf: "\\infty",
+    "∞": "\\infty",
+    ħ: "\\hbar",
+    kB: "k_B",
+    qe: "q_e",
+    eps0: "\\varepsilon_0",
+    me: "m_e",
+    mp: "m_p",
+    mn: "m_n",
+  }),
+);
+const RELATIONS: Partial<Record<BinaryOperator, string>> = {
+  "<=": "\\le",
+  ">=": "\\ge",
+  "==": "=",
+  "!=": "\\ne",
+  and: "\\text{ and }",
+  or: "\\text{ or }",
+};
+
+/** Longer expressions would not fit the panel, and too many definitions would push the results off it. */
+const MOST_NODES = 300;
+const MOST_DEFINITIONS = 12;
+
+const plain = (text: string) =>
+  text.replace(/[^\p{L}\p{N} .,/()+-]/gu, (character) => (character === "_" ? "\\_" : " "));
+const brackets = (inner: string) => `\\left(${inner}\\right)`;
+
+function symbol(name: string): string {
+  const [, stem, index] = /^(.+?)(?:_(.+)|(\d+))?$/u.exec(name)?.filter((part) => part !== undefined) ?? ["", name];
+  const body = GREEK.has(stem)
+    ? `\\${stem} `
+    : [...stem].length === 1 && stem !== "_"
+      ? stem
+      : `\\mathit{${plain(stem)}}`;
+  return SYMBOLS.get(name) ?? (index ? `{${body}}_{\\mathrm{${plain(index)}}}` : body);
+}
+
+const unitSymbol = (name: string) =>
+  SYMBOLS.get(name) ??
+  (name === "hbar" ? "\\hbar " : `\\text{${name === "angstrom" ? "Å" : name === "°" ? "deg" : plain(name)}}`);
+
+function numeral(value: number): string {
+  const isPlain = value === 0 || (Math.abs(value) >= 1e-4 && Math.abs(value) < 1e6);
+  const [digits, exponent] = (isPlain ? String(value) : value.toExponential()).split("e");
+  return exponent ? `${digits === "1" ? "" : `${digits}\\times `}10^{${Number(exponent)}}` : digits;
+}
+
+class Typesetter {
+  constructor(private readonly analysis: Analysis) {}
+
+  whole(node: Expression): string {
+    return descendants(node).length > MOST_NODES ? "\\ldots" : this.bare(node);
+  }
+
+  private bare(node: Expression): string {
+    return this.latex(ungrouped(node));
+  }
+
+  private latex(node: Expression): string {
+    switch (node.kind) {
+      case "number":
+        return numeral(node.value);
+      case "quantity":
+        return [
+          this.latex(node.amount),
+          ...node.units.map(({ name, power }) => unitSymbol(name.text) + (power === 1 ? "" : `^{${power}}`)),
+        ].join("\\,");
+      case "name":
+        return UNITS.has(node.text) && this.analysis.evaluator.references.get(node.start)?.isUnit
+          ? unitSymbol(node.text)
+          : symbol(node.text);
+      case "string":
+        return `\\texttt{${plain(node.text)}}`;
+      case "group":
+        return brackets(this.latex(node.inner));
+      case "unary":
+        return (node.operator === "not" ? "\\text{not }" : node.operator) + this.latex(node.operand);
+      case "binary":
+        return this.binary(node.operator, node.left, node.right);
+      case "if": {
+        const rows: string[] = [];
+        let rest: Expression = node;
+        for (; rest.kind === "if"; rest = rest.whenFalse)
+          rows.push(`${this.bare(rest.whenTrue)} & ${this.bare(rest.condition)}`);
+        return `\\begin{cases}${rows.join("\\\\")}\\\\${this.bare(rest)} & \\text{otherwise}\\end{cases}`;
+      }
+      case "call":
+        return this.call(
+          node.callee.text,
+          node.args.map(({ value }) => this.bare(value)),
+        );
+      case "list": {
+        const rows = node.items.flatMap((row) =>
+          row.kind === "list" ? [row.items.map((item) => this.bare(item)).join("&")] : [],
+        );
+        if (rows.length > 0) return `\\begin{pmatrix}${rows.join("\\\\")}\\end{pmatrix}`;
+        return `\\left[${node.items.map((item) => this.bare(item)).join(",\\,")}\\right]`;
+      }
+      case "broken":
+        return "?";
+    }
+  }
+
+  private binary(operator: BinaryOperator, left: Expression, right: Expression): string {
+    if (operator === "/" && left.kind === "unary") return `${left.operator}${this.binary("/", left.operand, right)}`;
+    if (operator === "/") return `\\frac{${this.bare(left)}}{${this.bare(right)}}`;
+    if (operator === "^") {
+      const base = this.latex(left);
+      return `{${/\^/.test(base) && left.kind !== "group" ? brackets(base) : base}}^{${this.bare(right)}}`;
+    }
+    const [a, b] = [this.latex(left), this.latex(right)];
+    if (operator !== "*") return `${a} ${RELATIONS[operator] ?? operator} ${b}`;
+    if (right.kind === "unary") return `${a}\\,${brackets(b)}`;
+    return /^\{?(\d|\\frac\{\d)/.test(b) ? `${a}\\cdot ${b}` : `${a}\\,${b}`;
+  }
+
+  private call(name: string, args: string[]): string {
+    const list = args.join(",\\,");
+    if (this.analysis.evaluator.scope.has(name)) return `${symbol(name)}\\!${brackets(list)}`;
+    if (name === "sqrt") return `\\sqrt{${list}}`;
+    if (name === "abs") return `\\left|${list}\\right|`;
+    if (name === "exp" && !/\\frac|e\^/.test(list)) return `e^{${list}}`;
+    const letter = new Map([
+      ["legendre", "P"],
+      ["hermite", "H"],
+      ["besselj", "J"],
+    ]).get(name);
+    if (letter) return `${letter}_{${args[0]}}\\!${brackets(args[1])}`;
+    return `${name === "gamma" ? "\\Gamma" : `\\operatorname{${plain(name)}}`}\\!${brackets(list)}`;
+  }
+
+  /** The lets that these expressions use, directly or not. */
+  definitions(roots: Expression[]): string[] {
+    const { references } = this.analysis.evaluator;
+    const found = new Set<Let>();
+    const visit = (root: Expression) => {
+      for (const node of descendants(root)) {
+        const declaration =
+          node.kind === "name" || node.kind === "call" ? references.get(node.start)?.declaration : undefined;
+        if (declaration?.kind === "let" && found.size < MOST_DEFINITIONS) found.add(declaration.definition);
+      }
+    };
+    roots.forEach(visit);
+    for (const { value } of found) visit(value);
+    return [...found].map(({ name, parameters, value }) => {
+      const head = symbol(name.text) + (parameters ? `(${parameters.map(({ text }) => symbol(text)).join(", ")})` : "");
+      const isSwept = this.analysis.sweeps.some((sweep) => sweep.name === name.text);
+      return isSwept ? `${head}\\text{ swept}` : `${head} = ${this.whole(value)}`;
+    });
+  }
+}
+
+function secondDerivative(axis: Axis, d: string): string {
+  const x = symbol(axis.name);
+  const first = `\\frac{${d}}{${d} ${x}}`;
+  const second = `\\frac{${d}^2}{${d} {${x}}^2}`;
+  if (axis.kind === "radial") {
+    const factor = axis.l.length > 1 ? "l(l+1)" : axis.l[0] * (axis.l[0] + 1);
+    return factor ? brackets(`${second} - \\frac{${factor}}{{${x}}^2}`) : second;
+  }
+  if (axis.kind !== "polar" && axis.kind !== "angle") return second;
+  const radius = axis.kind === "polar" ? x : `\\sin ${x}`;
+  const squared = axis.kind === "polar" ? `{${x}}^2` : `\\sin^2 ${x}`;
+  const derivative = `\\frac{1}{${radius}}${first}${radius}${first}`;
+  return axis.m ? brackets(`${derivative} - \\frac{${axis.m ** 2}}{${squared}}`) : derivative;
+}
+
+const asTerm = (latex: string) => (latex.startsWith("-") ? ` ${latex}` : ` + ${latex}`);
+
+function hamiltonian(analysis: Analysis, domain: Domain, keys: Map<string, string>, isMassList: boolean): string[] {
+  const axes = domain.kind === "product" ? domain.axes : [];
+  const hasUnits = analysis.units.fileHasUnits;
+  const taken = (name: string) => analysis.evaluator.scope.has(name);
+  const letter = (axes[0]?.kind === "angle" ? ["I", "M"] : ["m", "M", "mu"]).find((name) => !taken(name)) ?? "mass";
+  const mass = symbol(letter);
+  const factor = (index: string) =>
+    `\\frac{${hasUnits ? "\\hbar^2" : "1"}}{2${keys.has("mass") ? (index ? `{${mass}}_{${index}}` : mass) : ""}}`;
+  const kinetic = isMassList
+    ? domain.coordinates
+        .map(
+          (name, index) =>
+            `-${factor(symbol(name))}${axes[index] ? secondDerivative(axes[index], "\\partial") : `\\partial_{${symbol(name)}}^2`}`,
+        )
+        .join(" ")
+    : `-${factor("")}${axes.length === 1 ? secondDerivative(axes[0], "d") : "\\nabla^2"}`;
+  const coulomb = keys.has("coulomb") ? asTerm(`\\frac{${keys.get("coulomb")}}{${symbol(domain.coordinates[0])}}`) : "";
+  const potential = keys.has("potential") ? asTerm(keys.get("potential") as string) : "";
+  return [`H = ${kinetic}${potential}${coulomb}`, ...(keys.has("mass") ? [`${mass} = ${keys.get("mass")}`] : [])];
+}
+
+function equation(analysis: Analysis, keys: Map<string, string>, factors: Map<string, string>): string[] {
+  const diffusion = factors.get("diffusion");
+  const operator = diffusion ? `-\\nabla\\cdot${brackets(`${diffusion}\\,\\nabla u`)}` : "-\\nabla^2 u";
+  const reaction = factors.has("reaction") ? asTerm(`${factors.get("reaction")}\\,u`) : "";
+  const isField = keys.has("source") || analysis.solves.some(({ task }) => task?.name === "field");
+  return [
+    `${operator}${reaction} = ${isField ? (keys.get("source") ?? "0") : `\\lambda\\,${factors.get("weight") ?? ""}\\,u`}`,
+  ];
+}
+
+/** The operator first, then the definitions that it uses. Empty when the system has an error. */
+export function typeset(analysis: Analysis): string[] {
+  const block = blocksOf(analysis.tree, "hamiltonian", "equation").at(0);
+  if (!block || !analysis.problem) return [];
+  const typesetter = new Typesetter(analysis);
+  const entries = block.entries.filter((entry) => entry.kind === "key");
+  const keys = new Map(entries.map(({ name, value }) => [name.text, typesetter.whole(value)]));
+  const factors = new Map(
+    entries.map(({ name, value }) => {
+      const node = ungrouped(value);
+      const isSum = node.kind === "binary" && (node.operator === "+" || node.operator === "-");
+      return [name.text, isSum ? brackets(typesetter.whole(node)) : typesetter.whole(node)];
+    }),
+  );
+  const { system, domain } = analysis.problem;
+  const main =
+    system.kind === "hamiltonian"
+      ? hamiltonian(analysis, domain, keys, new Set(system.masses).size > 1)
+      : equation(analysis, keys, factors);
+  return [...main, ...typesetter.definitions(entries.map(({ value }) => value))];
+}
