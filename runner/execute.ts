@@ -1,0 +1,84 @@
+/** Runs jobs on the calling thread: inside a worker, or in the command line for a problem too small to need one. */
+import { analyse, type Analysis } from "../grammar/check";
+import { parse } from "../grammar/syntax/parse";
+import { LineIndex } from "../grammar/text";
+import { convertPlot } from "../solvers/convert";
+import { SolveError, type Context, type Warning } from "../solvers/result";
+import { solve } from "../solvers/solve";
+import { judge } from "./expectations";
+import { parametersAt, valuesAt, type Executor, type Job, type Listener, type Outcome } from "./job";
+import { snapshotReader, type Source } from "./source";
+
+const PROGRESS_INTERVAL_MS = 100;
+const PREVIEW_INTERVAL_MS = 300;
+
+function throttled<Args extends unknown[]>(interval: number, act: (...args: Args) => void): (...args: Args) => void {
+  let due = performance.now() + interval;
+  return (...args) => {
+    const began = performance.now();
+    if (began < due) return;
+    act(...args);
+    // A costly preview waits longer, so that it takes a tenth of the time at most.
+    due = began + Math.max(interval, 10 * (performance.now() - began));
+  };
+}
+
+function contextFor(job: Job, { progress, preview }: Listener): Context {
+  return {
+    estimate: job.estimate,
+    threads: job.threads,
+    wantsFigures: job.figures,
+    progress: throttled(PROGRESS_INTERVAL_MS, (message: string, fraction?: number) => progress?.(message, fraction)),
+    preview: throttled(PREVIEW_INTERVAL_MS, (draw) => job.figures && preview?.(draw().map(convertPlot))),
+  };
+}
+
+function failureOf(error: unknown): Warning {
+  if (error instanceof SolveError) return { code: error.code, message: error.message };
+  const message = error instanceof Error ? error.message : String(error);
+  if (/alloc|memory|array length/i.test(message))
+    return { code: "out-of-memory", message: `The solve ran out of memory: ${message}` };
+  return { code: "internal-error", message: `The solver failed, which is a bug in QSP: ${message}` };
+}
+
+export class InlineExecutor implements Executor {
+  private readonly analyses = new WeakMap<Source, Analysis>();
+
+  async run(source: Source, job: Job, listener: Listener = {}): Promise<Outcome> {
+    const readData = snapshotReader(source);
+    const base = this.analyses.get(source) ?? analyse(parse(source.text), { readData });
+    this.analyses.set(source, base);
+    const { block, point } = job;
+    const outcome: Outcome = { block, point, parameters: parametersAt(base.sweeps, point), verdicts: [] };
+    const analysis =
+      base.sweeps.length > 0 ? analyse(base.tree, { readData, point: valuesAt(base.sweeps, point) }) : base;
+    const { problem, solves, diagnostics } = analysis;
+    const { task, expectations } = solves[block];
+    const inOtherBlock = (offset: number) =>
+      solves.some((each, index) => index !== block && each.block.start <= offset && offset < each.block.end);
+    const error = diagnostics.find(({ severity, start }) => severity === "error" && !inOtherBlock(start));
+    if (error || !problem || !task) {
+      const line = new LineIndex(source.text).position(error?.start ?? 0).line;
+      return {
+        ...outcome,
+        failure: {
+          code: error?.code ?? "invalid",
+          message: `Line ${line}: ${error?.message ?? "The file has errors."}`,
+        },
+      };
+    }
+    try {
+      const chosen = job.method ? { ...task, method: job.method, options: {} } : task;
+      const result = { ...(await solve(problem, chosen, contextFor(job, listener))), parameters: outcome.parameters };
+      return { ...outcome, result, verdicts: expectations.map((expectation) => judge(expectation, result)) };
+    } catch (thrown) {
+      return { ...outcome, failure: failureOf(thrown) };
+    }
+  }
+
+  /** Spares a second check of a source that the caller has checked already. */
+  remember(source: Source, analysis: Analysis): this {
+    this.analyses.set(source, analysis);
+    return this;
+  }
+}

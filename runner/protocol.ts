@@ -1,0 +1,18 @@
+/** The messages between a pool and its workers. */
+import type { Plot } from "../solvers/result";
+import type { Job, Outcome } from "./job";
+import type { Source } from "./source";
+
+/** The `workerData` that makes the bundle act as a solver worker. */
+export const SOLVER_ROLE = "qsp-solver";
+
+/** The source is left out when it is that of the job before. */
+export interface Request {
+  source?: Source;
+  job: Job;
+}
+
+export type Reply =
+  | { kind: "progress"; message: string; fraction?: number }
+  | { kind: "preview"; plots: Plot<string>[] }
+  | { kind: "done"; outcome: Outcome };

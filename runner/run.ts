@@ -1,0 +1,80 @@
+/** Runs the jobs of a file, several at a time when it has a sweep. */
+import { availableParallelism } from "node:os";
+import { pointCount } from "../grammar/semantics/sweeps";
+import { parametersAt, type Executor, type Job, type Outcome } from "./job";
+import type { Checked } from "./source";
+
+export type Place = Pick<Job, "block" | "point">;
+
+export interface Progress {
+  done: number;
+  total: number;
+  /** From 0 to 1, counting the running job's own share. */
+  fraction: number;
+  message: string;
+  secondsLeft?: number;
+}
+
+export interface RunOptions {
+  executor: Executor;
+  /** Which jobs to run. By default, every block at every point. */
+  places?: { count: number; items: Iterable<Place> };
+  threads?: number;
+  estimate?: boolean;
+  /** Ignored in a sweep, whose plots are made for one point at a time. */
+  figures?: boolean;
+  signal?: AbortSignal;
+  onOutcome(outcome: Outcome): void;
+  onProgress?(progress: Progress): void;
+  onPreview?(place: Place, plots: NonNullable<NonNullable<Outcome["result"]>["figures"]>["plots"]): void;
+}
+
+/** Block by block, which is the order of the results. */
+export function everyPlace(blocks: readonly number[], points: number): { count: number; items: Iterable<Place> } {
+  function* walk() {
+    for (const block of blocks) for (let point = 0; point < points; point++) yield { block, point };
+  }
+  return { count: blocks.length * points, items: { [Symbol.iterator]: walk } };
+}
+
+export const inFileOrder = (a: Place, b: Place): number => a.block - b.block || a.point - b.point;
+
+/** Outcomes arrive as they finish. If `onOutcome` throws, or the signal aborts, the other jobs are cancelled. */
+export async function runJobs({ source, analysis }: Checked, options: RunOptions): Promise<void> {
+  const { executor, threads = availableParallelism(), estimate = true, onProgress } = options;
+  const isSweep = analysis.sweeps.length > 0;
+  const { count, items } = options.places ?? everyPlace([...analysis.solves.keys()], pointCount(analysis.sweeps));
+  const queue = items[Symbol.iterator]();
+  const settings = { estimate, figures: !isSweep && (options.figures ?? false), threads: isSweep ? 1 : threads };
+  const began = performance.now();
+  let done = 0;
+  const report = (message: string, share = 0) => {
+    const secondsLeft = isSweep && done > 0 ? ((performance.now() - began) / 1000 / done) * (count - done) : undefined;
+    onProgress?.({ done, total: count, fraction: (done + share) / count, message, secondsLeft });
+  };
+
+  const lanes = Array.from({ length: isSweep ? Math.min(threads, count) : 1 }, () => new AbortController());
+  const cancel = (reason: unknown) => lanes.forEach((lane) => lane.abort(reason));
+  const onAbort = () => cancel(options.signal?.reason);
+  const work = async ({ signal }: AbortController) => {
+    for (let next = queue.next(); !next.done; next = queue.next()) {
+      const place = next.value;
+      const listener = isSweep ? {} : { progress: report, preview: options.onPreview?.bind(undefined, place) };
+      const outcome = await executor.run(source, { ...place, ...settings }, listener, signal);
+      signal.throwIfAborted();
+      options.onOutcome({ ...outcome, parameters: parametersAt(analysis.sweeps, place.point) });
+      done++;
+      report(isSweep ? `${done} of ${count}` : "");
+    }
+  };
+  options.signal?.throwIfAborted();
+  options.signal?.addEventListener("abort", onAbort);
+  try {
+    await Promise.all(lanes.map(work));
+  } catch (error) {
+    cancel(error);
+    throw error;
+  } finally {
+    options.signal?.removeEventListener("abort", onAbort);
+  }
+}

@@ -1,0 +1,51 @@
+/** A result as a table of text, for the terminal, the panel and LaTeX alike. */
+import type { Result, Settings } from "../solvers/result";
+import { errorDigits, plainNumber, valueDigits, withUnit } from "./digits";
+
+export interface Column {
+  title: string;
+  /** The quantity's name, on its column of values. */
+  quantity?: string;
+  isError: boolean;
+  cells: string[];
+}
+
+export const rowCount = ({ quantities }: Pick<Result, "quantities">): number =>
+  Object.values(quantities).reduce((most, { values }) => Math.max(most, values.length), 0);
+
+/** The index, then each quantity and, unless it is exact, its error. */
+export function columnsOf(result: Pick<Result, "quantities">, mostRows = Infinity): Column[] {
+  const indices = Array.from({ length: Math.min(rowCount(result), mostRows) }, (_, index) => index);
+  const columns = Object.entries(result.quantities).flatMap(([name, quantity]): Column[] => [
+    {
+      title: withUnit(name, quantity.unit),
+      quantity: name,
+      isError: false,
+      cells: indices.map((index) => valueDigits(quantity, index)),
+    },
+    ...(quantity.errors?.some(Boolean)
+      ? [{ title: "error", isError: true, cells: indices.map((index) => errorDigits(quantity.errors?.[index])) }]
+      : []),
+  ]);
+  return [{ title: "n", isError: false, cells: indices.map(String) }, ...columns];
+}
+
+export function settingsText(settings: Settings): string {
+  const text = (value: Settings[string]): string =>
+    Array.isArray(value)
+      ? `[${value.map(text).join(", ")}]`
+      : typeof value === "number"
+        ? plainNumber(value, Number.isInteger(value) ? 9 : 4)
+        : String(value);
+  return Object.entries(settings)
+    .map(([name, value]) => `${name} = ${text(value)}`)
+    .join(", ");
+}
+
+export const parametersText = (parameters: Record<string, number>): string =>
+  Object.entries(parameters)
+    .map(([name, value]) => `${name} = ${plainNumber(value)}`)
+    .join(", ");
+
+export const titleOf = ({ task, label }: { task: string; label: string | null }): string =>
+  label === null ? task : `${task} "${label}"`;

@@ -1,0 +1,108 @@
+/** What the panel shows, and the HTML report too: plain data that can be posted to a webview or stored. */
+import type { Analysis } from "../grammar/check";
+import { typeset } from "../grammar/typeset";
+import type { Plot, Result } from "../solvers/result";
+import { inResultUnit, type Outcome } from "./job";
+import { titleOf } from "./table";
+
+/** A `let` that is a plain number, as it is written. */
+export interface Slider {
+  name: string;
+  value: number;
+  unit: string;
+}
+
+export interface SweepView {
+  name: string;
+  unit: string;
+  values: number[];
+}
+
+/** A point of a sweep, without its plots. */
+export interface PointView {
+  point: number;
+  quantities?: Result["quantities"];
+  status?: Result["status"];
+  failure?: string;
+}
+
+export interface BlockView {
+  /** Stays the same while the block is edited. */
+  id: string;
+  title: string;
+  /** In a sweep, that of the chosen point. */
+  outcome?: Outcome;
+  /** Set while it is being solved. */
+  progress?: { message: string; fraction?: number };
+  /** The plots of a solve that is still running. */
+  previews?: Plot<string>[];
+  /** Whether the file has changed since the outcome was found. */
+  isStale?: boolean;
+  /** Why nothing newer is shown. */
+  note?: string;
+  points?: PointView[];
+  comparison?: { method: string; outcome: Outcome }[];
+}
+
+export interface Heading {
+  file: string;
+  /** LaTeX: the operator, then its definitions. */
+  formulas: string[];
+  sliders: Slider[];
+  sweeps: SweepView[];
+  /** The potential or the region, shown until there is a result. */
+  preview?: Plot<string>[];
+  notice?: string;
+  isLive?: boolean;
+}
+
+export interface View {
+  heading: Heading;
+  blocks: BlockView[];
+}
+
+export const headingOf = (file: string, analysis: Analysis): Heading => ({
+  file,
+  formulas: typeset(analysis),
+  sliders: [],
+  sweeps: analysis.sweeps.map(({ name, unit, values }) => ({
+    name,
+    unit: unit.name,
+    values: values.map((value) => inResultUnit(value, unit)),
+  })),
+});
+
+/** An empty view for each solve block. Blocks with one title are told apart by their order. */
+export function blankBlocks({ solves }: Analysis): BlockView[] {
+  const seen = new Map<string, number>();
+  return solves.map(({ block: { header } }) => {
+    const title = titleOf({ task: header.task?.text ?? "solve", label: header.label?.text ?? null });
+    seen.set(title, (seen.get(title) ?? 0) + 1);
+    return { id: `${title} ${seen.get(title)}`, title };
+  });
+}
+
+export const pointOf = ({ point, result, failure }: Outcome): PointView => ({
+  point,
+  quantities: result?.quantities,
+  status: result?.status,
+  failure: failure?.message,
+});
+
+/** The exported arrays are large, and the panel draws only the plots. */
+export function withoutArrays(outcome: Outcome): Outcome {
+  const { result } = outcome;
+  return result?.figures
+    ? { ...outcome, result: { ...result, figures: { plots: result.figures.plots, arrays: {} } } }
+    : outcome;
+}
+
+export function viewOf(file: string, analysis: Analysis, outcomes: Iterable<Outcome>): View {
+  const blocks = blankBlocks(analysis);
+  for (const outcome of outcomes) {
+    const block = blocks[outcome.block];
+    if (analysis.sweeps.length > 0) (block.points ??= []).push(pointOf(outcome));
+    else block.outcome = withoutArrays(outcome);
+  }
+  return { heading: headingOf(file, analysis), blocks };
+}

@@ -1,0 +1,18 @@
+import type { MessagePort } from "node:worker_threads";
+import { InlineExecutor } from "./execute";
+import type { Reply, Request } from "./protocol";
+import type { Source } from "./source";
+
+export function serveJobs(port: MessagePort): void {
+  const executor = new InlineExecutor();
+  const reply = (message: Reply) => port.postMessage(message);
+  let current: Source;
+  port.on("message", async ({ source, job }: Request) => {
+    current = source ?? current;
+    const outcome = await executor.run(current, job, {
+      progress: (message, fraction) => reply({ kind: "progress", message, fraction }),
+      preview: (plots) => reply({ kind: "preview", plots }),
+    });
+    reply({ kind: "done", outcome });
+  });
+}
