@@ -1,0 +1,35 @@
+/** The messages between the extension and its panel. */
+import type { BlockView, Heading, PointView } from "../../runner/view";
+
+export const EXPORT_FORMATS = {
+  csv: "CSV",
+  json: "JSON",
+  npz: "NumPy .npz",
+  tex: "LaTeX table",
+  html: "HTML report",
+} as const;
+
+export type ExportFormat = keyof typeof EXPORT_FORMATS;
+
+export type ToPanel =
+  /** `order` lists the ids of the blocks; any other block goes. `state` is what restores the panel after a reload. */
+  | { kind: "heading"; heading: Heading; order: string[]; state: PanelState }
+  | { kind: "block"; block: BlockView }
+  /** Changes some fields of a block, and adds to its points, without sending its plots again. */
+  | { kind: "update"; id: string; fields: Partial<BlockView>; cleared: (keyof BlockView)[]; points?: PointView[] };
+
+export interface PanelState {
+  uri: string;
+  isFolder: boolean;
+}
+
+export type FromPanel =
+  | { kind: "ready" | "cancel" }
+  | { kind: "solve" | "compare"; id?: string }
+  | { kind: "live"; isLive: boolean }
+  /** While `isFinal` is false the slider is still held, and the file is not yet changed. */
+  | { kind: "slide"; name: string; value: number; isFinal: boolean }
+  | { kind: "point"; id: string; point: number }
+  | { kind: "pin"; id: string; quantity: string; index: number }
+  | { kind: "export"; format: ExportFormat }
+  | { kind: "image"; name: string; format: "svg" | "png"; dataUrl: string };

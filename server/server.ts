@@ -1,0 +1,62 @@
+/** Connects the features to the protocol. The server checks files; it never solves them. */
+import { TextDocument } from "vscode-languageserver-textdocument";
+import { createConnection, TextDocuments, TextDocumentSyncKind } from "vscode-languageserver/node";
+import type { Connection, TextDocumentIdentifier, TextDocumentPositionParams } from "vscode-languageserver/node";
+import { codeLenses } from "./code-lens";
+import { completionsAt } from "./completion";
+import { diagnosticsOf } from "./diagnostics";
+import { hoverAt } from "./hover";
+import type { OpenFile } from "./open-file";
+import { Workspace } from "./workspace";
+
+function serve(connection: Connection): void {
+  const documents = new TextDocuments(TextDocument);
+  const publish = (uri: string) => {
+    const document = documents.get(uri);
+    const diagnostics = document ? diagnosticsOf(workspace.open(document)) : [];
+    void connection.sendDiagnostics({ uri, version: document?.version, diagnostics });
+  };
+  const workspace = new Workspace(publish);
+  let snippets = false;
+
+  /** A request on a document that is not open gets no answer. */
+  const onFile =
+    <Params extends { textDocument: TextDocumentIdentifier }, Answer>(
+      answer: (file: OpenFile, params: Params) => Answer,
+    ) =>
+    (params: Params) => {
+      const document = documents.get(params.textDocument.uri);
+      return document ? answer(workspace.open(document), params) : null;
+    };
+  const atCursor = <Params extends TextDocumentPositionParams, Answer>(
+    answer: (file: OpenFile, offset: number, params: Params) => Answer,
+  ) => onFile((file, params: Params) => answer(file, file.document.offsetAt(params.position), params));
+
+  connection.onInitialize(({ capabilities, initializationOptions }) => {
+    snippets = capabilities.textDocument?.completion?.completionItem?.snippetSupport ?? false;
+    workspace.isTrusted = (initializationOptions as { trusted?: boolean } | undefined)?.trusted ?? true;
+    return {
+      serverInfo: { name: "qsp" },
+      capabilities: {
+        textDocumentSync: TextDocumentSyncKind.Incremental,
+        completionProvider: { triggerCharacters: ["(", "="] },
+        hoverProvider: true,
+        codeLensProvider: {},
+      },
+    };
+  });
+  documents.onDidChangeContent(({ document }) => publish(document.uri));
+  documents.onDidClose(({ document: { uri } }) => {
+    workspace.close(uri);
+    void connection.sendDiagnostics({ uri, diagnostics: [] });
+  });
+  connection.onCompletion(atCursor((file, offset) => completionsAt(file, offset, snippets)));
+  connection.onHover(atCursor(hoverAt));
+  connection.onCodeLens(onFile(codeLenses));
+  documents.listen(connection);
+  connection.listen();
+}
+
+export function startServer(overIpc: boolean): void {
+  serve(overIpc ? createConnection() : createConnection(process.stdin, process.stdout));
+}
