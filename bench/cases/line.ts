@@ -1,0 +1,3 @@
+import { besideScipy, offer } from "../harness";
+
+offer(besideScipy("levels_1d", 1));

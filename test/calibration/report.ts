@@ -1,0 +1,48 @@
+import { parseArgs } from "node:util";
+import { runDraw } from "./draws";
+
+const HONEST = 10;
+const CONVERGED_SHARE = 0.98;
+
+function row(name, task, records) {
+  const atDefault = records.filter(({ isDefault }) => isDefault);
+  const converged = (list) => `${list.filter(({ isConverged }) => isConverged).length} of ${list.length}`;
+  const worst = Math.max(...records.map((record) => record.worst));
+  const seconds = records.reduce((sum, record) => sum + record.seconds, 0) / records.length;
+  const faults = records.filter(({ fault }) => fault).length;
+  const others = records.filter(({ isDefault }) => !isDefault);
+  return `| ${[name, task, records.length, faults, Number(worst.toPrecision(2)), converged(atDefault), converged(others), Number(seconds.toPrecision(2))].join(" | ")} |`;
+}
+
+/** Prints the table, and on stderr each draw that fails. A family may set `share` below 1 if its draws are slow. */
+export async function report(families) {
+  const { values, positionals } = parseArgs({
+    allowPositionals: true,
+    options: { draws: { type: "string", default: "48" }, from: { type: "string", default: "0" } },
+  });
+  console.log(
+    "| Family | Task | Draws | Missing, false or failed | Worst error / estimate | Converged at 1e-8 | Converged at the others | Mean seconds |",
+  );
+  console.log(`|${" --- |".repeat(8)}`);
+  const all = [];
+  for (const family of families.filter(({ name }) => positionals.every((word) => name.includes(word)))) {
+    const records = [];
+    for (let count = 0; count < Number(values.draws) * (family.share ?? 1); count++) {
+      const index = Number(values.from) + count;
+      const record = await runDraw(family, index);
+      records.push(record);
+      const trouble =
+        record.fault ??
+        (!(record.worst <= HONEST)
+          ? `error ${record.worst} times its estimate`
+          : record.isDefault && !record.isConverged && "unconverged");
+      if (trouble) console.error(`# ${family.name}, draw ${index}: ${trouble}\n${record.source}\n`);
+    }
+    console.log(row(family.name, family.task, records));
+    all.push(...records);
+  }
+  console.log(row("**All**", "", all));
+  const atDefault = all.filter(({ isDefault }) => isDefault);
+  const share = atDefault.filter(({ isConverged }) => isConverged).length / atDefault.length;
+  process.exitCode = all.every(({ fault, worst }) => !fault && worst <= HONEST) && share >= CONVERGED_SHARE ? 0 : 1;
+}

@@ -1,0 +1,70 @@
+// Drives a VS Code window as a user would.
+import { cpSync, mkdirSync, mkdtempSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { root } from "../../scripts/run.mjs";
+import * as workbench from "./workbench.mjs";
+
+/** QSP_EDITOR names the route. Otherwise it is the workbench if that is installed, or VS Code cannot be downloaded. */
+export async function chooseRoute() {
+  const route = process.env.QSP_EDITOR;
+  if (route === "workbench" || (route !== "desktop" && workbench.isInstalled())) return workbench;
+  const desktop = await import("./desktop.mjs");
+  return desktop.download().then(
+    () => desktop,
+    (error) => (route === "desktop" ? Promise.reject(error) : workbench),
+  );
+}
+
+const SETTINGS = {
+  "workbench.startupEditor": "none",
+  "editor.minimap.enabled": false,
+  "files.autoSave": "off",
+  "files.simpleDialog.enable": true,
+  "window.dialogStyle": "custom",
+  "git.enabled": false,
+};
+
+/** A fresh profile, and a workspace with the examples and the given files. */
+export function makeFolders(files = {}) {
+  const profile = mkdtempSync(join(tmpdir(), "qsp-editor-"));
+  const workspace = join(profile, "problems");
+  cpSync(join(root, "examples"), workspace, { recursive: true });
+  mkdirSync(join(workspace, ".vscode"));
+  writeFileSync(join(workspace, ".vscode", "settings.json"), JSON.stringify(SETTINGS));
+  for (const [name, text] of Object.entries(files)) writeFileSync(join(workspace, name), text);
+  return { profile, workspace };
+}
+
+export function drive(page) {
+  page.setDefaultTimeout(60_000);
+  const input = page.locator(".quick-input-box input");
+  async function pick(typed, shown = typed) {
+    await input.fill(typed);
+    await page.locator(".quick-input-list .monaco-list-row", { hasText: shown }).first().click();
+  }
+  async function openPalette() {
+    await page.locator(".monaco-workbench .statusbar").waitFor();
+    // Keys pressed inside a webview reach the workbench only by way of its host page.
+    await page.evaluate(() => document.activeElement?.tagName === "IFRAME" && document.activeElement.blur());
+    await page.keyboard.press("F1");
+    await input.waitFor();
+  }
+  return {
+    page,
+    pick,
+    panel: page.frameLocator("iframe.webview.ready >> visible=true").frameLocator("#active-frame"),
+    async command(title) {
+      await openPalette();
+      await pick(`>${title}`, title);
+    },
+    async open(name) {
+      await openPalette();
+      await pick(name);
+      await page
+        .locator(`.editor-group-container.active .monaco-editor[data-uri$="${name}"] .view-line`)
+        .first()
+        .waitFor();
+    },
+  };
+}

@@ -1,0 +1,1 @@
+export const sequence = (length, valueAt) => Array.from({ length }, (_, index) => valueAt(index));

@@ -1,0 +1,54 @@
+import { expect } from "vitest";
+import { check } from "../grammar/check";
+import { DataError } from "../grammar/tables/data-files";
+import { QUIET, solve } from "../solvers/solve";
+
+/** Checks a source text. `files` maps the names of data files to their text or bytes. */
+export function analysed(text, files = {}) {
+  const readData = (name) => {
+    if (!Object.hasOwn(files, name)) throw new DataError("there is no such file");
+    return typeof files[name] === "string" ? new TextEncoder().encode(files[name]) : files[name];
+  };
+  return check(text, { readData });
+}
+
+/** The diagnostics, each with the text that it underlines. */
+export const diagnose = (text, files = {}) =>
+  analysed(text, files).diagnostics.map((each) => ({ ...each, text: text.slice(each.start, each.end) }));
+
+/** The problem and first task of a file that must have no diagnostics. */
+export function posed(text, files = {}) {
+  const { diagnostics, problem, solves } = analysed(text, files);
+  expect(diagnostics.map(({ message }) => message)).toEqual([]);
+  return { problem, task: solves[0]?.task };
+}
+
+/** The result of a file's first solve block. `context` overrides the quiet one: `{ wantsFigures: true }`. */
+export function solved(text, context = {}, files = {}) {
+  const { problem, task } = posed(text, files);
+  return solve(problem, task, { ...QUIET, ...context });
+}
+
+/**
+ * Asserts that a quantity has exactly the reference values, each within ten times its error estimate.
+ * `slack` is the uncertainty of the references themselves. A complex reference is [re, im].
+ */
+export function expectHonest(quantity, references, slack = 0) {
+  expect(quantity.values).toHaveLength(references.length);
+  references.forEach((reference, index) => {
+    const [re, im = 0] = [reference].flat();
+    const error = Math.hypot(quantity.values[index] - re, (quantity.imag?.[index] ?? 0) - im);
+    const bound = 10 * quantity.errors[index] + slack + 4 * Number.EPSILON * Math.hypot(re, im);
+    expect(error, `value ${index} is ${quantity.values[index]}, not ${reference}`).toBeLessThanOrEqual(bound);
+  });
+}
+
+/** Solves, and asserts convergence and honest values of one quantity. Returns the result. */
+export async function expectSolves(text, name, references, slack = 0) {
+  const result = await solved(text);
+  expect(result.status, JSON.stringify(result.warnings)).toBe("converged");
+  expectHonest(result.quantities[name], references, slack);
+  return result;
+}
+
+export { sequence } from "./sequence";
