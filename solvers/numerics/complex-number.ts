@@ -1,0 +1,30 @@
+/** Complex scalars, for the code outside hot loops. */
+import type { Complex } from "./complex-matrix";
+
+export type { Complex };
+
+export const complex = (re: number, im = 0): Complex => ({ re, im });
+export const plus = (a: Complex, b: Complex): Complex => ({ re: a.re + b.re, im: a.im + b.im });
+export const minus = (a: Complex, b: Complex): Complex => ({ re: a.re - b.re, im: a.im - b.im });
+export const scaled = (z: Complex, factor: number): Complex => ({ re: factor * z.re, im: factor * z.im });
+export const magnitude = (z: Complex): number => Math.hypot(z.re, z.im);
+export const argument = (z: Complex): number => Math.atan2(z.im, z.re);
+export const distance = (a: Complex, b: Complex): number => Math.hypot(a.re - b.re, a.im - b.im);
+
+export const polar = (radius: number, angle: number): Complex => ({
+  re: radius * Math.cos(angle),
+  im: radius * Math.sin(angle),
+});
+
+export const times = (a: Complex, b: Complex): Complex => ({
+  re: a.re * b.re - a.im * b.im,
+  im: a.re * b.im + a.im * b.re,
+});
+
+export function over(a: Complex, b: Complex): Complex {
+  const size = magnitude(b);
+  return scaled(times(a, { re: b.re / size, im: -b.im / size }), 1 / size);
+}
+
+/** The principal value. */
+export const power = (z: Complex, exponent: number): Complex => polar(magnitude(z) ** exponent, argument(z) * exponent);
