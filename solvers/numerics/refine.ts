@@ -11,6 +11,8 @@ import { worstError, type Context, type Quantity, type Round, type Solution } fr
 export interface Trial extends Solution {
   /** Points, steps or degree: the abscissa of the convergence plot. */
   size: number;
+  /** Lower bounds on the changes since the round before, where chance might cancel one. */
+  leastChanges?: Record<string, number[]>;
 }
 
 export interface Refinement<T extends Trial> {
@@ -82,6 +84,9 @@ export function refine<T extends Trial>({ tolerance, context, trial, minRounds =
     const current = trial(round, previous);
     if (!current) break;
     const changes = changesBetween(current, previous);
+    for (const [name, least] of Object.entries(current.leastChanges ?? {})) {
+      changes[name] &&= changes[name].map((change, index) => Math.max(change, least[index] ?? 0));
+    }
     const judged = withErrors(current, (name, index) =>
       remainingError(changes[name][index], earlier?.[name]?.[index], ownError(current, name, index)),
     );
