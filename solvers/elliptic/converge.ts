@@ -1,0 +1,173 @@
+/** Chooses the sizes of each round, and guards the change between rounds against being small by chance. */
+import { checkedAgainst, refine, type Trial } from "../numerics/refine";
+import type { Context } from "../result";
+import { tailNorms, type Layout } from "./basis/tree";
+import type { EllipticTask, Scheme } from "./schemes/scheme";
+import { survey, type Demand } from "./survey";
+
+type ByQuantity = Record<string, number[]>;
+
+/** A solution in one size of a basis. */
+export interface Solved extends Trial {
+  sizes: number[];
+  layout: Layout;
+  /** The coefficients of the states or the field that are wanted. */
+  vectors: Float64Array[];
+  /** The change of the solution as a whole since the last round, in any fixed norm. */
+  drift: number;
+  /** For each quantity, the size of what it measures, which a single value may be far below. */
+  scales: Record<string, number>;
+  /** The share of those scales that is known to be missing from this basis. */
+  missing?: number;
+  /** In multiplications. */
+  work: number;
+}
+
+/** The work of a round after which no larger one is begun: a few seconds. */
+const LAST_ROUND_WORK = 1.2e10;
+const LEAST_ROUNDS = 3;
+const GROWTH = 1.35;
+/** When the drift falls by this ratio in a round, the smallest step will do. Empirical. */
+const FAST = 0.02;
+/** A size grows by the least when the tail of its coefficients is below this share of the worst. Empirical. */
+const SETTLED_TAIL = 0.01;
+/** However small a value is beside its unit, it is resolved to this share of its own scale. */
+const LOOSEST = 1e-5;
+
+/** For each size, the norm of the coefficients of its highest degrees. */
+export function tailsOf({ axes, most }: Scheme, { layout, vectors, sizes }: Solved): number[] {
+  const cuts = axes.map(({ size }) => Math.min(0.7 * sizes[size], sizes[size] - 2));
+  const tails = tailNorms(layout, vectors, cuts);
+  return most.map((_, size) => Math.max(0, ...tails.filter((_, a) => axes[a]?.size === size)));
+}
+
+function changesBetween(a: Trial, b: Trial): ByQuantity {
+  const entries = Object.entries(a.quantities).map(([name, { values }]) => [
+    name,
+    values.map((value, index) => Math.abs(value - (b.quantities[name].values.at(index) ?? value))),
+  ]);
+  return Object.fromEntries(entries);
+}
+
+/** The rounds of one refinement. */
+class Ladder<T extends Solved> {
+  private readonly rounds: T[] = [];
+  private readonly changes: ByQuantity[] = [];
+
+  constructor(
+    private readonly scheme: Scheme,
+    private readonly demands: Demand[],
+    /** Which sizes may grow. */
+    private readonly isOpen: boolean[],
+  ) {}
+
+  /** The last drift over the one before; 1 while that is not known. */
+  private ratio(): number {
+    const [before, last] = this.rounds.slice(-2);
+    return this.rounds.length > 2 && last.drift < before.drift ? last.drift / before.drift : 1;
+  }
+
+  nextSizes(): number[] | undefined {
+    const { scheme, demands, isOpen, rounds } = this;
+    const last = rounds[rounds.length - 1];
+    const isOwed = rounds.length < LEAST_ROUNDS;
+    if (!isOwed && last.work > LAST_ROUND_WORK / (scheme.isImpatient ? 20 : 1)) return undefined;
+    if (scheme.nextEigenvalue) return isOwed || last.sizes[0] < scheme.most[0] ? [2 * last.sizes[0]] : undefined;
+    const tails = last.sizes.length > 1 ? tailsOf(scheme, last) : [1];
+    const worst = Math.max(...tails.filter((_, index) => isOpen[index]));
+    const next = last.sizes.map((size, index) => {
+      if (!isOpen[index]) return size;
+      const isSettled = tails[index] < SETTLED_TAIL * worst;
+      const step = isSettled ? 2 : this.ratio() < FAST && size < 24 ? 4 : Math.max(4, Math.round((GROWTH - 1) * size));
+      const most = scheme.most[index];
+      const asked = scheme.isErratic ? 0 : Math.min(demands[index].after(size), Math.max(1.5 * size, most / 2));
+      const grown = Math.ceil(Math.max(size + step, asked));
+      if (grown <= most || isOwed) return grown;
+      return isSettled ? size : most > 1.25 * size ? most : NaN;
+    });
+    return next.some(Number.isNaN) ? undefined : next;
+  }
+
+  /** The share of the data that the last two rounds have both left out. */
+  private unseen(): number {
+    const [before, last] = this.rounds.slice(-2);
+    const shares = this.demands.map(({ beyond }, index) => {
+      const left = beyond(last.sizes[index]);
+      return this.isOpen[index] && left > beyond(before.sizes[index]) / 2 ? left : 0;
+    });
+    return Math.max(last.missing ?? 0, ...(this.scheme.isErratic ? [] : shares));
+  }
+
+  /** Records a round, and gives it the least changes that the earlier ones make plausible. */
+  add(round: T): T {
+    const { rounds, changes, scheme } = this;
+    const previous = rounds.at(-1);
+    rounds.push(round);
+    if (!previous) return round;
+    const [trend, unseen] = [this.ratio() ** 2, this.unseen()];
+    const least = (name: string, index: number) => {
+      const [last, earlier] = [-1, -2].map((back) => changes.at(back)?.[name][index] ?? 0);
+      const expected =
+        trend * Math.max(last, (previous.leastChanges?.[name][index] ?? 0) * (scheme.isErratic ? 0.5 : 1));
+      return Math.max(expected, unseen * round.scales[name], scheme.isErratic ? Math.max(last / 2, earlier / 5) : 0);
+    };
+    const own = changesBetween(round, previous);
+    const entries = Object.entries(own).map(([name, list]) => [name, list.map((_, index) => least(name, index))]);
+    changes.push(own);
+    round.leastChanges = Object.fromEntries(entries);
+    return round;
+  }
+}
+
+function limitOf({ warning, nextEigenvalue }: Scheme): string | undefined {
+  if (nextEigenvalue) {
+    return "Eigenfunctions of the Laplacian converge slowly, like a power of their number. Leave the method out for more digits.";
+  }
+  return warning && `The ${warning.code === "corner" ? "corner" : "jump or kink"} limits it. Use a looser tolerance.`;
+}
+
+/** `solveAt` may raise the sizes that are open, if it finds them too small to hold what is asked for. */
+export function converge<T extends Solved>(
+  scheme: Scheme,
+  task: EllipticTask,
+  context: Context,
+  start: number[],
+  solveAt: (sizes: number[], previous: T | undefined, isOpen: boolean[]) => T,
+): T {
+  const demands = survey(scheme, task);
+
+  function climb(first: T, isOpen: boolean[], mostRounds = Infinity): T {
+    const ladder = new Ladder<T>(scheme, demands, isOpen);
+    const [[name, { unit }]] = Object.entries(first.quantities);
+    const own = (10 * Math.max(task.tolerance, LOOSEST) * first.scales[name]) / unit.size;
+    const tolerance = own > 0 ? Math.min(task.tolerance, own) : task.tolerance;
+    const best = refine<T>({
+      tolerance,
+      context,
+      minRounds: LEAST_ROUNDS + Number(scheme.isErratic ?? false),
+      trial(round, previous) {
+        if (!previous) return ladder.add(first);
+        const sizes = round < mostRounds ? ladder.nextSizes() : undefined;
+        return sizes && ladder.add(solveAt(sizes, previous, isOpen));
+      },
+    });
+    const rounds = best.rounds?.map(({ size, excess }) => ({ size, excess: (excess * tolerance) / task.tolerance }));
+    return { ...best, rounds, limit: limitOf(scheme) ?? best.limit };
+  }
+
+  const isOpen = scheme.pinned.map((size) => size === undefined);
+  const first = solveAt(
+    start.map((size, index) => scheme.pinned[index] ?? size),
+    undefined,
+    isOpen,
+  );
+  const chosen = isOpen.includes(true) ? climb(first, isOpen) : first;
+  if (!isOpen.includes(false) || !context.estimate) return chosen;
+  const all = isOpen.map(() => true);
+  const sizes = chosen.sizes.map((size, index) => Math.max(size, start[index]));
+  const isLargeEnough = sizes.every((size, index) => size === chosen.sizes[index]);
+  const { rounds, leastChanges, limit, ...plain } = chosen;
+  const base = isLargeEnough ? (plain as T) : solveAt(sizes, undefined, all);
+  const finer = climb(base, all, LEAST_ROUNDS + Number(base.work < LAST_ROUND_WORK / 100));
+  return checkedAgainst({ ...chosen, limit: undefined }, finer);
+}

@@ -1,0 +1,247 @@
+/** `solve field` for any scheme. Each round starts from the solution of the last. */
+import { findTask } from "../catalog";
+import { UNKNOWN } from "../formula";
+import { dot, largestMagnitude } from "../numerics/arrays";
+import { inUnit, type TaskOf, type Unit } from "../problem";
+import { SolveError, type Context, type Solution, type Warning } from "../result";
+import { analyse, evaluate } from "./basis/transform";
+import { carryOver, singlePoint, type Nodes, type Space } from "./basis/tree";
+import { converge, type Solved } from "./converge";
+import { fieldFigures } from "./figures";
+import { Discretisation } from "./galerkin/discretisation";
+import { FieldSystem } from "./galerkin/field-system";
+import { times, total } from "./galerkin/grid";
+import { minres } from "./galerkin/minres";
+import { broyden, newton, NEWTON_VECTORS } from "./galerkin/newton";
+import { place, positionAt } from "./geometry/chart";
+import { locateProbes } from "./geometry/locate";
+import { scale } from "./kernel";
+import { endsOf } from "./operator";
+import type { Scheme } from "./schemes/scheme";
+
+/** After a linear solve of more steps than this, the whole matrix is factorised if it is small enough. Empirical. */
+const MOST_EASY_STEPS = 150;
+/** A coarse basis may have no solution where a fine one has; this many sizes are tried. */
+const MOST_TRIES = 3;
+
+interface Field extends Solved {
+  sample(nodes: Nodes): Float64Array;
+  isStubborn: boolean;
+  /** When u is fixed only up to a constant: the integral of the source, and of its magnitude. */
+  imbalance?: { net: number; gross: number; change: number };
+}
+
+/** The function that carries the boundary values, as its values on any grid, with its slopes if asked. */
+function liftOf({ operator, chart, axes, nextEigenvalue }: Scheme, space: Space) {
+  const { boundary, problem } = operator;
+  const hasWalls = nextEigenvalue !== undefined || axes.some(({ walls }) => walls.length > 0);
+  if (!boundary || boundary.value === 0 || !hasWalls) return undefined;
+  const { nodes, duals, tree, walls } = space.lift();
+  const { position } = chart.sample(nodes, false);
+  const all = boundary.compile(problem.domain.coordinates).sample(position);
+  const samples = all.map((value, q) => ((walls?.samples[q] ?? true) ? value : 0));
+  const wrong = samples.findIndex((value) => !Number.isFinite(value));
+  if (wrong >= 0) {
+    throw new SolveError(
+      "not-a-number",
+      `The boundary value is not finite at ${place(problem, positionAt(position, wrong))}.`,
+    );
+  }
+  const coefficients = analyse(duals, nodes, samples).map((value, j) => ((walls?.functions[j] ?? true) ? value : 0));
+  return (at: Nodes, withSlopes = false) => evaluate(tree(at), at, [coefficients], withSlopes)[0];
+}
+
+/** Whether adding a constant to u changes nothing. */
+function isFloating({ operator }: Scheme, { form }: Discretisation, system: FieldSystem): boolean {
+  const { domain } = operator.problem;
+  const ends = domain.kind === "product" ? domain.axes.flatMap((axis) => endsOf(operator, axis) ?? []) : [];
+  const isHeld = domain.kind === "product" ? ends.some((end) => end !== 0) : operator.boundary !== undefined;
+  return (
+    !isHeld &&
+    system.isLinear &&
+    form.reaction.every((value) => value === 0) &&
+    system.slopes().every((each) => each === 0)
+  );
+}
+
+class FieldSolver {
+  private readonly probes: number[][];
+  readonly units: Unit[];
+
+  constructor(
+    private readonly scheme: Scheme,
+    private readonly task: TaskOf<"field">,
+    private readonly context: Context,
+  ) {
+    const { problem } = scheme.operator;
+    this.probes = locateProbes(problem, scheme.chart, task.probes);
+    this.units =
+      findTask("field")
+        ?.quantities(problem, task)
+        .map(({ unit }) => unit) ?? [];
+  }
+
+  /** Puts a first iterate in `a`: a Newton step from the guess, or else the solution without a source. */
+  private begin(basis: Discretisation, system: FieldSystem, solveLinear: (source?: Float64Array) => void): void {
+    const { grid } = basis;
+    const { source, boundary } = grid.operator;
+    if (system.isLinear) return;
+    if (this.task.guess) {
+      const guess = grid.sample(this.task.guess, "guess");
+      system.u.set(guess);
+      const slopes = system.slopes();
+      system.linearise(0, slopes);
+      solveLinear(grid.sample(source, "At the guess, the source", guess).map((f, q) => f - slopes[q] * guess[q]));
+    } else if (boundary?.value !== 0 && boundary) {
+      system.linearise(
+        0,
+        grid.volume.map(() => 0),
+      );
+      solveLinear();
+    }
+  }
+
+  /** Undefined if the iteration finds no solution. */
+  private attempt(sizes: number[], previous: Field | undefined): Field | undefined {
+    const { scheme, task } = this;
+    const basis = new Discretisation(scheme, sizes, previous?.isStubborn ?? false, this.context);
+    const { grid, layout, space } = basis;
+    const lift = liftOf(scheme, space);
+    const lifted = lift?.(grid.nodes, true);
+    const volume = total(grid.volume);
+    const goal = (height: number) => {
+      const least = Math.min(height, this.units[0].size, this.units[1].size / volume);
+      return Math.max(0.01 * Math.min(task.tolerance, 1e-5) * least, 8 * Number.EPSILON * height);
+    };
+
+    const found = basis.within((NEWTON_VECTORS + 3) * (layout.size + 8), (transform) => {
+      const { arena } = transform;
+      const system = new FieldSystem(basis, transform, lifted);
+      const [a, r] = [arena.array(layout.size), arena.array(layout.size)];
+      if (previous) carryOver(previous.layout, layout, previous.vectors[0], a);
+      system.moveTo(a);
+      const before = system.u.slice();
+      if (!previous && task.guess && !system.isLinear) system.u.set(grid.sample(task.guess, "guess"));
+      system.linearise(0);
+      system.prepare();
+      if (!previous) {
+        this.begin(basis, system, (source) => {
+          system.linearResidual(source, r);
+          minres(arena, system, r, a, 1e-8);
+          scale(arena, a, -1);
+        });
+        system.moveTo(a);
+      }
+      const isFirst = !previous && !task.guess;
+      const what = system.isLinear ? "source" : "With no guess to start from, the source";
+      const f = system.isLinear || isFirst ? grid.sample(scheme.operator.source, what, system.u) : undefined;
+      const load = f && isFloating(scheme, basis, system) ? times(f, grid.volume) : undefined;
+      if (load) system.surplus = total(load) / volume;
+      // A source that is constant leaves only rounding once its mean is taken off.
+      const isIdle = load && f?.every((value) => Math.abs(value - system.surplus) <= 1e-14 * Math.abs(value));
+      if (scheme.nextEigenvalue) broyden(arena, system, a, goal);
+      const outcome = isIdle ? { uncertainty: 0, steps: 0 } : newton(arena, system, a, goal);
+      system.residual(a, r);
+      return { ...outcome, a: a.slice(), u: system.u, f: system.f, before, load, work: transform.work };
+    });
+    if (found.uncertainty === Infinity) return undefined;
+
+    const { a, load } = found;
+    const meanOf = (values: Float64Array) => (load ? total(times(values, grid.volume)) / volume : 0);
+    const [mean, meanBefore] = [meanOf(found.u), meanOf(found.before)];
+    const u = found.u.map((value) => value - mean);
+    const sample = (nodes: Nodes) => {
+      const carried = lift?.(nodes);
+      return evaluate(space.tree(nodes), nodes, [a])[0].map((value, q) => value - mean + (carried?.[q] ?? 0));
+    };
+    const [height, weighted] = [largestMagnitude(u), times(u, grid.volume)];
+    const content = total(weighted.map(Math.abs));
+    const noise = 64 * Number.EPSILON + 8 * scheme.chart.blur;
+    const moved = u.map((value, q) => (value - found.before[q] + meanBefore) ** 2 * grid.volume[q]);
+    const values = this.probes.map((at) => sample(singlePoint(at))[0]);
+    const net = load ? total(load) : 0;
+    return {
+      size: layout.size,
+      sizes,
+      settings: { ...scheme.settings(sizes), unknowns: layout.size },
+      quantities: {
+        u: { unit: this.units[0], values, errors: values.map(() => 2 * found.uncertainty + noise * height) },
+        integral: {
+          unit: this.units[1],
+          values: [load ? 0 : total(weighted)],
+          errors: [found.uncertainty * volume + noise * content],
+        },
+      },
+      scales: { u: height, integral: height * volume },
+      missing: height > 0 ? this.remainder(basis, sizes, found.f, u) / height : 0,
+      layout,
+      vectors: [a],
+      drift: Math.sqrt(total(moved)),
+      work: found.work,
+      sample,
+      isStubborn: (previous?.isStubborn ?? false) || found.steps > MOST_EASY_STEPS,
+      imbalance: load && {
+        net,
+        gross: total(load.map(Math.abs)),
+        change: Math.abs(net - (previous?.imbalance?.net ?? 0)),
+      },
+    };
+  }
+
+  /** In modes of the Laplacian, the part of the source outside them bounds the root mean square error of u. */
+  private remainder({ grid, tree, form }: Discretisation, sizes: number[], f: Float64Array, u: Float64Array): number {
+    const next = this.scheme.nextEigenvalue?.(sizes);
+    if (next === undefined) return 0;
+    const load = f.map((value, q) => value * grid.volume[q] - form.reaction[q] * u[q]);
+    const inside = analyse(tree, grid.nodes, load);
+    const outside = total(load.map((value, q) => value ** 2 / grid.volume[q])) - dot(inside, inside);
+    return Math.sqrt(Math.max(0, outside) / total(grid.volume)) / next / (grid.operator.diffusion[0][0].value ?? 1);
+  }
+
+  solveAt(sizes: number[], previous: Field | undefined, isOpen: boolean[]): Field {
+    for (let tries = 0; tries < MOST_TRIES; tries++) {
+      const field = this.attempt(sizes, tries === 0 ? previous : undefined);
+      if (field) return field;
+      if (!previous) sizes = sizes.map((size, index) => (isOpen[index] ? Math.ceil(1.5 * size) : size));
+      else if (tries > 0) break;
+    }
+    const isNonlinear = this.scheme.operator.source.derivative(UNKNOWN).dependsOn(UNKNOWN);
+    throw new SolveError(
+      "no-solution",
+      isNonlinear
+        ? `Newton's method found no solution from ${this.task.guess ? "the guess" : "its default start"}. There may be none, ` +
+            "as when a source that grows with u is too strong. Weaken the source, or try another guess."
+        : "The equation has no solution, or no single one: its operator has an eigenvalue at zero, or very near it.",
+    );
+  }
+}
+
+const UP_TO_CONSTANT: Warning = {
+  code: "up-to-constant",
+  message: "With no wall and no reaction, u is fixed only up to a constant. This is the solution whose mean is zero.",
+};
+
+export function solveField(scheme: Scheme, task: TaskOf<"field">, context: Context): Solution {
+  const solver = new FieldSolver(scheme, task, context);
+  const { source } = scheme.operator;
+  // A guess selects a branch, and only a basis that can follow its shape will stay on it.
+  const start = scheme.start(task.guess && source.dependsOn(UNKNOWN) ? 12 : 1);
+  const best = converge<Field>(scheme, task, context, start, (sizes, previous, isOpen) =>
+    solver.solveAt(sizes, previous, isOpen),
+  );
+  const { settings, quantities, rounds, limit, incomplete, imbalance } = best;
+  if (imbalance) {
+    const { net, gross, change } = imbalance;
+    const doubt = best.rounds ? 10 * change : 1e-3 * gross;
+    if (Math.abs(net) > doubt + (1e-11 + 100 * scheme.chart.blur) * gross) {
+      const share = inUnit((100 * net) / gross, { name: "%", size: 1 }, 3);
+      throw new SolveError(
+        "no-solution",
+        "With a Neumann boundary and no reaction there is a solution only if the source integrates to zero. " +
+          `Here its integral is ${share} of that of its magnitude. Balance the source, or add a reaction.`,
+      );
+    }
+  }
+  const figures = () => fieldFigures(scheme, solver.units[0], best.sample);
+  return { settings, quantities, rounds, limit, incomplete, warnings: imbalance ? [UP_TO_CONSTANT] : [], figures };
+}

@@ -1,0 +1,84 @@
+/**
+ * A smooth closed curve through measured points, as a Fourier series. Points at even steps of some smooth parameter
+ * are best joined by their trigonometric interpolant (Wang, Wen and Yao, J. Sci. Comput. 2023). Points at uneven steps
+ * would make that ripple, and are joined by local polynomials in the arc length. The smoother of the two is taken.
+ */
+import { largestMagnitude, tabulate } from "../../numerics/arrays";
+import { legendreRule } from "../../numerics/orthogonal";
+import { lowerBound } from "../../numerics/roots";
+import { fourierFunctions, TURN, upTo } from "../basis/factors";
+import { analyse } from "../basis/transform";
+import { SAMPLED, SAMPLES, seriesOf } from "./curve";
+
+/** Points in each local polynomial. */
+const STENCIL = 6;
+const ARC_LENGTH_PASSES = 3;
+
+function trigonometric(points: Float64Array[]): Float64Array[] {
+  const n = points[0].length;
+  const parameters = tabulate(n, (j) => (TURN * j) / n);
+  const functions = fourierFunctions(n >> 1, parameters);
+  return points.map((values) => {
+    const series = analyse(functions, [parameters], values).map((sum) => (sum * TURN) / n);
+    // With an even number of points, the last cosine is counted twice.
+    if (n % 2 === 0) series[n - 1] /= 2;
+    return series;
+  });
+}
+
+/** The value and the slope at t, which lies between knots[gap] and the next. The last knot is the period. */
+function local(knots: Float64Array, values: Float64Array, gap: number, t: number): [number, number] {
+  const n = values.length;
+  const size = Math.min(STENCIL, n - (n % 2));
+  const indices = upTo(size).map((k) => gap + 1 - size / 2 + k);
+  const at = indices.map((j) => knots[(j + n) % n] + Math.floor(j / n) * knots[n]);
+  const differences = indices.map((j) => values[(j + n) % n]);
+  for (let order = 1; order < size; order++) {
+    for (let k = size - 1; k >= order; k--) {
+      differences[k] = (differences[k] - differences[k - 1]) / (at[k] - at[k - order]);
+    }
+  }
+  let [value, slope] = [0, 0];
+  for (let k = size - 1; k >= 0; k--)
+    [value, slope] = [differences[k] + (t - at[k]) * value, value + (t - at[k]) * slope];
+  return [value, slope];
+}
+
+function byArcLength([x, y]: Float64Array[]): Float64Array[] {
+  const n = x.length;
+  const accumulate = (lengthOf: (gap: number) => number) => {
+    let sum = 0;
+    return tabulate(n + 1, (j) => (j === 0 ? 0 : (sum += lengthOf(j - 1))));
+  };
+  let knots = accumulate((j) => Math.hypot(x[(j + 1) % n] - x[j], y[(j + 1) % n] - y[j]));
+  const gauss = legendreRule(3);
+  // Between points closer than the samples, the chord is the arc.
+  for (let pass = 0; pass < ARC_LENGTH_PASSES && n < 4 * SAMPLES; pass++) {
+    const old = knots;
+    knots = accumulate((gap) => {
+      const half = (old[gap + 1] - old[gap]) / 2;
+      return gauss.weights.reduce((sum, weight, q) => {
+        const t = old[gap] + half * (1 + gauss.nodes[q]);
+        return sum + weight * half * Math.hypot(local(old, x, gap, t)[1], local(old, y, gap, t)[1]);
+      }, 0);
+    });
+  }
+  const arcs = SAMPLED.map((t) => (t * knots[n]) / TURN);
+  return [x, y].map((values) => seriesOf(arcs.map((t) => local(knots, values, lowerBound(knots, t) - 1, t)[0])));
+}
+
+/** The points without repeats of the one before. */
+export function distinctPoints(x: Float64Array, y: Float64Array): Float64Array[] {
+  const isNew = (_: number, j: number) => x[j] !== x.at(j - 1) || y[j] !== y.at(j - 1);
+  return [x.filter(isNew), y.filter(isNew)];
+}
+
+export function outlineSeries(points: Float64Array[]): Float64Array[] {
+  const n = points[0].length;
+  const uneven = byArcLength(points);
+  if (n >= SAMPLES - 1) return uneven;
+  const even = trigonometric(points);
+  const ripple = (series: Float64Array[]) =>
+    Math.max(...series.map((each) => largestMagnitude(each.subarray(Math.max(3, Math.floor(0.75 * n))))));
+  return ripple(even) <= ripple(uneven) ? even : uneven;
+}

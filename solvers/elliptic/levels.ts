@@ -1,0 +1,228 @@
+/** `solve levels` for any scheme: K x = lambda M x in ever larger bases. */
+import { fewerStates, levelAtLimit, requireFinitelyMany } from "../levels/line/selection";
+import { dot } from "../numerics/arrays";
+import { levelName, levelUnit, type TaskOf } from "../problem";
+import { allowedError, OutOfReach, SolveError, type Context, type Solution, type Warning } from "../result";
+import { upTo } from "./basis/factors";
+import { evaluate } from "./basis/transform";
+import { carryOver } from "./basis/tree";
+import { converge, tailsOf, type Solved } from "./converge";
+import { stateFigures } from "./figures";
+import { Discretisation } from "./galerkin/discretisation";
+import { Grid } from "./galerkin/grid";
+import type { States } from "./galerkin/lobpcg";
+import { observe } from "./observables";
+import { dimensionsOf, type Scheme } from "./schemes/scheme";
+import { findStates } from "./states";
+
+const MOST_STATES = 500;
+/** The error of a value over its residual r . P^-1 r, allowing for a poor preconditioner. Empirical. */
+const RESIDUAL_TO_ERROR = 50;
+/** After a round of more steps than this, the whole matrix is factorised if it is small enough. Empirical. */
+const MOST_EASY_STEPS = 16;
+
+interface Levels extends Solved {
+  /** With the guards. */
+  block: Pick<States, "values" | "vectors">;
+  isStubborn: boolean;
+  ambiguous: { name: string; cluster: number[] }[];
+}
+
+/** Weyl's estimate of the number of levels below a value. */
+function levelsBelow(scheme: Scheme, limit: number): number {
+  const { operator, chart } = scheme;
+  const d = dimensionsOf(operator.problem);
+  const grid = new Grid(operator, chart, scheme.space(scheme.start(d === 3 ? 30 : 100)).rules);
+  const [mass, { reaction }] = [grid.mass(), grid.weakForm()];
+  const measure = grid.sample(operator.measure, "The measure");
+  const diffusions = operator.diffusion.map((row, a) => grid.sample(row[a], "diffusion"));
+  const phaseVolume = grid.volume.reduce((sum, volume, q) => {
+    const kinetic = (limit * mass[q] - reaction[q]) / volume;
+    if (!(volume > 0 && kinetic > 0)) return sum;
+    return sum + diffusions.reduce((cell, each) => cell * Math.sqrt(kinetic / each[q]), volume / measure[q]);
+  }, 0);
+  return Math.ceil(([0, 2, Math.PI, (4 * Math.PI) / 3][d] * phaseVolume) / (2 * Math.PI) ** d);
+}
+
+function requireFewEnough(count: number): void {
+  if (count <= MOST_STATES + 1) return;
+  throw new OutOfReach(
+    "too-large",
+    `That is about ${count} levels, and the limit here is ${MOST_STATES}. Ask for fewer.`,
+  );
+}
+
+/** Runs of values whose gaps are within their errors. */
+function clustersOf(values: Float64Array, errors: number[]): number[][] {
+  const clusters: number[][] = [];
+  errors.forEach((error, k) => {
+    const isJoined = k > 0 && values[k] - values[k - 1] <= 2 * (error + errors[k - 1]);
+    clusters.push(isJoined ? clusters[k - 1] : []);
+    clusters[k].push(k);
+  });
+  return clusters;
+}
+
+class LevelSolver {
+  readonly name;
+  readonly unit;
+
+  constructor(
+    private readonly scheme: Scheme,
+    private readonly task: TaskOf<"levels">,
+    private readonly context: Context,
+  ) {
+    this.name = levelName(scheme.operator.problem);
+    this.unit = levelUnit(scheme.operator.problem);
+  }
+
+  private blockFor(count: number): number {
+    return count + Math.max(2 * dimensionsOf(this.scheme.operator.problem), Math.ceil(0.15 * count));
+  }
+
+  /** The levels asked for and, with `below`, the first above it, which shows that none is missing. */
+  private reported(values: Float64Array): number {
+    return Math.min(this.task.count, values.filter((value) => value < this.task.below).length + 1);
+  }
+
+  /** Those, and for an expectation value any that may be degenerate with the last. */
+  private readonly wanted = (values: Float64Array): number => {
+    let count = this.reported(values);
+    const near = 1e-3 * (values[values.length - 1] - values[0]);
+    while (this.task.observables.length > 0 && values[count] - values[count - 1] <= near) count++;
+    return count;
+  };
+
+  private readonly bound = (value: number, span: number): number => {
+    const { tolerance, observables } = this.task;
+    const forValue = Math.min(0.03 * allowedError(value, this.unit, tolerance), 1e-7 * span) / RESIDUAL_TO_ERROR;
+    const least = 0.01 * Number.EPSILON * span;
+    if (observables.length === 0) return Math.max(forValue, least);
+    return Math.min(Math.max(forValue, least), span * Math.max(1e-14, 1e-4 * Math.min(tolerance, 1e-6)) ** 2);
+  };
+
+  solveAt(sizes: number[], previous: Levels | undefined, isOpen: boolean[], expected: number): Levels {
+    const { scheme, task } = this;
+    const basis = new Discretisation(scheme, sizes, previous?.isStubborn ?? false, this.context);
+    const { layout } = basis;
+    if (layout.size < (task.below < Infinity ? 1 : task.count) && !isOpen.includes(true)) {
+      throw new SolveError("too-few-functions", `A basis of ${basis.name} holds only ${layout.size} levels. Raise it.`);
+    }
+    let known = previous && {
+      values: previous.block.values,
+      vectors: previous.block.vectors.map((each) =>
+        carryOver(previous.layout, layout, each, new Float64Array(layout.size)),
+      ),
+    };
+    const whole = Math.sqrt(previous?.vectors.reduce((sum, each) => sum + dot(each, each), 0) ?? 0);
+    const wasTight =
+      previous !== undefined && sizes.length > 1 && Math.max(...tailsOf(scheme, previous)) > 0.02 * whole;
+    const { wanted, bound } = this;
+    let work = 0;
+    for (let block = known?.values.length ?? this.blockFor(expected); ;) {
+      if (2 * block > layout.size && isOpen.includes(true)) {
+        const larger = sizes.map((size, index) => (isOpen[index] ? Math.ceil(1.3 * size) : size));
+        return this.solveAt(larger, undefined, isOpen, block);
+      }
+      const states = findStates(basis, { block: Math.min(block, layout.size), known, wasTight, wanted, bound });
+      const count = wanted(states.values);
+      work += states.work;
+      if (count + 2 <= block || block >= layout.size) return this.round(basis, sizes, { ...states, work }, previous);
+      requireFewEnough(this.reported(states.values));
+      [block, known] = [this.blockFor(Math.ceil(1.2 * count)), states];
+    }
+  }
+
+  private round(
+    basis: Discretisation,
+    sizes: number[],
+    states: ReturnType<typeof findStates>,
+    previous?: Levels,
+  ): Levels {
+    const { scheme, task, name, unit } = this;
+    const { values, residuals } = states;
+    const [count, accurate] = [this.reported(values), this.wanted(values)].map((each) => Math.min(each, values.length));
+    const span = states.spacing + values[accurate - 1] - values[0];
+    const errors = upTo(accurate).map(
+      (k) =>
+        RESIDUAL_TO_ERROR * residuals[k] + (32 * Number.EPSILON + 4 * scheme.chart.blur) * (Math.abs(values[k]) + span),
+    );
+    const changes = upTo(accurate).map((k) => Math.abs(values[k] - (previous?.block.values.at(k) ?? values[k])));
+    const vectors = states.vectors.slice(0, accurate);
+    const clusters = clustersOf(
+      values,
+      errors.map((error, k) => error + Math.min(changes[k], 1e-5 * span)),
+    ).slice(0, count);
+    const observed = observe(
+      basis,
+      task.observables,
+      { values, vectors, residuals, clusters, span: span + 10 * states.spacing },
+      task.tolerance,
+    );
+    const levels = Array.from(values.subarray(0, count)).sort((a, b) => a - b);
+    return {
+      size: basis.layout.size,
+      sizes,
+      settings: { ...scheme.settings(sizes), unknowns: basis.layout.size },
+      quantities: { [name]: { unit, values: levels, errors: errors.slice(0, count) }, ...observed.quantities },
+      scales: { [name]: Math.abs(values[0]) + span, ...observed.scales },
+      layout: basis.layout,
+      vectors,
+      block: states,
+      drift: Math.max(...changes),
+      work: states.work,
+      isStubborn: (previous?.isStubborn ?? false) || states.steps > MOST_EASY_STEPS,
+      ambiguous: observed.ambiguous,
+    };
+  }
+}
+
+function degeneracyWarnings({ ambiguous }: Levels, count: number): Warning[] {
+  return ambiguous
+    .filter(({ cluster }) => cluster[0] < count)
+    .map(({ name, cluster }) => ({
+      code: "degenerate",
+      message:
+        `Levels ${cluster[0]} to ${cluster.at(-1)} are degenerate to within their errors, and ${name} depends on which ` +
+        "combination of them is taken. Each degenerate level shows the mean over its set.",
+    }));
+}
+
+export function solveLevels(scheme: Scheme, task: TaskOf<"levels">, context: Context): Solution {
+  const solver = new LevelSolver(scheme, task, context);
+  const { name, unit } = solver;
+  requireFinitelyMany(task, { threshold: Infinity, infinitelyMany: true }, unit);
+  const expected = task.below < Infinity ? Math.min(task.count, levelsBelow(scheme, task.below) + 1) : task.count;
+  requireFewEnough(expected);
+  const best = converge<Levels>(scheme, task, context, scheme.start(expected), (sizes, previous, isOpen) =>
+    solver.solveAt(sizes, previous, isOpen, expected),
+  );
+
+  const { values, errors = [] } = best.quantities[name];
+  const isAtLimit = (k: number) => Math.abs(values[k] - task.below) <= errors[k];
+  const isSharp = (k: number) => errors[k] <= allowedError(values[k], unit, task.tolerance);
+  const isLeftOut = (k: number) => values[k] >= task.below || (isAtLimit(k) && isSharp(k));
+  const count = upTo(values.length).find(isLeftOut) ?? values.length;
+  const isInDoubt =
+    values.some((_, k) => isAtLimit(k) && !isSharp(k)) || (count === values.length && count < task.count);
+  const quantities = Object.entries(best.quantities).map(([key, quantity]) => [
+    key,
+    { ...quantity, values: quantity.values.slice(0, count), errors: quantity.errors?.slice(0, count) },
+  ]);
+  return {
+    settings: best.settings,
+    quantities: Object.fromEntries(quantities),
+    rounds: best.rounds,
+    incomplete: best.incomplete || isInDoubt,
+    limit: isInDoubt ? `The errors leave it open how many levels are below the limit. ${best.limit ?? ""}` : best.limit,
+    warnings: [
+      ...fewerStates(task, count, Infinity, unit),
+      ...(count < values.length && isAtLimit(count) && isSharp(count) ? [levelAtLimit(task.below, unit)] : []),
+      ...degeneracyWarnings(best, count),
+    ],
+    figures: () =>
+      stateFigures(scheme, values.slice(0, count), (nodes, many) =>
+        evaluate(scheme.space(best.sizes).tree(nodes), nodes, best.vectors.slice(0, many)),
+      ),
+  };
+}

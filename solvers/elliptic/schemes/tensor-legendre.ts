@@ -1,0 +1,193 @@
+/**
+ * `tensor_legendre`: Galerkin's method with products of the polynomials P_k - P_(k-2) of Shen, SIAM J. Sci. Comput. 15
+ * (1994), in pieces that meet at the jumps, kinks and corners of the problem. A periodic axis that has none of those
+ * takes a Fourier series. A half disk, or a star-shaped region, is a rectangle in (angle, r) with one side drawn
+ * together at the centre.
+ */
+import { findBreakpoints, findFeatures } from "../../numerics/features";
+import { axesOf, type Axis, type Problem } from "../../problem";
+import { FREE, fourier, piecewise, productSpace, TURN, upTo, type Pieces } from "../basis/factors";
+import { linearFunction } from "../basis/round";
+import { emptyTree, productTree, type Space, type Tree } from "../basis/tree";
+import { anyFormula, identityChart } from "../geometry/chart";
+import { isHalfDisk } from "../geometry/raster";
+import { regionOf, switchesOf } from "../geometry/region";
+import { coefficientsOf, endsOf, operatorOf, rimOf, type Operator } from "../operator";
+import { solverOf } from "../solve";
+import { rayChart } from "./fourier-legendre";
+import { dimensionsOf, marginFor, roundWaves, type EllipticTask, type ReferenceAxis, type Scheme } from "./scheme";
+import { cornerWarning, KINK, merged, MOST_BREAKS, roundSeams } from "./seams";
+
+type Request = EllipticTask<{ degree?: number[] }>;
+
+/** On a single interval, pieces shrink by this ratio toward each end and feature, this many times. Empirical. */
+const GRADING = 0.15;
+const GRADES = 9;
+const MOST_GRADED = 6;
+
+const referenceAxis = ({ edges, ends }: Pieces, size: number, isFourier = false): ReferenceAxis => ({
+  edges,
+  isFourier,
+  size,
+  walls: [edges[0], edges[edges.length - 1]].filter((_, side) => ends?.[side] === "wall"),
+});
+
+/** Edges that crowd toward each of the given ones, to resolve layers, peaks and singularities of any width. */
+function graded(edges: number[]): number[] {
+  const grades = Math.min(GRADES, Math.floor((GRADES * MOST_GRADED) / 2 / (edges.length - 1)));
+  return edges.flatMap((to, index) => {
+    if (index === 0) return [to];
+    const from = edges[index - 1];
+    const steps = upTo(grades).map((k) => (to - from) * GRADING ** (k + 1));
+    const usable = (end: number) => steps.filter((step) => step > 1e-10 * Math.abs(end));
+    return [
+      ...usable(from)
+        .map((step) => from + step)
+        .reverse(),
+      ...usable(to).map((step) => to - step),
+      to,
+    ];
+  });
+}
+
+/** The pieces of an axis, and whether it has more seams than they follow. */
+function piecesOf(operator: Operator, axis: Axis): Pieces & { isCrowded: boolean } {
+  const { problem, boundary } = operator;
+  const { name, from, to } = axis;
+  const isAlone = dimensionsOf(problem) === 1;
+  const formulas = [...coefficientsOf(operator), ...(boundary && !isAlone ? [boundary] : [])];
+  const own = formulas.flatMap((formula) => formula.parts()).filter(({ variables }) => variables.join() === name);
+  const ends = endsOf(operator, axis);
+  const { probes, landmarks } =
+    own.length > 0 ? findFeatures(own, name, axis, []) : { probes: undefined, landmarks: [] };
+  const inside = (places: number[]) =>
+    merged(places, 1e-9 * (to - from)).filter((at) => Math.min(at - from, to - at) > 1e-9 * (to - from));
+  const breaks = probes ? inside(findBreakpoints(own, name, probes)) : [];
+  const isCrowded = breaks.length > MOST_BREAKS;
+  if (isCrowded) return { edges: [from, to], ends, isCrowded };
+  if (!isAlone) return { edges: [from, ...breaks, to], ends, isCrowded };
+  const apart = landmarks.filter((at) => breaks.every((other) => Math.abs(at - other) > 1e-9 * (to - from)));
+  const features = inside([...breaks, ...(apart.length < MOST_GRADED ? apart : [])]);
+  const edges = [from, ...features, to];
+  return { edges: ends || features.length > 0 ? graded(edges) : edges, ends, isCrowded };
+}
+
+/** By Weyl's law, how many half waves fit along each side of a box that holds this many states. */
+function halfWaves(sides: number[], states: number): number[] {
+  const count = (k: number) => sides.reduce((product, side) => product * Math.max(1, (0.8 * k * side) / Math.PI), 1);
+  let k = Math.PI / Math.max(...sides);
+  while (count(k) < states) k *= 1.05;
+  return sides.map((side) => Math.max(1, (k * side) / Math.PI));
+}
+
+const settingsFor = (all: Pieces[]) => (degree: number[]) => ({
+  degree,
+  ...(all.some(({ edges }) => edges.length > 2) && { pieces: all.map(({ edges }) => edges.length - 1) }),
+});
+
+const mostFor = (all: Pieces[]) =>
+  all.map(({ edges }) => Math.max(16, Math.floor([0, 2000, 400, 80][all.length] / (edges.length - 1))));
+
+function productScheme(operator: Operator, task: Request): Scheme {
+  const { problem } = operator;
+  const axes = axesOf(problem);
+  const chart = identityChart(anyFormula(problem), problem.domain.coordinates);
+  const all = axes.map((axis) => piecesOf(operator, axis));
+  const isFourier = all.map(({ edges, ends }) => !ends && edges.length === 2);
+  const isCrooked = switchesOf(coefficientsOf(operator)).some(
+    ({ variables }) => variables.length > 1 || !problem.domain.coordinates.includes(variables[0]),
+  );
+  const isKinked = isCrooked || all.some(({ isCrowded }) => isCrowded);
+  const margin = marginFor(operator, chart);
+  const factor = (degree: number, a: number) =>
+    isFourier[a] ? fourier(degree, margin, axes[a].from, axes[a].to - axes[a].from) : piecewise(all[a], degree, margin);
+  // A side is longer, in waves, where the diffusion along it is weaker.
+  const sides = axes.map(({ from, to }, a) => (to - from) / Math.sqrt(Math.abs(operator.diffusion[a][a].value || 1)));
+  const isUniform = operator.diffusion.every((row, a) => row[a].value !== undefined);
+  return {
+    operator,
+    chart,
+    axes: all.map((pieces, a) => referenceAxis(pieces, a, isFourier[a])),
+    start: (states) =>
+      halfWaves(isUniform ? sides : axes.map(({ from, to }) => to - from), states).map((waves, a) =>
+        Math.ceil(isFourier[a] ? 3 + 0.7 * waves : 5 + 1.6 * waves),
+      ),
+    most: mostFor(all),
+    pinned: axes.map((_, a) => task.options.degree?.[a]),
+    space: (sizes) => productSpace(sizes.map(factor)),
+    settings: settingsFor(all),
+    warning: isKinked ? KINK : undefined,
+    isErratic: isKinked,
+  };
+}
+
+/** Adds the one function that is not zero at the centre: the first hat in r, the same at every angle. */
+function withCentre(space: Space, radial: Pieces): Space {
+  const hats = piecewise({ ...radial, ends: [FREE, FREE] }, 1, () => 0);
+  const first = ({ values, slopes }: Tree, { length }: Float64Array): Tree => ({
+    degrees: [1],
+    values: values.subarray(0, length),
+    slopes: slopes.subarray(0, length),
+  });
+  return {
+    ...space,
+    tree(nodes) {
+      const { degrees, values, slopes, children = [] } = space.tree(nodes);
+      const tree = emptyTree([0, ...degrees], nodes[0]);
+      tree.values.fill(1).set(values, nodes[0].length);
+      tree.slopes.set(slopes, nodes[0].length);
+      return { ...tree, mixableFrom: 1, children: [first(hats.at(nodes[1]), nodes[1]), ...children] };
+    },
+  };
+}
+
+function sectorScheme(operator: Operator, task: Request): Scheme {
+  const { problem } = operator;
+  const region = regionOf(problem);
+  const chart = rayChart(region);
+  const { breaks, isCrooked } = roundSeams(operator, chart);
+  const rim = rimOf(operator);
+  const joints = merged([...breaks[0], ...(region.rim?.breaks ?? [])], 1e-7);
+  const [first = 0] = joints;
+  const around: Pieces = isHalfDisk(problem)
+    ? { edges: [0, ...joints.filter((at) => at > 0), Math.PI], ends: [rim, rim] }
+    : { edges: [first, ...joints.slice(1), first + TURN] };
+  const isCentreOnWall = around.ends !== undefined && rim === "wall";
+  const radial: Pieces = { edges: [0, ...breaks[1], 1], ends: [isCentreOnWall ? "wall" : "zero", rim] };
+  const margin = marginFor(operator, chart);
+  const widest = Math.max(...around.edges.slice(1).map((edge, k) => edge - around.edges[k]));
+  return {
+    operator,
+    chart,
+    axes: [referenceAxis(around, 0), referenceAxis(radial, 1)],
+    start(states) {
+      const waves = roundWaves(2, around.ends ? 2 * states : states);
+      return [Math.ceil(4 + 0.5 * widest * (waves + 1)), Math.ceil(5 + 0.6 * waves)];
+    },
+    most: [mostFor([around, radial])[0], 100],
+    pinned: [0, 1].map((a) => task.options.degree?.[a]),
+    space(sizes) {
+      const factors = [around, radial].map((pieces, a) => piecewise(pieces, sizes[a], margin));
+      const space = productSpace(factors);
+      if (isCentreOnWall) return space;
+      const lift = () => {
+        const { at, nodes, duals } = factors[0].whole();
+        const atRim = Float64Array.of(1);
+        return {
+          tree: ([angles, radii]: readonly Float64Array[]) => productTree([at(angles), linearFunction(radii)]),
+          nodes: [nodes, atRim],
+          duals: productTree([duals, linearFunction(atRim)]),
+        };
+      };
+      return withCentre({ ...space, lift }, radial);
+    },
+    settings: settingsFor([around, radial]),
+    warning: cornerWarning(problem, region) ?? (isCrooked ? KINK : undefined),
+    isErratic: isCrooked,
+  };
+}
+
+export const tensorScheme = (problem: Problem, task: Request): Scheme =>
+  (problem.domain.kind === "product" ? productScheme : sectorScheme)(operatorOf(problem), task);
+
+export const solveOnTensor = solverOf(tensorScheme);

@@ -1,0 +1,109 @@
+/** The lowest eigenpairs in one size of a basis: directly if it is small, else by iteration from those of the last. */
+import { tabulate } from "../numerics/arrays";
+import type { Transform } from "./basis/transform";
+import type { Discretisation } from "./galerkin/discretisation";
+import { flux, matrixOf, placed } from "./galerkin/forms";
+import { total, valueTerm } from "./galerkin/grid";
+import { GUARD_RESIDUAL, lobpcg, lobpcgRoom, type Pencil, type States } from "./galerkin/lobpcg";
+import { lowestOfPencil } from "./galerkin/pencil";
+import { inner, row, scale } from "./kernel";
+
+export interface Search {
+  /** How many vectors to carry: the wanted ones and their guards. */
+  block: number;
+  /** The pairs of a smaller basis, in this one. */
+  known?: Pick<States, "values" | "vectors">;
+  /** Whether the smaller basis may have lacked some kind of state altogether. */
+  wasTight: boolean;
+  /** How many of these values must be accurate. */
+  wanted(values: Float64Array): number;
+  /** The largest residual to accept, for a value and the span of the spectrum. */
+  bound(value: number, span: number): number;
+}
+
+/** The most unknowns that are solved for directly: at first, and when many states are wanted. Empirical. */
+const MOST_AT_FIRST = 500;
+const MOST_DIRECT = 3200;
+/** A state outside the block could overtake a wanted one if those have moved by this share of the way to it. */
+const RESTLESS = 1e-3;
+
+export function findStates(basis: Discretisation, { block, known, wasTight, wanted, bound }: Search) {
+  const { grid, form, layout } = basis;
+  const N = layout.size;
+  const mass = grid.mass();
+  const spacing = (form.stiffness * total(grid.volume)) / total(mass);
+  const isDirect = known
+    ? N <= Math.min(MOST_DIRECT, 9 * block)
+    : N <= Math.max(MOST_AT_FIRST, Math.min(MOST_DIRECT, 25 * block));
+  const room = lobpcgRoom(block, N) + (isDirect ? 4 * N * N : 0) + 3 * N;
+
+  return basis.within(room, (transform: Transform) => {
+    const { arena, points } = transform;
+    const [K, M] = [[valueTerm(form.reaction), ...form.gradients], [valueTerm(mass)]].map((each) =>
+      placed(arena, each),
+    );
+    const fields = arena.array(transform.grid.length);
+    const apply: Pencil["apply"] = (x, kx, mx) => {
+      for (let k = 0; k * N < x.length; k++) {
+        const u = transform.synthesise(row(x, k, N), true);
+        transform.project(flux(transform, K, u, fields), true, row(kx, k, N));
+        transform.project(flux(transform, M, u, fields.subarray(0, points)), false, row(mx, k, N));
+      }
+    };
+    const solveDirectly = () => {
+      const matrices = [K, M].map((each) => matrixOf(transform, each));
+      const { values, vectors } = lowestOfPencil(arena, matrices, N, { count: block, span: 10 * spacing });
+      transform.work += 2 * N ** 3;
+      return { values, vectors: Array.from(values, (_, k) => row(vectors, k, N)) };
+    };
+    const start = isDirect ? arena.scoped(solveDirectly) : known;
+
+    const lowest =
+      start?.values[0] ?? mass.reduce((low, m, q) => (m > 0 ? Math.min(low, form.reaction[q] / m) : low), Infinity);
+    const positive = tabulate(points, (q) => Math.max(0, form.reaction[q] - lowest * mass[q]) + spacing * mass[q]);
+    const precondition = basis.preconditioner(transform, positive);
+    const spend = (work: number) => ((transform.work += work), basis.mayGoOn(transform));
+    const pencil = { size: N, apply, precondition, spend };
+
+    let seed = 1;
+    /** A smooth random vector, added to `base` at its own length. */
+    const shaken = (base: Float64Array | undefined) =>
+      arena.scoped(() => {
+        const [x, kx, mx] = [0, 1, 2].map(() => arena.array(N));
+        for (let i = 0; i < N; i++) x[i] = (seed = (seed * 48271) % 2147483647) / 2147483647 - 0.5;
+        apply(x, kx, mx);
+        precondition(mx);
+        if (!base) return mx.slice();
+        x.set(base);
+        scale(arena, mx, Math.sqrt(inner(arena, x, x) / inner(arena, mx, mx)));
+        return mx.map((value, i) => value + base[i]);
+      });
+    const iterate = (vectors: (Float64Array | undefined)[], withGuards: boolean) => {
+      const bounds = (values: Float64Array) => {
+        const [count, span] = [wanted(values), spacing + values[block - 1] - values[0]];
+        const guarded = withGuards ? (count + block) / 2 : 0;
+        return values.map((value, k) =>
+          k < count ? bound(value, span) : k < guarded ? GUARD_RESIDUAL * span : Infinity,
+        );
+      };
+      const filled = Array.from({ length: block }, (_, k) => vectors[k] ?? shaken(undefined));
+      return lobpcg(arena, pencil, filled, { bounds, span: spacing });
+    };
+
+    const isFull = start !== undefined && start.vectors.length >= block;
+    let states = iterate(start?.vectors ?? [], !isFull);
+    const { values, vectors, steps } = states;
+    const count = Math.min(block, wanted(values));
+    const moved = Math.max(
+      ...values.subarray(0, count).map((value, k) => Math.abs(value - (start?.values[k] ?? value))),
+    );
+    if (isFull && !isDirect && (wasTight || moved > RESTLESS * (values[block - 1] - values[count - 1]))) {
+      // Vectors of one symmetry never find a state of another, so the guards are given some of every kind.
+      states = iterate(
+        vectors.map((vector, k) => (k < count ? vector : shaken(vector))),
+        true,
+      );
+    }
+    return { ...states, steps, spacing, work: transform.work };
+  });
+}
