@@ -1,12 +1,63 @@
-import { axesOf, DEGREE, PURE, type Problem } from "../problem";
-import type { TaskDescriptor } from "./descriptors";
-import { isDriven, isInfinite } from "./traits";
+import { axesOf, DEGREE, PURE, type Problem, type TaskOf } from "../problem";
+import type { QuantityDescriptor, TaskDescriptor } from "./descriptors";
+import { channelCount, hasSeveralPartialWaves, isComplex, isDriven, isInfinite } from "./traits";
 
 function openAndStatic(problem: Problem, task: string): string | undefined {
   if (problem.system.kind !== "hamiltonian") return `solve ${task} needs a hamiltonian, not an equation.`;
   if (isDriven(problem)) return `solve ${task} needs a potential that does not depend on t.`;
   if (!axesOf(problem).some(isInfinite)) return `solve ${task} needs a domain that reaches infinity.`;
   return undefined;
+}
+
+/** Empty unless the domain is radial. */
+export function partialWavesOf(problem: Problem): number[] {
+  const [axis] = axesOf(problem);
+  return axis?.kind === "radial" ? axis.l : [];
+}
+
+const isCharged = ({ system }: Problem) => system.kind === "hamiltonian" && system.coulomb !== 0;
+
+/** Whether the free waves are Riccati-Bessel functions, as those of the Jost functions on one Laguerre mesh are. */
+export const takesSingleMesh = (problem: Problem): boolean => partialWavesOf(problem).length > 0 && !isCharged(problem);
+
+export const anglesOf = (task: TaskOf<"scattering">): number[] | undefined => (task as { angles?: number[] }).angles;
+
+/** Ends the name of a quantity that belongs to one of several partial waves. */
+export const waveSuffix = (problem: Problem, l: number): string => (hasSeveralPartialWaves(problem) ? `_l${l}` : "");
+
+/** What a radial domain reports beside the energies. With a charge the elastic cross-section is infinite. */
+export function scatteringQuantities(problem: Problem, angles?: number[]): QuantityDescriptor[] {
+  const n = channelCount(problem);
+  const suffixes = partialWavesOf(problem).map((l) => waveSuffix(problem, l));
+  const perWave = (name: string) => [...new Set([name, ...suffixes.map((suffix) => name + suffix)])];
+  const hasLosses = n > 1 || isComplex(problem);
+  const channels = [...Array(n > 1 ? n : 0).keys()];
+  const pairs = channels.flatMap((from) => channels.map((to) => [from, to]));
+  const areas = [
+    ...(isCharged(problem) ? [] : hasLosses ? ["cross_section", "elastic"] : ["cross_section"]),
+    ...(hasLosses ? ["reaction"] : []),
+    ...pairs
+      .filter(([from, to]) => from !== to || !isCharged(problem))
+      .map((pair) => `cross_section_${pair.join("_")}`),
+    ...(angles ? ["differential"] : []),
+  ];
+  const entries = pairs.filter(([from, to]) => from <= to).map((pair) => `s_${pair.join("_")}`);
+  return [
+    ...perWave("phase").map((name) => ({ name, unit: DEGREE })),
+    ...(hasLosses ? perWave("inelasticity") : []).map((name) => ({ name, unit: PURE })),
+    ...areas.map((name) => ({ name, unit: problem.unit({ length: 2 }) })),
+    ...suffixes.flatMap((suffix) => entries.map((name) => ({ name: name + suffix, unit: PURE }))),
+  ];
+}
+
+function anglesObjection(problem: Problem, angles: number[] | undefined): string | undefined {
+  if (!angles) return undefined;
+  if (partialWavesOf(problem).length === 0) return "angles needs a radial domain. Remove it.";
+  if (angles.some((angle) => angle > Math.PI * (1 + 1e-15)))
+    return "angles run from 0 to pi. For degrees write 30 deg.";
+  return isCharged(problem) && angles.includes(0)
+    ? "With coulomb the cross-section is infinite at the angle 0."
+    : undefined;
 }
 
 export const scattering: TaskDescriptor<"scattering"> = {
@@ -20,14 +71,21 @@ export const scattering: TaskDescriptor<"scattering"> = {
       required: true,
       example: "range(0.1, 10, 100)",
     },
+    {
+      name: "angles",
+      summary: "The scattering angles of a differential cross-section, in radians or with deg.",
+      type: { kind: "list", item: { kind: "number", min: 0 } },
+      example: "[30 deg, 90 deg, 150 deg]",
+    },
   ],
-  returns: "energy, with phase (degrees) on a radial domain, or transmission and reflection on a line",
+  returns:
+    "energy, with phase (degrees) and cross_section on a radial domain, or transmission and reflection on a line. Absorption and coupled channels add inelasticity, elastic, reaction and the S-matrix; angles adds differential",
   observes: false,
-  objection: (problem) => openAndStatic(problem, "scattering"),
-  quantities: (problem) => [
+  objection: (problem, task) => openAndStatic(problem, "scattering") ?? anglesObjection(problem, anglesOf(task)),
+  quantities: (problem, task) => [
     { name: "energy", unit: problem.unit({ energy: 1 }) },
     ...(axesOf(problem)[0]?.kind === "radial"
-      ? [{ name: "phase", unit: DEGREE }]
+      ? scatteringQuantities(problem, anglesOf(task))
       : [
           { name: "transmission", unit: PURE },
           { name: "reflection", unit: PURE },
@@ -48,13 +106,18 @@ export const resonances: TaskDescriptor<"resonances"> = {
     },
     {
       name: "max_width",
-      summary: "Wider resonances are left out.",
+      summary:
+        "Wider resonances are left out. In one coordinate the default is twice the height of the window's top above the threshold.",
       type: { kind: "number", measure: { energy: 1 }, positive: true },
     },
   ],
   returns: "energy (complex), width",
   observes: false,
-  objection: (problem) => openAndStatic(problem, "resonances"),
+  objection: (problem) =>
+    openAndStatic(problem, "resonances") ??
+    (hasSeveralPartialWaves(problem)
+      ? "Only scattering takes several partial waves. Give one l, or sweep over a let that holds it."
+      : undefined),
   quantities: ({ unit }) => [
     { name: "energy", unit: unit({ energy: 1 }) },
     { name: "width", unit: unit({ energy: 1 }) },

@@ -1,3 +1,115 @@
-import type { MethodDescriptor } from "../descriptors";
+import { axesOf, type Problem } from "../../problem";
+import type { KeyDescriptor, MethodDescriptor } from "../descriptors";
+import { takesSingleMesh } from "../scattering-tasks";
+import { channelCount, isInfinite, needsHamiltonian, needsOneCoordinate } from "../traits";
 
-export const SCATTERING_METHODS: MethodDescriptor[] = [];
+export interface JostOptions {
+  points?: number[];
+  scale?: number[];
+}
+
+export interface ScalingOptions {
+  angle?: number;
+  points?: number[];
+}
+
+const MOST_JOINED_POINTS = 100;
+
+const needsOpenAxis = (problem: Problem) =>
+  needsHamiltonian(problem) ??
+  needsOneCoordinate(problem) ??
+  (isInfinite(axesOf(problem)[0]) ? undefined : "needs a domain that reaches infinity");
+
+const needsRadialAxis = (problem: Problem) =>
+  needsOpenAxis(problem) ?? (axesOf(problem)[0].kind === "radial" ? undefined : "needs a radial domain");
+
+function meshObjection(problem: Problem, { options }: { options: JostOptions }): string | undefined {
+  if (takesSingleMesh(problem)) return undefined;
+  const reason = "a single Laguerre mesh needs a radial domain without coulomb, and here meshes are joined end to end";
+  if (options.scale) return `scale has no meaning for this problem: ${reason}. Remove it.`;
+  const isTooMany = options.points && options.points[0] > MOST_JOINED_POINTS;
+  return isTooMany ? `points may be at most ${MOST_JOINED_POINTS} for this problem: ${reason}.` : undefined;
+}
+
+const pointsOption = (summary: string, min: number, max: number): KeyDescriptor => ({
+  name: "points",
+  summary,
+  type: { kind: "perCoordinate", item: { kind: "number", integer: true, min, max } },
+});
+
+const jostMesh: MethodDescriptor = {
+  name: "jost_mesh",
+  summary:
+    "Solves the integral equations of the Jost functions on Lagrange meshes. Their ratio is the S-matrix, and their zeros, counted by the argument principle, are the bound, virtual and resonant poles.",
+  formula: "Y_i = Y(0) + sum_j Q_ij A(r_j) Y_j,  S = f(+) / f(-)",
+  whenToUse:
+    "The first choice for phase shifts, and for resonances in one coordinate. Left to itself it splits the range into short meshes, fitted to the jumps, core and tail of the potential.",
+  limits:
+    "One coordinate that reaches infinity; a radial one for scattering. Pinned options give a single Laguerre mesh, which suits smooth short-range potentials and l up to 3.",
+  citation: "H. Masui, S. Aoyama and D. Baye, Prog. Theor. Exp. Phys. (2013)",
+  options: [
+    pointsOption(
+      "The points of a single Laguerre mesh. With coulomb, or on a line, those of each joined mesh.",
+      3,
+      600,
+    ),
+    {
+      name: "scale",
+      summary: "The factor h that stretches a single Laguerre mesh.",
+      type: { kind: "perCoordinate", item: { kind: "number", measure: "coordinate", positive: true } },
+    },
+  ],
+  variants: [
+    {
+      task: "scattering",
+      misfit: needsRadialAxis,
+      objection: meshObjection,
+      preference: () => 20,
+      load: async () => (await import("../../scattering/jost/scattering")).jostScattering,
+    },
+    {
+      task: "resonances",
+      misfit: needsOpenAxis,
+      objection: meshObjection,
+      preference: () => 20,
+      quantities: ({ unit }) => [{ name: "virtual", unit: unit({ energy: 1 }) }],
+      load: async () => (await import("../../scattering/jost/resonances")).jostResonances,
+    },
+    {
+      task: "levels",
+      misfit: needsOpenAxis,
+      objection: meshObjection,
+      preference: (problem) => (channelCount(problem) > 1 ? 9 : 0),
+      load: async () => (await import("../../scattering/jost/levels")).jostLevels,
+    },
+  ],
+};
+
+const complexScaling: MethodDescriptor = {
+  name: "complex_scaling",
+  summary:
+    "Turns the coordinate into the complex plane beyond the last jump of the potential. The continuum swings down, and the resonances that it uncovers are eigenvalues that do not move with the angle.",
+  formula: "x -> x0 + (x - x0) exp(i angle),  H(angle) u = (E - i width / 2) u",
+  whenToUse: "As a check of jost_mesh by another discretisation, or to see the turned continuum.",
+  limits:
+    "One coordinate, and a tail that can be continued: no besselj or gamma in it. It sees no virtual states, and no pole further below the axis than twice the angle.",
+  citation: "B. Simon, Phys. Lett. A 71 (1979); T. N. Rescigno and C. W. McCurdy, Phys. Rev. A 62 (2000)",
+  options: [
+    {
+      name: "angle",
+      summary: "The angle of the path, in radians or with deg. A Gaussian tail needs less than 45 deg.",
+      type: { kind: "number", positive: true, max: 1.5 },
+    },
+    pointsOption("The number of points on the whole path.", 10, 20_000),
+  ],
+  variants: [
+    {
+      task: "resonances",
+      misfit: needsOpenAxis,
+      preference: () => 10,
+      load: async () => (await import("../../scattering/complex-scaling/solve")).scaledResonances,
+    },
+  ],
+};
+
+export const SCATTERING_METHODS: MethodDescriptor[] = [jostMesh, complexScaling];

@@ -1,0 +1,124 @@
+/** The potential beyond its last jump, continued to complex values of the coordinate. */
+import type { BinaryOperation, ComplexFormula, Formula, UnaryOperation } from "../../formula";
+import { complex, distance, magnitude, minus, plus, scaled, times, type Complex } from "../../numerics/complex-number";
+import { element } from "../../numerics/element";
+import type { Channels } from "./channels";
+import { mapEntries, matrixAt, normOf, sampleMatrix, type PotentialMatrix } from "./matrix-samples";
+import type { Tail } from "./tail";
+import type { Sampler } from "./track";
+
+const STEPS = ["less", "lessOrEqual", "equal", "sign", "table"];
+
+/** The branch that holds at `far`. With `dropsDecayed`, also without the terms that have died out there. */
+function outerBranch(formula: Formula, name: string, far: number, dropsDecayed: boolean): Formula {
+  const images = new Map<Formula, Formula>();
+  const image = (part: Formula) => images.get(part) ?? part;
+  const valueOf = (part: Formula) => part.compile([name]).at(far);
+  const settle = (part: Formula): Formula => {
+    const { operation, operands } = part;
+    const [a, b, c] = operands;
+    const value = valueOf(part);
+    const isSaturated = Math.abs(value) === 1 && (operation === "erf" || (dropsDecayed && operation === "tanh"));
+    if (STEPS.includes(operation) || isSaturated || (dropsDecayed && value === 0)) return part.constant(value);
+    if (operation === "select") return image(valueOf(a) === 0 ? c : b);
+    if (operation === "abs") return image(a).times(valueOf(a) < 0 ? -1 : 1);
+    if (operation === "min" || operation === "max") return image(valueOf(a) === value ? a : b);
+    return image(a).apply(operation as UnaryOperation | BinaryOperation, ...operands.slice(1).map(image));
+  };
+  for (const part of formula.parts())
+    if (part.operands.length > 0 && part.dependsOn(name)) images.set(part, settle(part));
+  return image(formula);
+}
+
+function samplerOf(potential: PotentialMatrix, name: string): Sampler | undefined {
+  const leaf = potential[0][0].re;
+  const z = { [name]: { re: leaf.variable("@re"), im: leaf.variable("@im") } };
+  const rows = potential.map((row) =>
+    row.flatMap(({ re, im }): ComplexFormula[] => {
+      const [a, b] = [re.continued(z), im.continued(z)];
+      return a && b ? [{ re: a.re.minus(b.im), im: a.im.plus(b.re) }] : [];
+    }),
+  );
+  if (rows.some((row) => row.length < rows.length)) return undefined;
+  return (re, im) => sampleMatrix(rows, ["@re", "@im"], [re, im]);
+}
+
+/** A formula for the tail, and the real point from which on it is the potential. */
+export interface Branch {
+  from: number;
+  sample: Sampler;
+}
+
+export interface Continuation {
+  /** Undefined if the tail has no continuation. */
+  near?: Branch;
+  /** The terms that outlast the exponentials. They can be followed much further from the axis. */
+  far?: Branch;
+}
+
+/** The phase that a term may still add where it counts as gone. */
+export const NEGLIGIBLE = 1e-22;
+
+export function continueTail(channels: Channels, { side, limit }: Tail, unit: number): Continuation {
+  const { probes, samples, name, count: n, inertia } = channels;
+  const outermost = probes[side > 0 ? probes.length - 1 : 0];
+  const branchOf = (dropsDecayed: boolean): Branch | undefined => {
+    const settled = mapEntries(channels.potential, ({ re, im }) => ({
+      re: outerBranch(re, name, outermost, dropsDecayed),
+      im: outerBranch(im, name, outermost, dropsDecayed),
+    }));
+    const values = sampleMatrix(settled, [name], [probes]);
+    const differs = (_: number, i: number) => {
+      const own = matrixAt(samples, n, i);
+      const gap = normOf(matrixAt(values, n, i), n, own);
+      return !(gap <= 4 * Number.EPSILON * normOf(own, n) || inertia * gap * unit ** 2 < NEGLIGIBLE);
+    };
+    const last = side > 0 ? probes.findLastIndex(differs) : probes.findIndex(differs);
+    const sample = samplerOf(settled, name);
+    return sample && { from: last < 0 ? -side * Infinity : (probes[last + side] ?? outermost), sample };
+  };
+  const [near, far] = [branchOf(false), limit && branchOf(true)];
+  if (!near || !limit) return { near, far };
+  // Complex division overflows where the real potential has long settled.
+  const sample: Sampler = (re, im) => {
+    const values = near.sample(re, im);
+    if (!values.some(Number.isNaN)) return values;
+    const rest = far?.sample(re, im);
+    return values.map((value, at) => {
+      const fallback = rest && !Number.isNaN(rest[at]) ? rest[at] : limit[at % limit.length];
+      return Number.isNaN(value) ? fallback : value;
+    });
+  };
+  return { near: { ...near, sample }, far: far && far.from !== near.from ? far : undefined };
+}
+
+const RULE = element(16);
+const MOST_PANELS = 1500;
+
+/** Whether the integral of the potential around a triangle vanishes, as it does when no pole or cut lies within. */
+export function isAnalyticWithin(sample: Sampler, corners: Complex[], scale: number): boolean {
+  let [sum, size, panels] = [complex(0), 0, 0];
+  const integrate = (a: Complex, b: Complex): boolean => {
+    const all = sample(RULE.placed(a.re, b.re), RULE.placed(a.im, b.im));
+    const [re, im] = [new Float64Array(RULE.size), new Float64Array(RULE.size)];
+    const stride = all.length / RULE.size;
+    // Unequal shares, so that the residues of different entries do not cancel.
+    all.forEach(
+      (value, at) => ((at % 2 ? im : re)[Math.floor(at / stride)] += value / Math.sqrt(1 + ((at % stride) >> 1))),
+    );
+    const half = scaled(minus(b, a), 0.5);
+    const weighted = (values: Float64Array) => values.reduce((total, value, i) => total + RULE.weights[i] * value, 0);
+    const own = weighted(re.map((value, i) => Math.hypot(value, im[i]))) * magnitude(half);
+    const error = (RULE.coefficientsNear(15, re) + RULE.coefficientsNear(15, im)) * magnitude(half);
+    if (++panels > MOST_PANELS || !Number.isFinite(own)) return false;
+    const nearest = Math.min(distance(a, corners[0]), distance(b, corners[0]));
+    if (error > 1e-9 * (own + size) || distance(a, b) > scale + 4 * nearest) {
+      const middle = plus(a, half);
+      return integrate(a, middle) && integrate(middle, b);
+    }
+    sum = plus(sum, times(half, complex(weighted(re), weighted(im))));
+    size += own;
+    return true;
+  };
+  return corners.every((corner, i) => integrate(corner, corners[(i + 1) % 3])) && magnitude(sum) <= 1e-11 * size;
+}

@@ -1,0 +1,59 @@
+/** A potential matrix at many points: for each point, its n x n complex entries, row-major and interleaved. */
+import type { ComplexFormula } from "../../formula";
+import { lowestEigenpairs } from "../../numerics/symmetric-eigen";
+
+export type PotentialMatrix = ComplexFormula[][];
+
+export const mapEntries = (matrix: PotentialMatrix, change: (entry: ComplexFormula) => ComplexFormula) =>
+  matrix.map((row) => row.map(change));
+
+export function sampleMatrix(matrix: PotentialMatrix, variables: string[], inputs: Float64Array[]): Float64Array {
+  const n = matrix.length;
+  const count = inputs[0].length;
+  const out = new Float64Array(2 * n * n * count);
+  for (let c = 0; c < n; c++) {
+    for (let d = 0; d <= c; d++) {
+      [matrix[c][d].re, matrix[c][d].im].forEach((formula, part) => {
+        if (formula.value === 0) return;
+        const values = formula.compile(variables).sample(inputs);
+        for (let i = 0; i < count; i++) {
+          out[2 * ((i * n + c) * n + d) + part] = out[2 * ((i * n + d) * n + c) + part] = values[i];
+        }
+      });
+    }
+  }
+  return out;
+}
+
+export const matrixAt = (samples: Float64Array, n: number, point: number): Float64Array =>
+  samples.subarray(2 * n * n * point, 2 * n * n * (point + 1));
+
+/** The largest row sum of |matrix - reference|, which bounds its eigenvalues. */
+export function normOf(matrix: Float64Array, n: number, reference?: Float64Array): number {
+  let largest = 0;
+  for (let c = 0, at = 0; c < n; c++) {
+    let sum = 0;
+    for (let end = at + 2 * n; at < end; at++) sum += Math.abs(matrix[at] - (reference ? reference[at] : 0));
+    largest = Math.max(largest, sum);
+  }
+  return largest;
+}
+
+export const realPart = (matrix: Float64Array): Float64Array => matrix.filter((_, index) => index % 2 === 0);
+
+/** Of the real part. */
+export function lowestEigenvalue(matrix: Float64Array, n: number): number {
+  if (n === 1) return matrix[0];
+  if (n > 2) return lowestEigenpairs(realPart(matrix), n, { count: 1, vectors: false }).values[0];
+  const [a, b, half] = [matrix[0], Math.abs(matrix[2]), Math.abs(matrix[0] - matrix[6]) / 2];
+  return Math.min(a, matrix[6]) - (b && b * (b / (half + Math.hypot(half, b))));
+}
+
+/** The quadratic form v^T matrix w of the real (0) or imaginary (1) part. */
+export function between(v: Float64Array, matrix: Float64Array, w: Float64Array, part: 0 | 1): number {
+  let sum = 0;
+  for (let c = 0; c < v.length; c++) {
+    for (let d = 0; d < w.length; d++) if (v[c] * w[d]) sum += v[c] * matrix[2 * (c * w.length + d) + part] * w[d];
+  }
+  return sum;
+}

@@ -1,0 +1,159 @@
+/** A path from one end of the domain to the other on which, for a set of complex energies, a pole is a bound state. */
+import { complex } from "../../numerics/complex-number";
+import type { Channels, Edge } from "./channels";
+import { closedEnd, firstAllowed, type Start } from "./closed-end";
+import { continueTail, type Continuation } from "./continuation";
+import { Exit, type Demand, type Judgement } from "./exit";
+import { waveNumberOn } from "./sheet";
+import type { Side, Tail } from "./tail";
+import { Track, type Leg } from "./track";
+
+export interface OpenEnd extends Judgement {
+  tail: Tail;
+  /** Where the path leaves the real axis. */
+  at: number;
+  angle: number;
+}
+
+export interface Route {
+  /** Left to right. */
+  legs: Leg[];
+  ends: (Start | OpenEnd)[];
+  cost: number;
+  loss: number;
+}
+
+export interface RouteDemand extends Demand {
+  /** The largest loss that is accepted. */
+  mostLoss: number;
+  /** Scales the angles, so that the rounds of a refinement take different paths. */
+  tilt?: number;
+  /** The one angle to use. */
+  angle?: number;
+  /** Whether the path keeps to the real axis until the barriers are behind it. */
+  clearsBarriers?: boolean;
+}
+
+export const isOpenEnd = (end: Start | OpenEnd): end is OpenEnd => "tail" in end;
+
+/** A Gaussian decays below pi / 4, which is also what the broadest resonances need. */
+const ANGLES = [0, 0.18, 0.38, 0.6, 0.72, 0.95, 1.2];
+const [STEEP, BACKWARD] = [1.25, 2.2];
+/** How far beyond the last feature a ray may start, in wavelengths. */
+const DELAYS = [0, 0.25, 1, 2, 4, 8, 16, 64];
+/** A route that loses no more than this ends the search for a better one. */
+const SMALL_LOSS = 3;
+
+export class Router {
+  readonly track: Track;
+  private readonly continuations = new Map<Side, Continuation>();
+  private readonly exits = new Map<string, Exit>();
+
+  /** `top` is the highest energy of interest, and `unit` a wavelength there. */
+  constructor(
+    readonly channels: Channels,
+    private readonly top: number,
+    unit: number,
+    accuracy: number,
+  ) {
+    this.track = new Track(channels, unit, accuracy);
+  }
+
+  continuationOf(tail: Tail): Continuation {
+    let known = this.continuations.get(tail.side);
+    if (!known) this.continuations.set(tail.side, (known = continueTail(this.channels, tail, this.track.unit)));
+    return known;
+  }
+
+  /** Beyond every jump and feature, and outside a core at the other end. */
+  private base(tail: Tail): number {
+    const { side } = tail;
+    const { anchors, edges } = this.channels;
+    const other = edges[side > 0 ? 0 : 1];
+    const marks = [...anchors.slice(0, 1), ...anchors.slice(-1)];
+    if (!other.tail) {
+      const margin = other.isSingular ? 0.05 * this.track.unit : 0;
+      marks.push(other.at + side * margin, firstAllowed(this.channels, other, this.top));
+    }
+    return marks.length > 0 ? side * Math.max(...marks.map((mark) => side * mark)) : 0;
+  }
+
+  /** The outermost point at which a wave of this energy leaves a barrier. */
+  barrierEnd({ side }: Tail, energy: number): number | undefined {
+    const { probes, floor } = this.channels;
+    const isForbidden = (value: number) => value > energy;
+    const last = side > 0 ? floor.findLastIndex(isForbidden) : floor.findIndex(isForbidden);
+    if (last < 0 || probes[last + side] === undefined) return undefined;
+    return probes[last + side];
+  }
+
+  private exit(tail: Tail, start: number, angle: number, steep: number | undefined): Exit {
+    const key = `${tail.side} ${start} ${angle} ${steep}`;
+    let known = this.exits.get(key);
+    if (!known)
+      this.exits.set(key, (known = new Exit(this.track, tail, this.continuationOf(tail), start, angle, steep)));
+    return known;
+  }
+
+  private openEnd(tail: Tail, demand: RouteDemand): OpenEnd | undefined {
+    const { side, thresholds } = tail;
+    const { sheet, energies, inertia, tilt = 1, mostLoss } = demand;
+    const { near } = this.continuationOf(tail);
+    const outer = (a: number, b = a) => side * Math.max(side * a, side * b);
+    const base = outer(this.base(tail), demand.clearsBarriers ? this.barrierEnd(tail, energies[0].re) : undefined);
+    const growth = Math.max(
+      0,
+      ...thresholds
+        .filter(Number.isFinite)
+        .flatMap((each) => energies.map((E) => -waveNumberOn(sheet, each, E, inertia).im)),
+    );
+    const steep = demand.angle === undefined ? tilt * (sheet.isVirtual ? BACKWARD : STEEP) : undefined;
+    const found: { exit: Exit; end: OpenEnd }[] = [];
+    const isSound = ({ exit, end }: (typeof found)[number]) => exit.isSound(end.legs);
+    const best = () => {
+      const score = ({ end }: (typeof found)[number]) => Math.log(end.cost + 20) + end.loss / 4;
+      return found.sort((a, b) => score(a) - score(b)).find(isSound)?.end;
+    };
+    for (const delay of DELAYS) {
+      for (const angle of demand.angle === undefined ? ANGLES.map((each) => tilt * each) : [demand.angle]) {
+        if (angle > 0 ? !near : delay > 0) continue;
+        const start = outer(base, angle > 0 ? near?.from : undefined) + side * delay * this.track.unit;
+        const onAxis = 2 * growth * Math.abs(start - base);
+        const exit = onAxis > mostLoss ? undefined : this.exit(tail, start, angle, steep);
+        const judged = exit?.isTame ? exit.judge(demand) : undefined;
+        if (!exit || !judged || judged.loss + onAxis > mostLoss) continue;
+        const cost = judged.cost + (2 * Math.abs(start - base)) / this.track.unit;
+        found.push({ exit, end: { ...judged, cost, loss: judged.loss + onAxis, tail, at: start, angle } });
+      }
+      const end = best();
+      if (end && end.loss <= SMALL_LOSS + 2 * growth * delay * this.track.unit && (end.cost < 300 || delay >= 4))
+        return end;
+    }
+    return best();
+  }
+
+  /** Undefined if there is no way out for these energies. */
+  plan(demand: RouteDemand): Route | undefined {
+    const { track, channels } = this;
+    const { energies, inertia, action, sheet } = demand;
+    const highest = Math.max(...energies.map(({ re }) => re));
+    const isClosed = ({ tail }: Edge) => {
+      const lowest = Math.min(...(tail?.thresholds ?? []));
+      return !tail || (channels.isReal && (lowest === Infinity || (demand.clearsBarriers && lowest > sheet.open)));
+    };
+    const open = channels.edges.map((edge) => (isClosed(edge) || !edge.tail ? null : this.openEnd(edge.tail, demand)));
+    if (open.includes(undefined)) return undefined;
+    const energy = complex(highest, Math.max(...energies.map(({ im }) => Math.abs(im))));
+    const ends = channels.edges.map(
+      (edge, i) => open[i] ?? closedEnd(track, edge, { energy, inertia, span: 3 }, open[1 - i]?.at, action),
+    );
+    const outward = ends.map((end) => (isOpenEnd(end) ? end.legs : []));
+    const inward = outward[0].map(({ track: ray, from, to }) => ({ track: ray, from: to, to: from })).reverse();
+    return {
+      legs: [...inward, { track, from: ends[0].at, to: ends[1].at }, ...outward[1]],
+      ends,
+      cost: open.reduce((sum, end) => sum + (end?.cost ?? 0), 0),
+      loss: open.reduce((sum, end) => sum + (end?.loss ?? 0), 0),
+    };
+  }
+}

@@ -1,0 +1,97 @@
+/** How the potential ends at infinity: its thresholds, the channels that go with them, and how fast it gets there. */
+import { tabulate } from "../../numerics/arrays";
+import { lowestEigenpairs } from "../../numerics/symmetric-eigen";
+import { SolveError } from "../../result";
+import { matrixAt, normOf, realPart } from "./matrix-samples";
+
+export type Side = -1 | 1;
+
+export interface Tail {
+  side: Side;
+  /** One for each channel. Infinite where the potential rises or falls without end. */
+  thresholds: number[];
+  /** The channels as vectors: the unit vectors, unless a coupling outlasts the tail. */
+  basis: Float64Array[];
+  /** The potential at infinity, if all of it has a limit. */
+  limit?: Float64Array;
+  /** The p of a tail in 1 / r^p; Infinity for a faster one. */
+  power: number;
+  /** The farthest probe at which the tail stands clear of rounding. */
+  lastClear: number;
+}
+
+/** Probes have four steps to a decade. */
+const LAST = 12;
+/** Nearer than this, overflow has cut the probes short, and there are no decades to spare. */
+const FAR = 1e25;
+
+/** What a sequence of values at growing distances tends to. NaN if it has no trend. */
+function limitOf(values: number[], isCutShort: boolean): number {
+  const count = isCutShort ? 2 : LAST;
+  const [last, earlier] = [
+    values.slice(-count),
+    values.slice(isCutShort ? -3 : -3 * LAST, isCutShort ? -2 : -2 * LAST),
+  ];
+  const end = values[values.length - 1];
+  const height = (list: number[]) => Math.max(...list.map(Math.abs));
+  if (last.every((value) => Math.abs(value - end) <= 1e-12 * Math.abs(end))) return end;
+  if (height(last) < 0.1 * height(earlier)) return 0;
+  const keepsSign = last.every((value) => value * end > 0);
+  const rise = Math.abs(end) - Math.abs(last[0]);
+  const isSteady = last.every((value, i) => i === 0 || Math.abs(value) > Math.abs(last[i - 1]));
+  const grows = isSteady ? rise > 1e-3 * Math.abs(end) : Math.abs(end) > 100 * height(earlier);
+  return keepsSign && grows ? end * Infinity : NaN;
+}
+
+export const doesNotDecay = (where: string, reason: string): SolveError =>
+  new SolveError("no-decay", `The potential does not decay ${where}: ${reason}`);
+
+export const towardInfinity = (name: string, side: Side): string => `as ${name} -> ${side > 0 ? "inf" : "-inf"}`;
+
+/** The power of the tail, judged where it is last clear. A tail that ends abruptly has none. */
+function decayOf(points: number[], heights: number[], noise: number) {
+  const last = heights.findLastIndex((height) => height > noise);
+  const fades = last === heights.length - 1 || heights[last] < 1e8 * noise;
+  if (last < LAST || !fades || !(points[last] / points[last - LAST] > 500)) return { power: Infinity, last };
+  const envelope = (end: number) => Math.max(...heights.slice(end - 3, end + 1));
+  const slope = (end: number) => Math.log(envelope(end - 4) / envelope(end)) / Math.log(points[end] / points[end - 4]);
+  return { power: slope(last) < 2 * slope(last - 4) + 1 ? slope(last) : Infinity, last };
+}
+
+export function examineTail(name: string, side: Side, probes: Float64Array, samples: Float64Array, n: number): Tail {
+  const order = Array.from(probes, (_, i) => (side > 0 ? i : probes.length - 1 - i));
+  const outermost = order.slice(-3 * LAST).map((i) => matrixAt(samples, n, i));
+  const isCutShort = Math.abs(probes[order[order.length - 1]]) < FAR;
+  const limit = tabulate(2 * n * n, (entry) =>
+    limitOf(
+      outermost.map((matrix) => matrix[entry]),
+      isCutShort,
+    ),
+  );
+  const where = towardInfinity(name, side);
+  if (limit.some(Number.isNaN)) throw doesNotDecay(where, "it has no limit. Multiply it by an envelope that ends it.");
+  let isCoupled = false;
+  const thresholds = Array.from({ length: n }, (_, c) => {
+    for (let d = 0; d < c; d++) {
+      const [re, im] = limit.subarray(2 * (c * n + d));
+      if (im !== 0 || !Number.isFinite(re))
+        throw doesNotDecay(where, `the coupling of channels ${d} and ${c} persists.`);
+      isCoupled ||= re !== 0;
+    }
+    const [re, im] = limit.subarray(2 * (c * n + c));
+    if (im !== 0 && Number.isFinite(im)) throw doesNotDecay(where, "its imaginary part tends to a constant.");
+    // An absorber that grows without end closes the channel as a wall does.
+    return im === 0 ? re : Infinity;
+  });
+  const basis = thresholds.map((_, c) => tabulate(n, (d) => Number(c === d)));
+  if (!thresholds.every(Number.isFinite)) return { side, thresholds, basis, power: 0, lastClear: order[0] };
+  const { power, last } = decayOf(
+    order.map((i) => side * probes[i]),
+    order.map((i) => normOf(matrixAt(samples, n, i), n, limit)),
+    Math.max(1e-12 * normOf(limit, n), 1e-250),
+  );
+  const tail = { side, thresholds, basis, limit, power, lastClear: order[Math.max(0, last)] };
+  if (!isCoupled) return tail;
+  const { values, vectors } = lowestEigenpairs(realPart(limit), n, { count: n, vectors: true });
+  return { ...tail, thresholds: [...values], basis: vectors };
+}

@@ -1,0 +1,105 @@
+/** The region of the complex plane that a resonance task asks about, cut at the thresholds. */
+import type { Rectangle } from "../../numerics/argument-principle";
+import { distance, complex, type Complex } from "../../numerics/complex-number";
+import type { TaskOf } from "../../problem";
+import { SolveError } from "../../result";
+import { requireOnePiece, thresholdsOf, type Channels } from "./channels";
+import { Router } from "./route";
+import type { Sheet } from "./sheet";
+import { doesNotDecay } from "./tail";
+import { accuracyFor } from "./track";
+
+export interface Strip {
+  sheet: Sheet;
+  box: Rectangle;
+}
+
+export interface Pole {
+  sheet: Sheet;
+  energy: Complex;
+}
+
+export class SearchWindow {
+  readonly low: number;
+  readonly high: number;
+  readonly maxWidth: number;
+  /** The finite ones. */
+  readonly thresholds: number[];
+  /** Where the continuum starts; -inf if the potential falls without end. */
+  readonly onset: number;
+  /** The largest kinetic energy in the window, as a scale. */
+  readonly reach: number;
+
+  constructor(
+    readonly channels: Channels,
+    readonly task: TaskOf<"resonances">,
+  ) {
+    requireOnePiece(channels);
+    const all = thresholdsOf(channels);
+    [this.low, this.high] = task.window;
+    this.onset = all[0] ?? Infinity;
+    this.thresholds = all.filter(Number.isFinite);
+    if (this.onset === Infinity && channels.isReal) {
+      throw doesNotDecay("at either end", "it confines the particle, so it has no resonances. Use solve levels.");
+    }
+    const origins = Number.isFinite(this.onset) ? [this.onset] : [];
+    this.reach = Math.max(this.high - this.low, ...origins.flatMap((at) => [this.high - at, at - this.low]));
+    this.maxWidth = task.max_width ?? 2 * this.reach;
+  }
+
+  /** Only `jost_mesh` has something to find there, for a real potential. */
+  get isBelowThreshold(): boolean {
+    return this.high <= this.onset && this.channels.isReal;
+  }
+
+  belowThreshold(): string {
+    const onset = this.channels.energyText(this.onset);
+    return `The window lies below the threshold ${onset}, where there are no resonances. For bound states use solve levels.`;
+  }
+
+  requireAboveThreshold(): void {
+    if (this.isBelowThreshold) throw new SolveError("below-threshold", this.belowThreshold());
+  }
+
+  router(accuracy = accuracyFor(this.task.tolerance)): Router {
+    const { channels } = this;
+    const { floor, inertia } = channels;
+    // Without a threshold the wavelength is that in the nearest well, or else that of the window's size.
+    const wells = [...floor].filter((value, i) => value < floor[i - 1] && value <= floor[i + 1] && value < this.high);
+    const kinetic = Number.isFinite(this.onset)
+      ? this.reach
+      : Math.max(this.reach, this.high - Math.min(this.high, ...wells));
+    return new Router(channels, this.high, 2 / Math.sqrt(inertia * kinetic), accuracy);
+  }
+
+  /** To the nearest threshold, where the Jost function has a branch point. */
+  clearance(energy: Complex): number {
+    return Math.min(...this.thresholds.map((threshold) => distance(energy, complex(threshold))));
+  }
+
+  /** A little larger than the window, so that no pole of it lies on the boundary. */
+  strips(): Strip[] {
+    const { low, high, maxWidth, reach, channels, onset } = this;
+    const margin = Math.max(0.0137 * (high - low), 1e-9 * Math.abs(high));
+    const gain = channels.samples.reduce((most, value, at) => (at % 2 ? Math.max(most, value) : most), 0);
+    const bottom = -Math.max(0.5083 * maxWidth, margin);
+    const cuts = [-Infinity, ...this.thresholds, Infinity];
+    return cuts.slice(1).flatMap((next, i): Strip[] => {
+      const apart = (threshold: number) =>
+        Number.isFinite(threshold) ? 1e-12 * reach + 1e-14 * Math.abs(threshold) : 0;
+      const [left, right] = [
+        Math.max(low - margin, cuts[i] + apart(cuts[i])),
+        Math.min(high + margin, next - apart(next)),
+      ];
+      if (!(left < right && cuts[i] < high && next > low)) return [];
+      const box = { left, right, bottom, top: 0.0731 * (right - left) + Math.min(1.1 * gain, -bottom) };
+      // Below the continuum a real potential has bound states on the first sheet; a complex one lets them decay.
+      const isVirtual = next === onset && channels.isReal;
+      return [{ sheet: isVirtual ? { open: onset, isVirtual } : { open: cuts[i] }, box }];
+    });
+  }
+
+  holds({ re, im }: Complex): boolean {
+    return re >= this.low && re <= this.high && 2 * Math.abs(im) <= this.maxWidth;
+  }
+}

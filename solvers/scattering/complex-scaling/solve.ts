@@ -1,0 +1,229 @@
+/**
+ * `complex_scaling`: on a path that leaves the real axis at the angle theta, the continuum turns down by 2 theta about
+ * each threshold, and the resonances that it uncovers become eigenvalues (Aguilar, Balslev and Combes, Commun. Math.
+ * Phys. 22, 1971). A coarse spectrum proposes them; each is then found again on finer meshes and other paths.
+ */
+import type { ScalingOptions } from "../../catalog/methods/scattering";
+import { complex, distance, type Complex } from "../../numerics/complex-number";
+import { checkedAgainst, refine } from "../../numerics/refine";
+import { OutOfReach, SolveError, type Context, type Solver } from "../../result";
+import { surveyChannels } from "../channels/channels";
+import { isOpenEnd, type Route, type RouteDemand, type Router } from "../channels/route";
+import type { Sheet } from "../channels/sheet";
+import { SearchWindow, type Pole, type Strip } from "../channels/window";
+import { inPlane, resonanceFigures } from "../figures/resonances";
+import { PoleSolver } from "../jost/pole-solver";
+import { findPoles } from "../jost/search";
+import { finishPoles, neighbourhood, onItsSide, poleQuantities, type FinishedPole } from "../poles";
+import { layoutOf, pointsOf, ScaledHamiltonian } from "./scaled-hamiltonian";
+
+/** Radians on one mesh. Ten points hold them to about five digits, and each further one gains about one more. */
+const SPAN = 7;
+const COARSE = { order: 10, action: 7, accuracy: 1e-5 };
+const MOST_DENSE = 1200;
+const MOST_ROUNDS = 5;
+/** How far below the axis a search is tried, in distances from the threshold, until a path serves it. */
+const WEDGES = [6, 3, 1.5, 0.7, 0.3, 0.1, 0.02];
+/** Toward a threshold the search goes on in bands, each this much narrower than the last. */
+const [BAND_RATIO, BANDS] = [16, 3];
+
+class Scaling {
+  /** The eigenvalues of the coarse meshes, poles and continuum alike. */
+  readonly spectrum: Complex[] = [];
+  readonly router: Router;
+  private readonly coarse: Router;
+
+  constructor(
+    readonly window: SearchWindow,
+    private readonly angle: number | undefined,
+  ) {
+    [this.router, this.coarse] = [window.router(), window.router(COARSE.accuracy)];
+  }
+
+  private plan(router: Router, sheet: Sheet, energies: Complex[], options: Partial<RouteDemand>): Route | undefined {
+    const { inertia } = router.channels;
+    return router.plan({
+      sheet,
+      energies,
+      inertia,
+      action: 0,
+      mostLoss: 16,
+      endsInWall: true,
+      angle: this.angle,
+      ...options,
+    });
+  }
+
+  private layout(route: Route, energies: Complex[], span = SPAN) {
+    const { channels } = this.window;
+    const energy = complex(Math.max(...energies.map(({ re }) => re)), Math.min(...energies.map(({ im }) => im)));
+    return layoutOf(channels, route, { energy, inertia: channels.inertia, span });
+  }
+
+  private bandsOf({ box }: Strip): [number, number][] {
+    const { left, right } = box;
+    const toward = (edge: number, other: number) => {
+      const gap = this.window.clearance(complex(edge));
+      const marks = Array.from({ length: BANDS }, (_, j) => edge + (other - edge) / BAND_RATIO ** (j + 1));
+      const kept = marks.filter((mark) => Math.abs(mark - edge) > gap);
+      return kept.length < BANDS ? [...kept, edge] : kept;
+    };
+    const marks = [...toward(left, right), ...toward(right, left)].sort((a, b) => a - b);
+    return marks.slice(1).map((to, i) => [marks[i], to]);
+  }
+
+  private proposedIn({ sheet, box }: Strip, [from, to]: [number, number]): Pole[] {
+    const { window } = this;
+    for (const wedge of WEDGES) {
+      const floorAt = (re: number) => Math.max(box.bottom, -wedge * window.clearance(complex(re)));
+      const energies = [0, 0.1, 0.5, 0.9, 1].flatMap((share) => {
+        const re = from + share * (to - from);
+        return [complex(re), complex(re, floorAt(re))];
+      });
+      const route = this.plan(this.coarse, sheet, energies, { action: COARSE.action, mostLoss: 7 });
+      if (!route || (route.cost > 250 && wedge > 0.5)) continue;
+      const layout = this.layout(route, energies);
+      const size = pointsOf(layout, COARSE.order) * window.channels.count;
+      if (size > MOST_DENSE && wedge > 0.05) continue;
+      if (size > MOST_DENSE) {
+        throw new OutOfReach(
+          "too-large",
+          `complex_scaling would need a matrix of order ${size}, and stops at ${MOST_DENSE}. Use jost_mesh.`,
+        );
+      }
+      const orders = layout.steps.map(() => COARSE.order);
+      const values = new ScaledHamiltonian(window.channels, layout, orders).eigenvalues(
+        complex((from + to) / 2, to - from),
+      );
+      const inBand = values.filter(({ re }) => re >= from && re < to);
+      this.spectrum.push(...inBand);
+      return inBand
+        .filter(({ re, im }) => im > 1.05 * floorAt(re) && im < box.top)
+        .map((energy) => ({ sheet, energy }));
+    }
+    return [];
+  }
+
+  proposed(strips: Strip[], context: Context): Pole[] {
+    const bands = strips.flatMap((strip) => this.bandsOf(strip).map((band) => ({ strip, band })));
+    return bands.flatMap(({ strip, band }, i) => {
+      context.progress("diagonalising", i / bands.length);
+      return this.proposedIn(strip, band);
+    });
+  }
+
+  /** With the largest number of points, and the angle, that any pole took. */
+  finished(poles: readonly Pole[], round: number) {
+    const { window, router } = this;
+    const order = 14 + 3 * round - (window.task.tolerance > 1e-6 ? 2 : 0);
+    const used = { points: 0, angle: this.angle ?? 0 };
+    const found = finishPoles(window, router, poles, ({ sheet, energy }) => {
+      const options = { action: 14 + 2 * round, tilt: 1 - 0.04 * (round % 3) };
+      const route = this.plan(router, sheet, [energy], options);
+      if (!route || route.cost > 3e4) return undefined;
+      const layout = this.layout(route, [energy]);
+      const hamiltonian = new ScaledHamiltonian(
+        window.channels,
+        layout,
+        layout.steps.map(() => order),
+      );
+      used.points = Math.max(used.points, pointsOf(layout, order));
+      used.angle = Math.max(used.angle, ...anglesOf(route));
+      return (z) => hamiltonian.logDeterminant(z);
+    });
+    return { poles: found.map((pole) => onItsSide(window, pole)), ...used };
+  }
+
+  /** The eigenvalues nearest to the poles, on one path with this many points. */
+  pinned(poles: readonly Pole[], points: number) {
+    const { window } = this;
+    let angle = this.angle ?? 0;
+    const onSheet = (sheet: Sheet) => {
+      const energies = poles.filter((pole) => pole.sheet === sheet).map(({ energy }) => energy);
+      const fitted = [16, 12, 9, 7, 5, 3].flatMap((action) => {
+        const route = this.plan(this.coarse, sheet, energies, { action });
+        return route ? [{ route, layout: this.layout(route, energies, 2 * SPAN), order: 8 + action }] : [];
+      });
+      const { route, layout } =
+        fitted.find((each) => pointsOf(each.layout, each.order) <= points) ?? fitted.at(-1) ?? {};
+      if (!route || !layout || pointsOf(layout, 3) > points) throw tooFew(points);
+      angle = Math.max(angle, ...anglesOf(route));
+      const [meshes, spare] = [layout.steps.length, points - pointsOf(layout, 2)];
+      // A mesh holds at most about a hundred points well; more of them are shared among shorter meshes.
+      const finer = spare > 40 * meshes ? this.layout(route, energies, (80 * SPAN * meshes) / spare) : layout;
+      const [count, rest] = [finer.steps.length, points - pointsOf(finer, 2)];
+      const orders = finer.steps.map((_, i) => 2 + Math.floor((rest + i) / count));
+      return new ScaledHamiltonian(window.channels, finer, orders);
+    };
+    const matrices = new Map([...new Set(poles.map(({ sheet }) => sheet))].map((sheet) => [sheet, onSheet(sheet)]));
+    const found = finishPoles(
+      window,
+      this.router,
+      poles,
+      ({ sheet }) =>
+        (z) =>
+          matrices.get(sheet)?.logDeterminant(z) ?? z,
+      20,
+    );
+    if (found.some(({ noise }) => noise === Infinity)) throw tooFew(points);
+    return { poles: found.map((pole) => onItsSide(window, pole)), points, angle };
+  }
+}
+
+const anglesOf = ({ ends }: Route) => ends.map((end) => (isOpenEnd(end) ? end.angle : 0));
+
+const tooFew = (points: number) =>
+  new SolveError(
+    "mesh-too-coarse",
+    `${points} points cannot hold the resonances of this window. Give more, or leave points out.`,
+  );
+
+export const scaledResonances: Solver<"resonances", ScalingOptions> = (problem, task, context) => {
+  const window = new SearchWindow(surveyChannels(problem), task);
+  window.requireAboveThreshold();
+  const scaling = new Scaling(window, task.options.angle);
+  const { router } = scaling;
+  const strips = window.strips().filter(({ sheet }) => !sheet.isVirtual);
+  // The continuum moves with the path, and is not found twice in one place.
+  const first = scaling.finished(scaling.proposed(strips, context), 0).poles.filter(({ noise }) => noise < Infinity);
+  const second = scaling.finished(first, 1);
+  const stays = (pole: FinishedPole) =>
+    pole.noise < Infinity &&
+    first.some(({ energy }) => distance(energy, pole.energy) < 0.01 * neighbourhood(window, pole));
+  const poles = second.poles.filter((pole) => stays(pole) && window.holds(pole.energy));
+
+  // No spectrum shows what its continuum still covers. The argument principle does.
+  const counted = findPoles(window, router, context, strips).poles.filter(({ energy }) => window.holds(energy)).length;
+  const advice =
+    task.options.angle === undefined ? "Lower max_width, or use jost_mesh." : "Change the angle, or leave it out.";
+  const limit =
+    counted > poles.length
+      ? `The window holds ${counted} poles, and complex scaling uncovers ${poles.length}. ${advice}`
+      : undefined;
+  const trialOf = ({ poles: found, points, angle }: typeof second) => ({
+    poles: found,
+    size: points,
+    settings: { angle, points, max_width: window.maxWidth / problem.unit({ energy: 1 }).size },
+    quantities: poleQuantities(window, found),
+    limit,
+    incomplete: limit !== undefined,
+    figures() {
+      const continuum = scaling.spectrum.filter(
+        (z) => !found.some((pole) => distance(z, pole.energy) < neighbourhood(window, pole)),
+      );
+      return resonanceFigures(new PoleSolver(window, router), found, [
+        inPlane("turned continuum", continuum, "markers"),
+      ]);
+    },
+  });
+  const automatic = refine<ReturnType<typeof trialOf>>({
+    tolerance: task.tolerance,
+    context,
+    trial: (round, previous) =>
+      round < MOST_ROUNDS ? trialOf(scaling.finished(previous?.poles ?? poles, round)) : undefined,
+  });
+  const points = task.options.points?.[0];
+  if (points === undefined) return automatic;
+  const pinned = trialOf(scaling.pinned(automatic.poles, points));
+  return context.estimate ? checkedAgainst(pinned, automatic) : pinned;
+};

@@ -1,0 +1,129 @@
+/** Bound states as the real zeros of the Jost determinant. Counting nodes isolates each, so that none is missed. */
+import { logDeterminant, product, transposed, complexMatrix } from "../../numerics/complex-matrix";
+import { complex, minus, scaled } from "../../numerics/complex-number";
+import { thresholdsOf, type Channels } from "../channels/channels";
+import { closedEnd, type Start } from "../channels/closed-end";
+import { accuracyFor, stepsAlong, Track } from "../channels/track";
+import { Frame, SPAN, wronskians } from "./frame";
+import { crossCountingNodes, negativeEigenvalues, valuesOf } from "./nodes";
+import { stateAlong, type State } from "./state";
+
+/** A real number by its sign and logarithm. */
+interface Signed {
+  sign: number;
+  log: number;
+}
+
+/** Ridders' method, which is exact for a line times an exponential. */
+function zeroBetween(f: (x: number) => Signed, low: number, high: number, resolution: number): number | undefined {
+  let [a, b] = [low, high].map((x) => ({ x, ...f(x) }));
+  if (a.sign === b.sign) return undefined;
+  for (let last = NaN; ;) {
+    const x = (a.x + b.x) / 2;
+    const middle = { x, ...f(x) };
+    const next = x + ((x - a.x) * a.sign * middle.sign) / Math.sqrt(1 + Math.exp(a.log + b.log - 2 * middle.log));
+    if (!(Math.abs(next - last) > resolution || Number.isNaN(last)) || b.x - a.x <= resolution) return next;
+    const points = [a, middle, { x: next, ...f(next) }, b].sort((p, q) => p.x - q.x);
+    const at = points.findIndex((point) => point.sign !== a.sign);
+    [a, b, last] = [points[at - 1], points[at], next];
+  }
+}
+
+export class BoundStates {
+  readonly threshold: number;
+  /** No level lies below `bottom`; `depth` is the scale of the spectrum. */
+  readonly bottom: number;
+  readonly depth: number;
+  readonly track: Track;
+
+  constructor(
+    readonly channels: Channels,
+    tolerance: number,
+  ) {
+    const { floor, probes, edges, inertia } = channels;
+    this.threshold = thresholdsOf(channels)[0] ?? Infinity;
+    const lowest = floor.reduce((least, value) => Math.min(least, value));
+    const surface = Math.max(
+      ...edges.map(({ condition: { value, slope } }) => (slope ? (value / slope) ** 2 / inertia : 0)),
+    );
+    // The rise of the potential at which a box that reaches it has as much kinetic energy.
+    const centre = probes[floor.indexOf(lowest)];
+    const rise = floor.reduce(
+      (least, value, i) => Math.min(least, Math.max(value - lowest, 1 / (inertia * (probes[i] - centre) ** 2))),
+      Infinity,
+    );
+    const below = this.threshold - lowest;
+    this.depth = surface + (below === Infinity ? rise : Math.max(0, below));
+    this.bottom = lowest - 4 * surface - 1e-3 * this.depth;
+    this.track = new Track(channels, 2 / Math.sqrt(inertia * (this.depth || 1)), accuracyFor(tolerance));
+  }
+
+  private wavesAt(energy: number, span = SPAN) {
+    return { energy: complex(energy), inertia: this.channels.inertia, span };
+  }
+
+  private endsAt(energy: number): Start[] {
+    const [left, right] = this.channels.edges;
+    const start = closedEnd(this.track, left, this.wavesAt(energy));
+    return [start, closedEnd(this.track, right, this.wavesAt(energy), start.at)];
+  }
+
+  private stepsBetween([left, right]: Start[], energy: number, span = SPAN) {
+    return stepsAlong([{ track: this.track, from: left.at, to: right.at }], this.wavesAt(energy, span));
+  }
+
+  countBelow(energy: number, order: number): number {
+    const ends = this.endsAt(energy);
+    const frame = Frame.from(ends[0]);
+    const nodes = crossCountingNodes(frame, this.stepsBetween(ends, energy), this.wavesAt(energy), order);
+    const { n } = frame;
+    const { values, slopes } = ends[1];
+    if (values[0] === 0) return nodes;
+    const excess = complexMatrix(n, n, (c, s) =>
+      minus(frame.at(n + c, s), scaled(frame.at(c, s), slopes[c] / values[c])),
+    );
+    return nodes + negativeEigenvalues(product(transposed(valuesOf(frame)), excess));
+  }
+
+  /** For the energies up to `top`. */
+  private determinant(top: number, order: number) {
+    const ends = this.endsAt(top);
+    return (energy: number): Signed => {
+      const frame = Frame.from(ends[0]);
+      for (const step of this.stepsBetween(ends, energy)) frame.cross(step, this.wavesAt(energy), order);
+      const { re, im } = logDeterminant(wronskians(frame, Frame.from(ends[1])));
+      return { sign: Math.cos(im) > 0 ? 1 : -1, log: Math.max(re, -700) + frame.logScale };
+    };
+  }
+
+  /** The first `count` levels, all of which lie below `top`. `hints` are those of a coarser mesh. */
+  levels(count: number, top: number, order: number, hints: number[], report: (found: number) => void): number[] {
+    const { threshold } = this;
+    const found: number[] = [];
+    const isolate = (low: number, high: number, before: number, upTo: number): void => {
+      if (upTo <= before || before >= count) return;
+      report(found.length);
+      const resolution = 2 * Number.EPSILON * (Math.abs(high) + 1e-3 * Math.min(threshold - high, high - this.bottom));
+      const isWide = threshold - low > 2 * (threshold - high);
+      const zero =
+        upTo === before + 1 && !isWide ? zeroBetween(this.determinant(high, order), low, high, resolution) : undefined;
+      if (zero !== undefined) return void found.push(zero);
+      if (high - low <= 2 * resolution) return void found.push(...Array<number>(upTo - before).fill((low + high) / 2));
+      const margin = 1e-9 * Math.min(threshold - hints[before], hints[before] - this.bottom);
+      const hinted = [hints[before] + margin, hints[before] - margin].find((each) => each > low && each < high);
+      const middle =
+        hinted ?? (isWide ? threshold - Math.sqrt((threshold - low) * (threshold - high)) : (low + high) / 2);
+      const within = Math.max(before, Math.min(upTo, this.countBelow(middle, order)));
+      isolate(low, middle, before, within);
+      isolate(middle, high, within, upTo);
+    };
+    if (count > 0) isolate(this.bottom, top, 0, this.countBelow(top, order));
+    return found.slice(0, count);
+  }
+
+  stateAt(energy: number, order: number, rank: number, span = SPAN): State {
+    const ends = this.endsAt(energy);
+    const frames = ends.map((end) => Frame.from(end));
+    return stateAlong(frames, this.stepsBetween(ends, energy, span), this.wavesAt(energy, span), order, rank);
+  }
+}

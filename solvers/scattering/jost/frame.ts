@@ -1,0 +1,282 @@
+/**
+ * Carries n solutions of u'' = W u across a piece of length h, on a Lagrange-Legendre mesh. As in the integral form
+ * of Masui, Aoyama and Baye (Prog. Theor. Exp. Phys., 2013), the pair Y = (u, u') with Y' = A Y obeys
+ *
+ *     Y_i = Y(start) + h sum_j Q_ij A_j Y_j,     Y(end) = Y(start) + h sum_j w_j A_j Y_j,
+ *
+ * where Q integrates the Lagrange functions up to each point. Without u' that leaves, for the points c_i in (0, 1),
+ *
+ *     u_i - h^2 sum_j (Q^2)_ij W_j u_j = u + c_i h u'.
+ *
+ * On Gauss points the result has order 2N and keeps every Wronskian, so that the S-matrix is unitary to rounding.
+ */
+import { tabulate } from "../../numerics/arrays";
+import { complexMatrix, type ComplexMatrix } from "../../numerics/complex-matrix";
+import { complex, type Complex } from "../../numerics/complex-number";
+import { element } from "../../numerics/element";
+import type { Start } from "../channels/closed-end";
+import type { Step, Waves } from "../channels/track";
+
+/** Radians of a wave on one piece. Below pi, so that no piece holds two nodes. */
+export const SPAN = 3;
+
+/** Points on each piece. Nine get a piece right to 1e-12, and each further one gains three digits. */
+export const orderFor = (tolerance: number, round: number): number =>
+  (tolerance >= 1e-5 ? 7 : tolerance >= 1e-9 ? 9 : 10) + 2 * round;
+
+export const HIGHEST_ORDER = 22;
+
+interface Mesh {
+  points: Float64Array;
+  weights: Float64Array;
+  /** Q^2 */
+  twice: Float64Array;
+}
+
+const meshes: Mesh[] = [];
+
+function meshOf(N: number): Mesh {
+  const rule = element(N);
+  const [points, weights] = [rule.nodes.map((x) => (x + 1) / 2), rule.weights.map((w) => w / 2)];
+  const Q = new Float64Array(N * N);
+  for (let i = 0; i < N; i++) {
+    for (let k = 0; k < N; k++) {
+      rule
+        .cardinals(2 * points[i] * points[k] - 1)
+        .forEach((value, j) => (Q[i * N + j] += points[i] * weights[k] * value));
+    }
+  }
+  const twice = tabulate(N * N, (at) =>
+    points.reduce((sum, _, k) => sum + Q[at - (at % N) + k] * Q[k * N + (at % N)], 0),
+  );
+  return { points, weights, twice };
+}
+
+/** Gaussian elimination on rows of [matrix | right-hand sides]. The matrix is near the identity: no pivoting. */
+function solveReal(a: Float64Array, size: number, width: number): void {
+  for (let k = 0; k < size; k++) {
+    const pivot = 1 / a[k * width + k];
+    for (let j = k * width + k + 1; j < (k + 1) * width; j++) a[j] *= pivot;
+    for (let i = k + 1; i < size; i++) {
+      const factor = a[i * width + k];
+      for (let j = k + 1; j < width; j++) a[i * width + j] -= factor * a[k * width + j];
+    }
+  }
+  for (let k = size - 1; k > 0; k--) {
+    for (let i = 0; i < k; i++) {
+      for (let j = size; j < width; j++) a[i * width + j] -= a[i * width + k] * a[k * width + j];
+    }
+  }
+}
+
+function solveComplex(re: Float64Array, im: Float64Array, size: number, width: number): void {
+  const subtract = (i: number, k: number, first: number) => {
+    const p = re[i * width + k];
+    const q = im[i * width + k];
+    for (let target = i * width + first, source = k * width + first; target < (i + 1) * width; target++, source++) {
+      re[target] -= p * re[source] - q * im[source];
+      im[target] -= p * im[source] + q * re[source];
+    }
+  };
+  for (let k = 0; k < size; k++) {
+    const at = k * width + k;
+    const square = re[at] * re[at] + im[at] * im[at];
+    const p = re[at] / square;
+    const q = -im[at] / square;
+    for (let j = at + 1; j < (k + 1) * width; j++) {
+      const x = re[j];
+      re[j] = p * x - q * im[j];
+      im[j] = p * im[j] + q * x;
+    }
+    for (let i = k + 1; i < size; i++) subtract(i, k, k + 1);
+  }
+  for (let k = size - 1; k > 0; k--) for (let i = 0; i < k; i++) subtract(i, k, size);
+}
+
+let scratch = { re: new Float64Array(0), im: new Float64Array(0), xRe: new Float64Array(0), xIm: new Float64Array(0) };
+
+/** n solutions side by side: rows 0 to n - 1 hold u in each channel, and rows n to 2n - 1 hold u'. */
+export class Frame {
+  readonly re: Float64Array;
+  readonly im: Float64Array;
+  /** The logarithm of the determinant of all that `orthonormalise` has divided out. */
+  logScale = 0;
+  /** For each solution, its rounding so far, in units of EPSILON. */
+  readonly noise: Float64Array;
+
+  constructor(readonly n: number) {
+    this.re = new Float64Array(2 * n * n);
+    this.im = new Float64Array(2 * n * n);
+    this.noise = new Float64Array(n);
+  }
+
+  static from({ values, slopes }: Pick<Start, "values" | "slopes">): Frame {
+    const frame = new Frame(values.length);
+    values.forEach((value, c) => {
+      frame.re[c * frame.n + c] = value;
+      frame.re[(frame.n + c) * frame.n + c] = slopes[c];
+    });
+    return frame;
+  }
+
+  copy(): Frame {
+    const frame = new Frame(this.n);
+    frame.re.set(this.re);
+    frame.im.set(this.im);
+    return frame;
+  }
+
+  at(row: number, solution: number): Complex {
+    return complex(this.re[row * this.n + solution], this.im[row * this.n + solution]);
+  }
+
+  /** Crosses a piece. `inside` receives u at the mesh points, in the order of crossing: (point, channel) by solution. */
+  advance({ piece, isForward }: Step, { energy, inertia }: Waves, N: number, inside?: ComplexMatrix): void {
+    const { n, re: yRe, im: yIm } = this;
+    const { points, weights, twice } = (meshes[N] ??= meshOf(N));
+    const { track } = piece;
+    const { potential, barrier } = track.nodesOf(piece, N);
+    const length = isForward ? piece.to - piece.from : piece.from - piece.to;
+    const hRe = track.ray ? length * track.ray.direction.re : length;
+    const hIm = track.ray ? length * track.ray.direction.im : 0;
+    const h2Re = hRe * hRe - hIm * hIm;
+    const h2Im = 2 * hRe * hIm;
+    const size = N * n;
+    const width = size + n;
+    if (scratch.re.length < size * width) {
+      const array = () => new Float64Array(size * width);
+      scratch = { re: array(), im: array(), xRe: array(), xIm: array() };
+    }
+    const { re, im, xRe, xIm } = scratch;
+    let isReal = track.isReal && energy.im === 0;
+    for (let at = 0; isReal && at < yIm.length; at++) isReal = yIm[at] === 0;
+
+    for (let j = 0; j < N; j++) {
+      const node = isForward ? j : N - 1 - j;
+      for (let c = 0; c < n; c++) {
+        for (let d = 0; d < n; d++) {
+          const at = 2 * ((node * n + c) * n + d);
+          const wRe = c === d ? inertia * (potential[at] - energy.re) + barrier[2 * node] : inertia * potential[at];
+          const wIm =
+            c === d ? inertia * (potential[at + 1] - energy.im) + barrier[2 * node + 1] : inertia * potential[at + 1];
+          const p = (xRe[(j * n + c) * n + d] = h2Re * wRe - h2Im * wIm);
+          const q = (xIm[(j * n + c) * n + d] = h2Re * wIm + h2Im * wRe);
+          for (let i = 0, entry = c * width + j * n + d; i < N; i++, entry += n * width) {
+            re[entry] = -twice[i * N + j] * p;
+            im[entry] = -twice[i * N + j] * q;
+          }
+          const u = c * n + d;
+          const du = u + n * n;
+          re[(j * n + c) * width + size + d] = yRe[u] + points[j] * (hRe * yRe[du] - hIm * yIm[du]);
+          im[(j * n + c) * width + size + d] = yIm[u] + points[j] * (hRe * yIm[du] + hIm * yRe[du]);
+        }
+        re[(j * n + c) * (width + 1)] += 1;
+      }
+    }
+    if (isReal) solveReal(re, size, width);
+    else solveComplex(re, im, size, width);
+
+    for (let c = 0; c < n; c++) {
+      for (let s = 0; s < n; s++) {
+        let [bendRe, bendIm, kickRe, kickIm] = [0, 0, 0, 0];
+        for (let j = 0; j < N; j++) {
+          for (let d = 0; d < n; d++) {
+            const x = (j * n + c) * n + d;
+            const u = (j * n + d) * width + size + s;
+            const p = weights[j] * (xRe[x] * re[u] - xIm[x] * im[u]);
+            const q = weights[j] * (xRe[x] * im[u] + xIm[x] * re[u]);
+            kickRe += p;
+            kickIm += q;
+            bendRe += points[N - 1 - j] * p;
+            bendIm += points[N - 1 - j] * q;
+          }
+        }
+        const u = c * n + s;
+        const du = u + n * n;
+        yRe[u] += hRe * yRe[du] - hIm * yIm[du] + bendRe;
+        yIm[u] += hRe * yIm[du] + hIm * yRe[du] + bendIm;
+        yRe[du] += (kickRe * hRe + kickIm * hIm) / (length * length);
+        yIm[du] += (kickIm * hRe - kickRe * hIm) / (length * length);
+      }
+    }
+    for (let at = 0; inside && at < size * n; at++) {
+      const source = Math.floor(at / n) * width + size + (at % n);
+      inside.data[2 * at] = re[source];
+      inside.data[2 * at + 1] = im[source];
+    }
+  }
+
+  /**
+   * Gram-Schmidt in the norm k |u|^2 + |u'|^2 / k, lest the fastest growing solution swamp the others. The old
+   * solutions are the new ones times the triangular `factor`, whose diagonal is positive.
+   */
+  orthonormalise(k: number, factor?: ComplexMatrix): void {
+    const { n, re, im, noise } = this;
+    for (let s = 0; s < n; s++) {
+      for (let t = 0; t <= s; t++) {
+        let [p, q] = [0, 0];
+        for (let row = 0; row < 2 * n; row++) {
+          const weight = row < n ? k : 1 / k;
+          p += weight * (re[row * n + t] * re[row * n + s] + im[row * n + t] * im[row * n + s]);
+          q += weight * (re[row * n + t] * im[row * n + s] - im[row * n + t] * re[row * n + s]);
+        }
+        if (t < s) {
+          for (let row = 0; row < 2 * n; row++) {
+            re[row * n + s] -= p * re[row * n + t] - q * im[row * n + t];
+            im[row * n + s] -= p * im[row * n + t] + q * re[row * n + t];
+          }
+        } else {
+          noise[s] /= p;
+          p = Math.sqrt(p);
+          q = 0;
+          for (let row = 0; row < 2 * n; row++) {
+            re[row * n + s] /= p;
+            im[row * n + s] /= p;
+          }
+          this.logScale += Math.log(p);
+        }
+        factor?.data.set([p, q], 2 * (t * n + s));
+      }
+    }
+  }
+
+  /** Advances and orthonormalises. */
+  cross(step: Step, waves: Waves, order: number, inside?: ComplexMatrix, factor?: ComplexMatrix): void {
+    const { piece } = step;
+    const h = piece.to - piece.from;
+    const k = Math.max(piece.track.waveNumber(piece, waves), 1 / h);
+    this.advance(step, waves, order, inside);
+    this.orthonormalise(k, factor);
+    // Beyond the arithmetic itself, V - E is rounded at the size of E, and V at that of the coordinate.
+    const lever =
+      (waves.inertia * (Math.abs(waves.energy.re) * h + (piece.summary?.radius ?? 0) * Math.abs(piece.to))) / k;
+    for (let s = 0; s < this.n; s++) this.noise[s] += 1 + lever;
+  }
+}
+
+/** a^T J b: the Wronskians u_a u_b' - u_a' u_b of all pairs of solutions, which do not depend on the point. */
+export function wronskians(a: Frame, b: Frame): ComplexMatrix {
+  const { n } = a;
+  return complexMatrix(n, n, (s, t) => {
+    const sum = complex(0);
+    for (let row = 0; row < 2 * n; row++) {
+      const [i, j, sign] = [row * n + s, ((row + n) % (2 * n)) * n + t, row < n ? 1 : -1];
+      sum.re += sign * (a.re[i] * b.re[j] - a.im[i] * b.im[j]);
+      sum.im += sign * (a.re[i] * b.im[j] + a.im[i] * b.re[j]);
+    }
+    return sum;
+  });
+}
+
+/** The frame with the value and slope of each solution in the channel that `basis` gives it. */
+export function frameIn(basis: readonly Float64Array[], waves: readonly { value: Complex; slope: Complex }[]): Frame {
+  const n = basis.length;
+  const frame = new Frame(n);
+  waves.forEach(({ value, slope }, s) => {
+    basis[s].forEach((share, c) => {
+      [frame.re[c * n + s], frame.im[c * n + s]] = [share * value.re, share * value.im];
+      [frame.re[(n + c) * n + s], frame.im[(n + c) * n + s]] = [share * slope.re, share * slope.im];
+    });
+  });
+  return frame;
+}

@@ -1,0 +1,136 @@
+/** `jost_mesh` for levels. */
+import type { JostOptions } from "../../catalog/methods/scattering";
+import { takesSingleMesh } from "../../catalog/scattering-tasks";
+import { fewerStates, requireFinitelyMany } from "../../levels/line/selection";
+import { mullerZero } from "../../numerics/argument-principle";
+import { complex, distance, type Complex } from "../../numerics/complex-number";
+import { checkedAgainst, refine, type Trial } from "../../numerics/refine";
+import type { Observable, TaskOf } from "../../problem";
+import { SolveError, type Quantity, type Solver } from "../../result";
+import { requireOnePiece, surveyChannels, type Channels } from "../channels/channels";
+import { between, matrixAt } from "../channels/matrix-samples";
+import { waveNumberOn } from "../channels/sheet";
+import { levelFigures } from "../figures/levels";
+import { roundingOf } from "../poles";
+import { BoundStates } from "./bound-states";
+import { HIGHEST_ORDER, orderFor } from "./frame";
+import { LaguerreMesh, lostOnPinnedMesh } from "./laguerre";
+import { densityOf, integralOf, type State } from "./state";
+
+/** Whether a tail stays below -1 / (8 m r^2), and so holds infinitely many states. */
+function bindsForever({ edges, probes, floor, inertia, coulomb }: Channels, threshold: number): boolean {
+  return edges.some(({ tail, isSingular }, side) => {
+    if (!tail || Math.min(...tail.thresholds) !== threshold) return false;
+    if (coulomb !== 0 && !(tail.power < 1.05)) return coulomb < 0;
+    const hasLangerTerm = isSingular || edges[1 - side].isSingular;
+    const strength = inertia * (threshold - floor[tail.lastClear]) * probes[tail.lastClear] ** 2;
+    return tail.power < 2.05 && strength > (hasLangerTerm ? 1e-4 : 0.25 + 1e-4);
+  });
+}
+
+/** An energy above all the wanted levels, and their number. */
+function ceilingOf(bound: BoundStates, { count, below }: TaskOf<"levels">, order: number) {
+  const { threshold, bottom, depth } = bound;
+  const edge = Math.min(below, threshold - 1e-16 * depth - 16 * Number.EPSILON * Math.abs(threshold) || Infinity);
+  if (depth === 0 || edge <= bottom) return { top: bottom, wanted: 0 };
+  for (let step = 0; ; step++) {
+    const guess = threshold === Infinity ? bottom + depth * 2 ** step : threshold - depth / 4 ** step;
+    const top = count === Infinity ? edge : Math.min(guess, edge);
+    const found = top > bottom ? bound.countBelow(top, order) : 0;
+    if (found >= count || top === edge) return { top, wanted: Math.min(count, found) };
+  }
+}
+
+/** <p^2> comes from the equation, which gives -u''. A real state has no mean momentum. */
+function expectation(bound: BoundStates, state: State, energy: number, { position, momentumSquared }: Observable) {
+  const { name, inertia, count: n, l } = bound.channels;
+  const points = Float64Array.from(state.points);
+  const f = position.compile([name]).sample([points]);
+  const { potential, barrier } = bound.track.sample(points);
+  const density = densityOf(state);
+  const terms = density.map((weight, i) => {
+    const u = state.values[i].filter((_, at) => at % 2 === 0);
+    // On a polar axis the centrifugal term is m^2 / rho^2.
+    const centrifugal = barrier[2 * i] + (Number.isInteger(l) ? 0 : 0.25 / points[i] ** 2);
+    const kinetic = inertia * (energy * weight - between(u, matrixAt(potential, n, i), u, 0)) - centrifugal * weight;
+    return f[i] * weight + (momentumSquared[0] && momentumSquared[0] * kinetic);
+  });
+  const norm = integralOf(state, density);
+  return { value: integralOf(state, terms) / norm, size: integralOf(state, terms.map(Math.abs)) / norm };
+}
+
+function onSingleMesh(bound: BoundStates, mesh: LaguerreMesh, energies: number[]): number[] {
+  const { inertia, edges, energyText } = bound.channels;
+  const thresholds = edges[1].tail?.thresholds ?? [];
+  const f = (z: Complex) =>
+    mesh.solve(thresholds.map((each) => waveNumberOn({ open: -Infinity }, each, z, inertia))).logJost;
+  const zeros: Complex[] = [];
+  for (const energy of energies) {
+    const room = (bound.threshold - energy) / 2;
+    const found = mullerZero(f, complex(energy), 1e-3 * room, zeros, (z) => distance(z, complex(energy)) < room);
+    if (!found) throw lostOnPinnedMesh(energyText(energy));
+    zeros.push(found.zero);
+  }
+  return zeros.map(({ re }) => re).sort((a, b) => a - b);
+}
+
+export const jostLevels: Solver<"levels", JostOptions> = (problem, task, context) => {
+  const channels = surveyChannels(problem);
+  requireOnePiece(channels);
+  if (channels.edges.some(({ tail }) => tail?.thresholds.includes(-Infinity))) {
+    const advice = "Give the domain a wall, or use solve resonances.";
+    throw new SolveError("unbounded-below", `The potential is unbounded below, so there is no lowest level. ${advice}`);
+  }
+  const bound = new BoundStates(channels, task.tolerance);
+  const { threshold } = bound;
+  const unit = problem.unit({ energy: 1 });
+  requireFinitelyMany(
+    task,
+    { threshold, infinitelyMany: threshold === Infinity || bindsForever(channels, threshold) },
+    unit,
+  );
+  const { top, wanted } = ceilingOf(bound, task, orderFor(1e-12, 1));
+
+  function trialOf(energies: number[], size: number, settings: Trial["settings"], order = size) {
+    const errors = energies.map((energy) => roundingOf(bound.track, complex(energy)));
+    const quantities: Record<string, Quantity> = { energy: { unit, values: energies, errors } };
+    const rankOf = (i: number) => energies.slice(0, i).filter((other) => energies[i] - other <= errors[i]).length;
+    const stateOf = (i: number, span?: number) => bound.stateAt(energies[i], order, rankOf(i), span);
+    const states = task.observables.length > 0 ? energies.map((_, i) => stateOf(i)) : [];
+    for (const observable of task.observables) {
+      const means = states.map((state, i) => expectation(bound, state, energies[i], observable));
+      // A state is mixed with its neighbours by the error of its energy over their distance.
+      const mixing = (i: number) => {
+        const gaps = [energies[i] - energies[i - 1], (energies[i + 1] ?? threshold) - energies[i]];
+        return Math.min(1, errors[i] / Math.min(bound.depth, ...gaps.filter((gap) => gap >= 0)));
+      };
+      quantities[observable.name] = {
+        unit: observable.unit,
+        values: means.map(({ value }) => value),
+        errors: means.map(({ size: scale }, i) => scale * (1e-14 + 4 * mixing(i))),
+      };
+    }
+    const warnings = fewerStates(task, energies.length, threshold, unit);
+    return { energies, size, settings, quantities, warnings, figures: () => levelFigures(bound, energies, stateOf) };
+  }
+  const joined = (order: number, hints: number[]) => {
+    const report = (found: number) => context.progress(`level ${found} of ${wanted}`, found / wanted);
+    return trialOf(bound.levels(wanted, top, order, hints, report), order, { mesh: "legendre", points: order });
+  };
+  const automatic = refine<Trial & { energies: number[] }>({
+    tolerance: task.tolerance,
+    context,
+    trial(round, previous) {
+      const order = orderFor(task.tolerance, round);
+      return order > HIGHEST_ORDER ? undefined : joined(order, previous?.energies ?? []);
+    },
+  });
+  if (automatic.energies.length < wanted) automatic.incomplete = true;
+  const { points, scale } = task.options;
+  if (!points && scale === undefined) return automatic;
+  const mesh = takesSingleMesh(problem) && new LaguerreMesh(channels, 2 / bound.track.unit, points?.[0], scale?.[0]);
+  const pinned = mesh
+    ? trialOf(onSingleMesh(bound, mesh, automatic.energies), mesh.points, mesh.settings, automatic.size)
+    : joined(points?.[0] ?? automatic.size, automatic.energies);
+  return context.estimate ? checkedAgainst(pinned, automatic) : pinned;
+};

@@ -1,0 +1,202 @@
+/**
+ * One partial wave at one real energy. Where the potential has ended the regular solution is u = F a + G b, with F and
+ * G normalised to unit flux. The Jost matrices are f(+-) = a +- ib, and S = f(+) / f(-) = 1 + 2i T with T = b / f(-).
+ */
+import { largestMagnitude } from "../../numerics/arrays";
+import { complexMatrix, entry, solveLinear, type ComplexMatrix } from "../../numerics/complex-matrix";
+import { complex, magnitude, over, plus, scaled, times, type Complex } from "../../numerics/complex-number";
+import type { Channels } from "../channels/channels";
+import { closedEnd, type Start } from "../channels/closed-end";
+import { squareRoot } from "../channels/sheet";
+import { accuracyFor, stepsAlong, Track, type Step, type Waves } from "../channels/track";
+import { Frame, frameIn, SPAN, wronskians } from "./frame";
+import { coulombLogDerivative, outgoingPolynomial, realWaves, roughFreePhase, turningPoint } from "./free-waves";
+import { crossCountingNodes } from "./nodes";
+import { RadialTail } from "./radial-tail";
+
+export interface Amplitudes {
+  /** Zero in the rows and columns of closed channels. */
+  T: ComplexMatrix;
+  /** A bound on what rounding and the cut tail do to an entry of T. */
+  error: number;
+  /** log det f(-), scaled so as to be continuous in the energy. */
+  logJost: Complex;
+  /** In Levinson's convention, where counting nodes gives it: for one real channel. */
+  phase?: number;
+}
+
+interface Wave {
+  value: Complex;
+  slope: Complex;
+}
+
+const ZERO: Wave = { value: complex(0), slope: complex(0) };
+
+const mixed = (a: Complex, u: Wave, b: Complex, v: Wave): Wave => ({
+  value: plus(times(a, u.value), times(b, v.value)),
+  slope: plus(times(a, u.slope), times(b, v.slope)),
+});
+
+/** The free waves of one channel at the cut. A closed channel has only H. */
+interface Outside {
+  F: Wave;
+  G: Wave;
+  H: Wave;
+  /** The logarithm of the factor that makes H continuous in the energy. */
+  gauge: number;
+  roughPhase: number;
+}
+
+/** What does not depend on the number of mesh points. */
+export interface Setup {
+  waves: Waves;
+  start: Start;
+  steps: Step[];
+  radius: number;
+  outside: Outside[];
+  error: number;
+}
+
+export class PartialWave {
+  readonly thresholds: number[];
+  /** The channel with the lowest threshold. */
+  readonly entrance: number;
+  readonly tail: RadialTail;
+  private readonly track: Track;
+
+  constructor(
+    readonly channels: Channels,
+    highestEnergy: number,
+    readonly tolerance: number,
+  ) {
+    this.tail = new RadialTail(channels);
+    this.thresholds = this.tail.tail.thresholds;
+    this.entrance = this.thresholds.indexOf(Math.min(...this.thresholds));
+    const k = this.waveNumbers(highestEnergy)[this.entrance];
+    this.track = new Track(channels, 2 / k, accuracyFor(tolerance));
+  }
+
+  /** Moduli. Exactly at a threshold the channel is closed by the least amount. */
+  waveNumbers(energy: number): number[] {
+    const { inertia } = this.channels;
+    const least = Number.EPSILON * Math.abs(energy - this.thresholds[this.entrance]) || Number.MIN_VALUE;
+    return this.thresholds.map((threshold) => Math.sqrt(inertia * (Math.abs(energy - threshold) || least)));
+  }
+
+  sommerfeld(k: number): number {
+    return (this.channels.inertia * this.channels.coulomb) / (2 * k);
+  }
+
+  private closedWave(kappa: number, R: number): Outside {
+    const { l, coulomb } = this.channels;
+    const [z, eta] = [complex(0, kappa * R), this.sommerfeld(kappa)];
+    const closed = { F: ZERO, G: ZERO, roughPhase: 0 };
+    if (coulomb !== 0) {
+      const slope = times(complex(0, kappa), coulombLogDerivative(l, complex(0, -eta), z));
+      return { ...closed, H: { value: complex(1), slope }, gauge: -z.im - eta * Math.log(2 * z.im) };
+    }
+    const { value, slope, logScale } = outgoingPolynomial(l, z);
+    let gauge = logScale - z.im;
+    for (let order = 1; order <= l; order++) gauge += Math.log((2 * order - 1) / R);
+    return { ...closed, H: { value, slope: scaled(slope, 1 / R) }, gauge };
+  }
+
+  private openWave(c: number, k: number, R: number, isSemiclassical: boolean): Outside {
+    const { l } = this.channels;
+    const [eta, root] = [this.sommerfeld(k), Math.sqrt(k)];
+    const free = realWaves(l, eta, k * R);
+    let F = { value: complex(free.F / root), slope: complex(free.dF * root) };
+    let G = { value: complex(free.G / root), slope: complex(free.dG * root) };
+    let roughPhase = roughFreePhase(l, eta, k * R);
+    if (isSemiclassical) {
+      const { ratio, drift, lag } = this.tail.semiclassical(c, k, R);
+      const square = free.F ** 2 + free.G ** 2;
+      const growth = plus(drift, complex((k * (free.F * free.dF + free.G * free.dG)) / square));
+      const [amplitude, p] = [over(complex(1 / root), squareRoot(ratio)), scaled(ratio, k / square)];
+      const wave = (value: number, turned: number): Wave => ({
+        value: scaled(amplitude, value),
+        slope: times(amplitude, plus(scaled(growth, value), scaled(p, turned))),
+      });
+      const [sine, cosine] = [wave(free.F, free.G), wave(free.G, -free.F)];
+      const cos = complex(Math.cos(lag.re) * Math.cosh(lag.im), -Math.sin(lag.re) * Math.sinh(lag.im));
+      const sin = complex(Math.sin(lag.re) * Math.cosh(lag.im), Math.cos(lag.re) * Math.sinh(lag.im));
+      [F, G] = [mixed(cos, sine, scaled(sin, -1), cosine), mixed(cos, cosine, sin, sine)];
+      roughPhase -= lag.re;
+    }
+    return { F, G, H: mixed(complex(1), G, complex(0, 1), F), gauge: (l + 0.5) * Math.log(k), roughPhase };
+  }
+
+  /** `start` may be that of a higher energy, which keeps the scale of the Jost function the same. */
+  setUp(energy: number, start?: Start): Setup {
+    const { channels, track } = this;
+    const { l, coulomb, inertia, edges } = channels;
+    const k = this.waveNumbers(energy);
+    const isOpen = this.thresholds.map((threshold) => energy > threshold);
+    const least = k.map((each, c) => {
+      const eta = this.sommerfeld(each);
+      // G must not overflow, and Steed's method needs room.
+      if (coulomb === 0) return l === 0 || !isOpen[c] ? 0 : (l * 10 ** (-100 / l)) / each;
+      return Math.max(2, isOpen[c] ? turningPoint(l, eta) : -2.2 * eta) / each;
+    });
+    const cut = this.tail.cut(k, Math.max(...least, start?.at ?? 0, 1e-6 * track.unit), track.accuracy);
+    const waves = { energy: complex(energy), inertia, span: SPAN };
+    start ??= closedEnd(track, edges[0], waves, cut.at);
+    const outside = k.map((each, c) =>
+      isOpen[c] ? this.openWave(c, each, cut.at, cut.isSemiclassical) : this.closedWave(each, cut.at),
+    );
+    const steps = stepsAlong([{ track, from: start.at, to: cut.at }], waves);
+    return { waves, start, steps, radius: cut.at, outside, error: cut.error };
+  }
+
+  solve({ waves, start, steps, outside, error }: Setup, order: number): Amplitudes {
+    const { count: n, isReal } = this.channels;
+    const frame = Frame.from(start);
+    const countsNodes = isReal && n === 1;
+    const nodes = countsNodes ? crossCountingNodes(frame, steps, waves, order) : 0;
+    if (!countsNodes) for (const step of steps) frame.cross(step, waves, order);
+    const against = (part: "F" | "H") =>
+      wronskians(
+        frame,
+        frameIn(
+          this.tail.tail.basis,
+          outside.map((each) => each[part]),
+        ),
+      );
+    // Both are transposed; so is T, which is symmetric.
+    const [b, jost] = [against("F"), against("H")];
+    jost.data.forEach((value, at) => (jost.data[at] = -value));
+    const sides = complexMatrix(n, 2 * n, (s, c) => (c < n ? entry(b, s, c) : complex(Number(c - n === s))));
+    const { solution = sides, logDeterminant } = solveLinear(jost, sides);
+    const isOpen = (c: number) => outside[c].F !== ZERO;
+    const T = complexMatrix(n, n, (c, d) => (isOpen(c) && isOpen(d) ? entry(solution, c, d) : complex(0)));
+    let rounding = 0;
+    for (let at = 0; at < n * n; at++) {
+      const [c, s] = [Math.floor(at / n), at % n];
+      if (isOpen(c)) rounding += (1 + frame.noise[s]) * magnitude(entry(solution, c, n + s)) ** 2;
+    }
+    const gauge = outside.reduce((sum, each) => sum + each.gauge, frame.logScale);
+    return {
+      T,
+      error: error + 2 * Number.EPSILON * (rounding + largestMagnitude(T.data)),
+      logJost: plus(logDeterminant, complex(gauge)),
+      phase: countsNodes ? levinsonPhase(frame.re[0], entry(jost, 0, 0), outside[0], nodes) : undefined,
+    };
+  }
+}
+
+/** u is proportional to sin(free phase + delta), and that angle has passed a multiple of pi at each node. */
+function levinsonPhase(u: number, jost: Complex, { F, G, roughPhase }: Outside, nodes: number): number {
+  const [a, b] = [jost.re, -jost.im];
+  const cosine = a * G.value.re - b * F.value.re;
+  const rough = nodes * Math.PI + Math.atan2(Math.abs(u), u < 0 ? -cosine : cosine) - roughPhase;
+  return onBranch(Math.atan(b / a), rough);
+}
+
+/** The phase, changed by the multiple of pi that brings it nearest to a rough one. */
+export const onBranch = (phase: number, rough: number): number =>
+  phase + Math.PI * Math.round((rough - phase) / Math.PI);
+
+export function sMatrixEntry(T: ComplexMatrix, c: number, d: number): Complex {
+  const { re, im } = entry(T, c, d);
+  return complex(Number(c === d) - 2 * im, 2 * re);
+}

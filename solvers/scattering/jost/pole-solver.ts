@@ -1,0 +1,111 @@
+/** One pole at a time: its own route, its Jost determinant, its wave function, and the width of a narrow one. */
+import { mullerZero, type LogFunction } from "../../numerics/argument-principle";
+import { entry } from "../../numerics/complex-matrix";
+import { complex, distance, minus, plus, scaled, type Complex } from "../../numerics/complex-number";
+import { OutOfReach } from "../../result";
+import { FORGETTING } from "../channels/closed-end";
+import type { Route, RouteDemand, Router } from "../channels/route";
+import { stepsAlong } from "../channels/track";
+import type { Pole, SearchWindow } from "../channels/window";
+import type { FinishedPole } from "../poles";
+import { endFrame, jostDeterminant } from "./determinant";
+import { SPAN } from "./frame";
+import { MOST_LOSS } from "./search";
+import { densityOf, integralOf, stateAlong } from "./state";
+
+/** Below this share of the energy, the flux gives a width more digits than the zero does. */
+const NARROW = 1e-7;
+/** Steps in the strength of the potential, as shares of it. The first are small, to learn the direction. */
+const STRENGTHS = [0.001, 0.004, 0.012, 0.03, 0.055, 0.08, 0.11, 0.14, 0.17, 0.2];
+
+export class PoleSolver {
+  constructor(
+    readonly window: SearchWindow,
+    readonly router: Router,
+  ) {}
+
+  routeTo({ sheet, energy }: Pole, options: Partial<RouteDemand> = {}): Route | undefined {
+    const { inertia } = this.router.channels;
+    return this.router.plan({
+      sheet,
+      energies: [energy],
+      inertia,
+      action: FORGETTING,
+      mostLoss: MOST_LOSS,
+      ...options,
+    });
+  }
+
+  /** Each round takes a path of its own, so that its change shows the error of the path too. */
+  determinantAt(pole: Pole, order: number, round = 0, inertia = this.router.channels.inertia): LogFunction | undefined {
+    const options = { inertia, action: FORGETTING + round / 2 };
+    const route = this.routeTo(pole, { ...options, tilt: 1 - 0.04 * (round % 3) }) ?? this.routeTo(pole, options);
+    return route && jostDeterminant({ channels: this.router.channels, route, sheet: pole.sheet, order, inertia });
+  }
+
+  /** With the columns of u and u' at the points where the route leaves the real axis. */
+  stateOn(route: Route, { sheet, energy }: Pole, order: number, span = SPAN, rank = 0) {
+    const { channels } = this.router;
+    const waves = { energy, inertia: channels.inertia, span };
+    const steps = stepsAlong(route.legs, waves);
+    if (steps.length === 0) return undefined;
+    const ends = route.ends.map((end) => endFrame(channels, end, sheet, waves).frame);
+    const state = stateAlong(ends, steps, waves, order, rank);
+    const first = steps.filter(({ isForward }) => !isForward).length;
+    return { ...state, waves, exits: [state.edges[first], state.edges[first + state.points.length / order]] };
+  }
+
+  /** From Im E int |u|^2 dx = -Im(u* u') / 2m at the ends, which loses nothing to the size of Re E. */
+  withNarrowWidth(pole: FinishedPole, all: readonly Pole[], order: number): FinishedPole {
+    const { count, isReal, inertia } = this.router.channels;
+    const others = all.filter((other) => other !== pole).map(({ energy }) => distance(energy, pole.energy));
+    const scale = Math.min(this.window.clearance(pole.energy), this.window.reach, ...others);
+    if (count > 1 || !isReal || pole.sheet.isVirtual || !(Math.abs(pole.energy.im) + pole.noise < NARROW * scale))
+      return pole;
+    try {
+      const route = this.routeTo(pole, { clearsBarriers: true });
+      const widthFor = (im: number) => {
+        const state = route && this.stateOn(route, { ...pole, energy: complex(pole.energy.re, im) }, order);
+        if (!state) return NaN;
+        const [left, right] = state.exits.map((edge) => {
+          const [u, slope] = [entry(edge, 0, 0), entry(edge, 1, 0)];
+          return u.re * slope.im - u.im * slope.re;
+        });
+        return (left - right) / (inertia * integralOf(state, densityOf(state)));
+      };
+      const first = widthFor(0);
+      const im = Number.isFinite(first) ? widthFor(first) : NaN;
+      if (!(Math.abs(im - pole.energy.im) < 100 * pole.noise + 1e-10 * scale)) return pole;
+      const sensitivity = 10 + Math.log(scale / Math.max(Math.abs(im), Number.MIN_VALUE));
+      const widthNoise = Math.abs(im) * ((sensitivity * pole.noise) / scale + Math.abs(im / first - 1) ** 2) || 0;
+      return { ...pole, energy: complex(pole.energy.re, im), widthNoise: widthNoise + Number.MIN_VALUE };
+    } catch (error) {
+      if (error instanceof OutOfReach) return pole;
+      throw error;
+    }
+  }
+
+  /**
+   * The path of a pole as the whole potential grows (sign 1) or shrinks (sign -1) by a fifth. Scaling the potential
+   * by s is scaling the mass by s, and then the energy above the threshold.
+   */
+  trajectory(pole: Pole, sign: 1 | -1): Complex[] {
+    const { window, router } = this;
+    const origin = complex(Number.isFinite(window.onset) ? window.onset : 0);
+    const path = [{ strength: 1, energy: pole.energy }];
+    for (const strength of STRENGTHS.map((share) => 1 + sign * share)) {
+      const [last, before = last] = [path[path.length - 1], path.at(-2)];
+      const ahead = last === before ? 0 : (strength - last.strength) / (last.strength - before.strength);
+      const energy = plus(last.energy, scaled(minus(last.energy, before.energy), ahead));
+      const room = Math.min(window.clearance(energy) / 2, window.reach / 20);
+      const isPastThreshold = window.thresholds.some((each) => each < energy.re !== each < pole.energy.re);
+      const f = isPastThreshold
+        ? undefined
+        : this.determinantAt({ ...pole, energy }, 7, 0, strength * router.channels.inertia);
+      const found = f && mullerZero(f, energy, room / 100, [], (z) => distance(z, energy) < room);
+      if (!found) break;
+      path.push({ strength, energy: found.zero });
+    }
+    return path.map(({ strength, energy }) => plus(origin, scaled(minus(energy, origin), strength)));
+  }
+}

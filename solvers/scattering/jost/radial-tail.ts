@@ -1,0 +1,137 @@
+/**
+ * Where the integration of a partial wave may stop. A tail that is cut at R costs a phase of at most int |U| dr / k,
+ * with U = 2m (V - threshold). A tail in 1 / r^p is instead followed semiclassically from where U'' / k^4 is small.
+ */
+import { complex, minus, over, plus, scaled, type Complex } from "../../numerics/complex-number";
+import { element } from "../../numerics/element";
+import { lowerBound } from "../../numerics/roots";
+import { inUnit } from "../../problem";
+import { SolveError } from "../../result";
+import type { Channels } from "../channels/channels";
+import { between, matrixAt, normOf } from "../channels/matrix-samples";
+import { squareRoot } from "../channels/sheet";
+import { doesNotDecay, towardInfinity, type Tail } from "../channels/tail";
+
+export interface Cut {
+  at: number;
+  /** The phase that the cut may cost. */
+  error: number;
+  isSemiclassical: boolean;
+}
+
+/** Radians beyond which a tail is cut even so, and the error says what that costs. */
+const LONGEST = 3e4;
+const QUADRATURE = element(12);
+
+export class RadialTail {
+  readonly tail: Tail;
+  private readonly limit: Float64Array;
+  /** From each probe outward: the largest |U| and its integral, for the whole matrix and for its couplings. */
+  private readonly whole: { height: Float64Array; area: Float64Array };
+  private readonly couplings: { height: Float64Array; area: Float64Array };
+  private readonly isSmoothPower: boolean;
+
+  constructor(private readonly channels: Channels) {
+    const { edges, name, probes, count: n, problem } = channels;
+    const { tail } = edges[1];
+    const where = towardInfinity(name, 1);
+    if (!tail?.limit) throw doesNotDecay(where, "it grows without end, so no wave comes in or goes out freely.");
+    [this.tail, this.limit] = [tail, tail.limit];
+    const rest = (i: number) => this.withoutLimit(matrixAt(channels.samples, n, i));
+    if (tail.power < 1.05) {
+      const charge = (probes[tail.lastClear] * rest(tail.lastClear)[0]) / channels.inertia;
+      const value = inUnit(charge, problem.unit({ energy: 1, length: 1 }), 4);
+      if (tail.power < 0.95) throw doesNotDecay(where, `it must fall faster than 1 / ${name}.`);
+      const advice = `Move that part into coulomb = ${value}, which scattering treats exactly.`;
+      throw new SolveError("no-decay", `The potential does not decay faster than 1 / ${name} ${where}. ${advice}`);
+    }
+    const all = Array.from(probes, (_, i) => rest(i));
+    const offDiagonal = (U: Float64Array) => U.map((value, at) => ((at >> 1) % (n + 1) === 0 ? 0 : value));
+    this.whole = this.envelope(all.map((U) => normOf(U, n)));
+    this.couplings = this.envelope(all.map((U) => (n === 1 ? 0 : normOf(offDiagonal(U), n))));
+    const oscillates = channels.potential
+      .flat()
+      .flatMap(({ re, im }) => [...re.parts(), ...im.parts()])
+      .some(({ operation }) => ["sin", "cos", "tan", "besselj"].includes(operation));
+    this.isSmoothPower = Number.isFinite(tail.power) && !oscillates;
+  }
+
+  /** U in the basis of the channels. */
+  withoutLimit(matrix: Float64Array): Float64Array {
+    const { inertia, count: n } = this.channels;
+    const { basis } = this.tail;
+    const U = matrix.map((value, at) => inertia * (value - this.limit[at]));
+    return n === 1
+      ? U
+      : U.map((_, at) => between(basis[Math.floor(at / 2 / n)], U, basis[(at >> 1) % n], at % 2 ? 1 : 0));
+  }
+
+  private envelope(heights: number[]) {
+    const { probes } = this.channels;
+    const { power, lastClear } = this.tail;
+    const [height, area] = [new Float64Array(probes.length + 1), new Float64Array(probes.length + 1)];
+    for (let i = probes.length - 1; i >= 0; i--) {
+      // Rounding at the threshold hides the end of a power tail.
+      const isHidden = Number.isFinite(power) && i > lastClear;
+      const own = isHidden ? heights[lastClear] * (probes[lastClear] / probes[i]) ** power : heights[i];
+      height[i] = Math.max(own, height[i + 1]);
+      area[i] = area[i + 1] + height[i] * ((probes[i + 1] ?? 2 * probes[i]) - probes[i]);
+    }
+    return { height, area };
+  }
+
+  /** The first probe from `least` on that will do. `k` holds the moduli of the channels' wave numbers. */
+  cut(k: number[], least: number, accuracy: number): Cut {
+    const { probes, l, coulomb, inertia, anchors } = this.channels;
+    const [slowest, fastest] = [Math.min(...k), Math.max(...k)];
+    const gap = Math.min(...k.flatMap((a, c) => k.slice(0, c).map((b) => Math.abs(a - b))));
+    const far = Math.max(
+      (30 + 2 * l + (2 * inertia * Math.abs(coulomb)) / slowest) / slowest,
+      2 * (anchors.at(-1) ?? 0),
+    );
+    const { power } = this.tail;
+    for (let i = Math.min(lowerBound(probes, least), probes.length - 1); ; i++) {
+      const at = Math.max(probes[i], least);
+      const coupled = Math.min(this.couplings.area[i], (2 * this.couplings.height[i]) / gap || 0) / slowest;
+      const depth = this.whole.height[i] / slowest ** 2;
+      const curved = (depth * power * (power + 1)) / (slowest * at) ** 2 + coupled;
+      const plain = this.whole.area[i] / slowest;
+      const isSemiclassical = this.isSmoothPower && at > far && depth < 0.01 && curved < plain;
+      const error = isSemiclassical ? curved : plain;
+      const isLast = i === probes.length - 1 || (fastest * at > LONGEST && error < 0.1);
+      if (error <= accuracy * Math.min(1, slowest * at) || isLast) return { at, error, isSemiclassical };
+    }
+  }
+
+  /**
+   * How the tail changes the waves of channel c at R. With p and p0 the local wave numbers with and without it, they
+   * have the amplitude (p0 / p)^(1/2), whose logarithmic derivative is `drift`, and lag by int (p - p0) dr.
+   */
+  semiclassical(c: number, k: number, R: number): { ratio: Complex; drift: Complex; lag: Complex } {
+    const { l, coulomb, inertia, count: n, sample } = this.channels;
+    const excess = (points: Float64Array) => {
+      const samples = sample(points);
+      return Array.from(points, (r, i) => {
+        const [re, im] = this.withoutLimit(matrixAt(samples, n, i)).subarray(2 * c * (n + 1));
+        const free = Math.sqrt(k * k - (inertia * coulomb) / r - (l * (l + 1)) / r ** 2);
+        const p = squareRoot(complex(free * free - re, -im));
+        return { free, change: over(complex(-re, -im), plus(p, complex(free))) };
+      });
+    };
+    const [below, here, above] = excess(Float64Array.of(0.999 * R, R, 1.001 * R)).map(({ free, change }) =>
+      plus(complex(1), scaled(change, 1 / free)),
+    );
+    const { power, lastClear } = this.tail;
+    const end = Math.max(R, Math.min(this.channels.probes[lastClear] / 100, R * 1e16 ** (1 / (power - 1))));
+    // Past the end the tail is its leading power.
+    let lag = scaled(excess(Float64Array.of(end))[0].change, end / (power - 1));
+    for (let from = Math.log(R); from < Math.log(end); from += 2) {
+      const to = Math.min(from + 2, Math.log(end));
+      const points = QUADRATURE.placed(from, to).map(Math.exp);
+      excess(points).forEach(({ change }, i) => {
+        lag = plus(lag, scaled(change, (QUADRATURE.weights[i] * points[i] * (to - from)) / 2));
+      });
+    }
+    return { ratio: here, drift: over(minus(below, above), scaled(here, 0.004 * R)), lag };
+  }
+}

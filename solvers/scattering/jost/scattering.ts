@@ -1,0 +1,135 @@
+/** `jost_mesh` for scattering on a radial domain. */
+import type { JostOptions } from "../../catalog/methods/scattering";
+import { anglesOf, partialWavesOf, takesSingleMesh } from "../../catalog/scattering-tasks";
+import { argument, complex } from "../../numerics/complex-number";
+import { checkedAgainst, refine, type Trial } from "../../numerics/refine";
+import { SolveError, type Context, type Solver, type Warning } from "../../result";
+import { surveyChannels } from "../channels/channels";
+import { waveNumberOn } from "../channels/sheet";
+import { scatteringFigures } from "../figures/scattering";
+import { measured, type Solved } from "./cross-sections";
+import { HIGHEST_ORDER, orderFor } from "./frame";
+import { LaguerreMesh } from "./laguerre";
+import { followPhases } from "./levinson";
+import { onBranch, PartialWave, sMatrixEntry, type Amplitudes, type Setup } from "./partial-wave";
+
+/** The set-ups of so many pieces in all are kept between rounds. */
+const MOST_KEPT_STEPS = 2e6;
+
+function requireOpen({ thresholds, entrance, channels }: PartialWave, energies: readonly number[]): void {
+  const closed = energies.find((energy) => !(energy > thresholds[entrance]));
+  if (closed === undefined) return;
+  const [energy, threshold] = [closed, thresholds[entrance]].map(channels.energyText);
+  const advice = "Give energies above it, or use solve levels for bound states.";
+  throw new SolveError("below-threshold", `The energy ${energy} is at or below threshold, ${threshold}. ${advice}`);
+}
+
+/** One partial wave at a list of energies, on any mesh. */
+export class Scan {
+  private readonly setups: Setup[] = [];
+  private keptSteps = 0;
+  /** Rough phases on the right branch, once they are known. */
+  private branches?: number[];
+  isOnBranch = true;
+
+  constructor(
+    readonly wave: PartialWave,
+    private readonly energies: readonly number[],
+    private readonly context: Context,
+  ) {}
+
+  private setupAt(index: number): Setup {
+    const setup = this.setups[index] ?? this.wave.setUp(this.energies[index]);
+    if (!this.setups[index] && (this.keptSteps += setup.steps.length) < MOST_KEPT_STEPS) this.setups[index] = setup;
+    return setup;
+  }
+
+  private withPhases(amplitudes: Amplitudes[]): Solved {
+    const { wave, energies } = this;
+    const principal = amplitudes.map(({ T }) => argument(sMatrixEntry(T, wave.entrance, wave.entrance)) / 2);
+    if (!this.branches) {
+      const counted = amplitudes.flatMap(({ phase }) => phase ?? []);
+      const found = counted.length > 0 ? counted : followPhases(wave, energies, orderFor(1e-8, 0));
+      [this.branches, this.isOnBranch] = [found ?? principal, found !== undefined];
+    }
+    const { branches } = this;
+    return { wave, amplitudes, phases: amplitudes.map(({ phase }, i) => phase ?? onBranch(principal[i], branches[i])) };
+  }
+
+  onJoinedMeshes(order: number): Solved {
+    const { wave, energies, context } = this;
+    return this.withPhases(
+      energies.map((_, i) => {
+        context.progress(`l = ${wave.channels.l}`, i / energies.length);
+        return wave.solve(this.setupAt(i), order);
+      }),
+    );
+  }
+
+  onSingleMesh(mesh: LaguerreMesh): Solved {
+    const { wave, energies, context } = this;
+    // One mesh has no nodes to count.
+    if (!this.branches) this.onJoinedMeshes(orderFor(1e-8, 0));
+    return this.withPhases(
+      energies.map((energy, i) => {
+        context.progress(`l = ${wave.channels.l}`, i / energies.length);
+        const kOf = (threshold: number) =>
+          energy === threshold
+            ? complex(0, Math.min(...wave.waveNumbers(energy)))
+            : waveNumberOn({ open: energy }, threshold, complex(energy), wave.channels.inertia);
+        return mesh.solve(wave.thresholds.map(kOf));
+      }),
+    );
+  }
+}
+
+export const jostScattering: Solver<"scattering", JostOptions> = (problem, task, context) => {
+  const { energies, tolerance } = task;
+  const highest = energies.reduce((most, energy) => Math.max(most, energy), -Infinity);
+  const scans = partialWavesOf(problem).map((l) => {
+    const wave = new PartialWave(surveyChannels(problem, l), highest, tolerance);
+    requireOpen(wave, energies);
+    return new Scan(wave, energies, context);
+  });
+  const trialOf = (solved: Solved[], size: number, settings: Trial["settings"]): Trial => {
+    const warnings = scans.flatMap(({ isOnBranch, wave }): Warning[] => {
+      const message = `The phase of l = ${wave.channels.l} could not be followed down from high energy. It is given modulo 180 degrees.`;
+      return isOnBranch ? [] : [{ code: "phase-branch", message }];
+    });
+    const energy = { unit: problem.unit({ energy: 1 }), values: energies };
+    return {
+      size,
+      settings,
+      quantities: { energy, ...measured(problem, energies, solved, anglesOf(task)) },
+      warnings,
+      figures: () =>
+        scatteringFigures(energies, solved, (wave, grid) => new Scan(wave, grid, context).onJoinedMeshes(7)),
+    };
+  };
+  const joined = (order: number) =>
+    trialOf(
+      scans.map((scan) => scan.onJoinedMeshes(order)),
+      order,
+      { mesh: "legendre", points: order },
+    );
+  const automatic = () =>
+    refine({
+      tolerance,
+      context,
+      trial: (round) => (orderFor(tolerance, round) > HIGHEST_ORDER ? undefined : joined(orderFor(tolerance, round))),
+    });
+  const { points, scale } = task.options;
+  if (!points && scale === undefined) return automatic();
+
+  const onSingleMesh = () => {
+    const meshes: LaguerreMesh[] = [];
+    for (const { wave } of scans) {
+      const k = wave.waveNumbers(highest)[wave.entrance];
+      meshes.push(new LaguerreMesh(wave.channels, k, points?.[0], scale?.[0] ?? meshes[0]?.scale));
+    }
+    const solved = scans.map((scan, i) => scan.onSingleMesh(meshes[i]));
+    return trialOf(solved, meshes[0].points, meshes[0].settings);
+  };
+  const pinned = takesSingleMesh(problem) || !points ? onSingleMesh() : joined(points[0]);
+  return context.estimate ? checkedAgainst(pinned, automatic()) : pinned;
+};

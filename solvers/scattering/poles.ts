@@ -1,0 +1,93 @@
+/** What the resonance methods share: finishing a list of poles on a finer mesh, and reporting it. */
+import { mullerZero, type LogFunction } from "../numerics/argument-principle";
+import { complex, distance, magnitude, minus, plus, polar, type Complex } from "../numerics/complex-number";
+import type { Quantity } from "../result";
+import type { Router } from "./channels/route";
+import type { Track } from "./channels/track";
+import type { Pole, SearchWindow } from "./channels/window";
+
+export interface FinishedPole extends Pole {
+  /** The rounding of the energy; Infinity if the pole was not found again. */
+  noise: number;
+  /** That of the imaginary part, where it is known better. */
+  widthNoise?: number;
+}
+
+/** The size of the region around a pole in which its own route will do. */
+export const neighbourhood = (window: SearchWindow, { energy }: Pole): number =>
+  0.02 * Math.min(window.clearance(energy), window.reach);
+
+/** Rounding in V - E, and in the coordinate far from the origin. Empirical. */
+export function roundingOf({ channels, unit }: Track, energy: Complex): number {
+  const { anchors, floor, probes, extrema, inertia } = channels;
+  const wells = floor.filter((value, i) => value < energy.re && extrema.includes(probes[i]));
+  const kinetic = Math.max(4 / (inertia * unit ** 2), ...wells.map((value) => energy.re - value));
+  const lever = Math.max(0, ...[anchors[0] ?? 0, anchors.at(-1) ?? 0].map(Math.abs)) * Math.sqrt(inertia * kinetic);
+  return 4 * Number.EPSILON * (magnitude(energy) + kinetic * (2 + lever / 4));
+}
+
+/** How far rounding in f moves its zero: the departure from a straight line of f's values very close to it. */
+function scatterOf(f: LogFunction, zero: Complex, radius: number): number {
+  const logs = [0, 1, 2, 3].map((quarter) => f(plus(zero, polar(radius, 0.3 + (quarter * Math.PI) / 2))));
+  const values = logs.map((log) => polar(Math.exp(log.re - logs[0].re), log.im));
+  const slope = magnitude(minus(values[0], values[2])) / (2 * radius);
+  const [mean, bend] = [values.reduce(plus), minus(plus(values[0], values[2]), plus(values[1], values[3]))];
+  return Math.min(radius, Math.max(magnitude(mean), magnitude(bend)) / (2 * slope));
+}
+
+/** Finds each pole again as a zero of its own determinant, dividing out the neighbours that are done. */
+export function finishPoles(
+  window: SearchWindow,
+  router: Router,
+  poles: readonly Pole[],
+  determinantAt: (pole: Pole) => LogFunction | undefined,
+  reach = 1,
+): FinishedPole[] {
+  const done: FinishedPole[] = [];
+  for (const pole of poles) {
+    const { sheet, energy } = pole;
+    const size = reach * neighbourhood(window, pole);
+    const known = done
+      .filter((other) => other.noise < Infinity && other.sheet === sheet && distance(other.energy, energy) < 2 * size)
+      .map((other) => other.energy);
+    const f = determinantAt(pole);
+    const rounding = roundingOf(router.track, energy);
+    const radius = Math.min(size / 2, Math.max((1e-4 * size) / reach, 1e4 * rounding));
+    const found = f && mullerZero(f, energy, radius, known, (z) => distance(z, energy) < size);
+    if (!f || !found) {
+      done.push({ sheet, energy, noise: Infinity });
+      continue;
+    }
+    const close = Math.min(radius, 1e3 * Math.max(rounding, found.noise));
+    const isAlone = poles.every((other) => other === pole || distance(other.energy, energy) > 1e3 * close);
+    const noise = rounding + found.noise + (isAlone ? scatterOf(f, found.zero, close) : 0);
+    done.push({ sheet, energy: found.zero, noise });
+  }
+  return done.sort((a, b) => a.energy.re - b.energy.re);
+}
+
+/** A real potential has no pole above the axis, and a virtual state lies on it: the rest is rounding. */
+export function onItsSide<T extends FinishedPole>(window: SearchWindow, pole: T): T {
+  const { re, im } = pole.energy;
+  const isOnAxis = pole.sheet.isVirtual ? Math.abs(im) < 1e-7 * window.clearance(pole.energy) : im > 0;
+  if (!window.channels.isReal || !isOnAxis) return pole;
+  return { ...pole, energy: complex(re), noise: pole.noise + Math.abs(im) };
+}
+
+export function poleQuantities(window: SearchWindow, poles: readonly FinishedPole[]): Record<string, Quantity> {
+  const unit = window.channels.problem.unit({ energy: 1 });
+  const energies = (list: FinishedPole[]): Quantity => ({
+    unit,
+    values: list.map(({ energy }) => energy.re),
+    imag: list.map(({ energy }) => energy.im),
+    errors: list.map(({ noise }) => noise),
+  });
+  const resonances = poles.filter(({ sheet }) => !sheet.isVirtual);
+  const width = {
+    unit,
+    values: resonances.map(({ energy }) => 0 - 2 * energy.im),
+    errors: resonances.map(({ noise, widthNoise = noise }) => 2 * widthNoise),
+  };
+  const virtual = poles.filter(({ sheet }) => sheet.isVirtual);
+  return { energy: energies(resonances), width, ...(virtual.length > 0 && { virtual: energies(virtual) }) };
+}
