@@ -13,7 +13,8 @@ test("narrow wells are found far from the origin and off the axes", () => {
   const { wells, threshold } = surveyed(
     "-5 * exp(-(x - 1000)^2 - (y - 30)^2) - 4 * exp(-(x + y)^2 - 3 * (x - y + 50)^2)",
   );
-  expect(wells.map(({ position }) => position)).toEqual([near([1000, 30]), near([-25, 25])]);
+  const positions = wells.map(({ position }) => position).sort(([a], [b]) => a - b);
+  expect(positions).toEqual([near([-25, 25]), near([1000, 30])]);
   expect(threshold).toBe(0);
 });
 
