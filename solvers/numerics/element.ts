@@ -61,6 +61,20 @@ export class Element {
     return Math.abs(upper) + Math.abs(lower);
   }
 
+  /** All the Legendre coefficients. */
+  coefficients(values: Float64Array): Float64Array {
+    const { size, analysis } = this;
+    const middle = values[size >> 1];
+    const series = new Float64Array(size);
+    for (let k = 0; k < size; k++) {
+      let sum = 0;
+      // As for slopes: a constant then has no other coefficient at all.
+      for (let i = 0; i < size; i++) sum += analysis[k * size + i] * (values[i] - middle);
+      series[k] = k ? sum : sum + middle;
+    }
+    return series;
+  }
+
   /** The Lagrange functions at x: their dot product with the values interpolates. */
   cardinals(x: number, out = new Float64Array(this.size)): Float64Array {
     let sum = 0;

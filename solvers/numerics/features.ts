@@ -139,6 +139,32 @@ function knotsOf(part: Formula, variable: string, points: Float64Array, onlyEnds
 export const findKnots = (formulas: readonly Formula[], variable: string, points: Float64Array): Float64Array =>
   sortedUnique(partsOf(formulas, variable).flatMap((part) => (part.table ? knotsOf(part, variable, points) : [])));
 
+/** Where the formulas' tables run out of data; `outward` points away from the data. */
+export function findTableEnds(formulas: readonly Formula[], variable: string, points: Float64Array) {
+  const ends = partsOf(formulas, variable).flatMap((part) => {
+    if (!part.table) return [];
+    const { file, knots } = part.table.spline;
+    const [argument] = part.operands;
+    return knotsOf(part, variable, points, true).flatMap((at) => {
+      const isLast = 2 * argument.compile([variable]).at(at) > knots[0] + knots[knots.length - 1];
+      const outward = (isLast ? 1 : -1) * (Math.sign(argument.derivative(variable).compile([variable]).at(at)) || 1);
+      const beyond = at + outward * 1e-9 * (Math.abs(at) || knots[1] - knots[0]);
+      return formulas.some((formula) => isReached(formula, part, variable, beyond)) ? [{ file, at, outward }] : [];
+    });
+  });
+  return ends.filter(({ at }, index) => ends.findIndex((end) => end.at === at) === index);
+}
+
+/** Whether a part is evaluated at a point, and not passed over by an `if`. */
+function isReached(formula: Formula, part: Formula, variable: string, x: number): boolean {
+  const reached = new Set([formula]);
+  for (const { operation, operands } of reached) {
+    const taken = operation === "select" && operands[operands[0].compile([variable]).at(x) === 0 ? 2 : 1];
+    for (const operand of taken ? [operands[0], taken] : operands) reached.add(operand);
+  }
+  return reached.has(part);
+}
+
 /** The jumps and kinks between ascending points, from `if`, `abs`, `sign`, `min`, `max` and the ends of tables. */
 export function findBreakpoints(formulas: readonly Formula[], variable: string, points: Float64Array): number[] {
   const found: number[] = [];

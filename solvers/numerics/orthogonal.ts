@@ -10,11 +10,16 @@ export interface Family {
   logWeight(x: number): number;
 }
 
-/** For positive multiples of one half, which is all that the weights need. */
+/** For a positive x: by products at multiples of one half, and otherwise by Stirling's series. */
 function logGamma(x: number): number {
-  let sum = Number.isInteger(x) ? 0 : Math.log(Math.PI) / 2;
-  for (let factor = x - 1; factor > 0; factor--) sum += Math.log(factor);
-  return sum;
+  if (Number.isInteger(2 * x)) {
+    let sum = Number.isInteger(x) ? 0 : Math.log(Math.PI) / 2;
+    for (let factor = x - 1; factor > 0; factor--) sum += Math.log(factor);
+    return sum;
+  }
+  if (x < 25) return logGamma(x + 1) - Math.log(x);
+  const correction = (1 / 12 - (1 / 360 - (1 / 1260 - 1 / (1680 * x * x)) / (x * x)) / (x * x)) / x;
+  return (x - 0.5) * Math.log(x) - x + Math.log(2 * Math.PI) / 2 + correction;
 }
 
 const timesLog = (power: number, x: number) => (power === 0 ? 0 : power * Math.log(x));

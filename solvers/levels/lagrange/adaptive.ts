@@ -5,6 +5,7 @@
 import { refine } from "../../numerics/refine";
 import { levelName, type TaskOf } from "../../problem";
 import { allowedError, OutOfReach, type Context, type Warning } from "../../result";
+import { DEGENERATE } from "../line/averages";
 import { lineFigures, type LineStates } from "../line/figures";
 import { BASE_DEGREE, canSplit, GRADING, mirrored, partition } from "../line/partition";
 import { fewerStates, levelAtLimit } from "../line/selection";
@@ -190,8 +191,6 @@ export function joinedTrial(survey: Survey, task: TaskOf<"levels">, solved: Join
       ),
   };
   const isSingular = levels.some(({ singular, energy }) => singular > allowedError(energy, unit, task.tolerance));
-  const degenerate =
-    "Some levels are degenerate, or nearly, so an average depends on which combination of them is taken.";
   return {
     size: mesh.size,
     settings: {
@@ -202,7 +201,7 @@ export function joinedTrial(survey: Survey, task: TaskOf<"levels">, solved: Join
     },
     quantities: { [levelName(problem)]: { unit, values: energies, errors }, ...quantities },
     limit: isDegenerate
-      ? degenerate
+      ? DEGENERATE
       : isSingular
         ? "A singularity of the potential limits it. Use a looser tolerance."
         : undefined,

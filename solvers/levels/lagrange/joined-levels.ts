@@ -62,7 +62,7 @@ function wallEffects({ operator }: Survey, mesh: JoinedMesh, state: Float64Array
     const beyond = at + (side ? 1 : -1) * (1e-9 * (to - from) + 1e-15 * Math.abs(at));
     if (at === (side ? operator.axis.to : operator.axis.from) || operator.U.at(beyond) === Infinity) continue;
     const [p, w] = [operator.p.at(at), operator.w.at(at)];
-    const kappa = Math.max(Math.sqrt((Math.max(0, operator.U.at(beyond) - energy) * w) / p), 0.1 / (to - from));
+    const kappa = Math.max(Math.sqrt((Math.max(0, operator.barrier.at(beyond) - energy) * w) / p), 0.1 / (to - from));
     const slope = (rule.slopeAt(side * (rule.size - 1), state[e]) * 2) / (to - from);
     wallShift += (p * slope * slope) / kappa;
     cutOff.push({ at, probability: (w * slope * slope) / kappa ** 3 });

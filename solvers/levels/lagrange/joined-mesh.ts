@@ -43,6 +43,9 @@ function samplePiece(survey: Survey, from: number, to: number, rule: Element): O
   for (let i = 0; i < rule.size; i++) {
     // sin(x)/x has a value at 0, although its formula has none.
     if (!(U[i] > -Infinity)) U[i] = operator.U.at(nodes[i] + (i < rule.size - 1 ? 1e-9 : -1e-9) * width);
+    // Far out, inf / inf stands for the limit.
+    const side = nodes[i] < survey.points[0] ? 0 : nodes[i] > survey.points[survey.points.length - 1] ? 1 : undefined;
+    if (Number.isNaN(U[i]) && side !== undefined) U[i] = survey.ends[side].limit;
   }
   for (const index of walls) U[index] = Infinity;
   return {

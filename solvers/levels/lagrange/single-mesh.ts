@@ -1,17 +1,14 @@
 /** The levels of a Hamiltonian on one classical mesh: H = T / (2 m h^2) + V(x_i). */
 import { dot, largestMagnitude } from "../../numerics/arrays";
-import type { Trial } from "../../numerics/refine";
 import { byParity, lowestByInversion, lowestEigenpairs, type Eigenpairs } from "../../numerics/symmetric-eigen";
 import { levelName, type Observable } from "../../problem";
 import type { Quantity } from "../../result";
-import { lineFigures, type LineStates } from "../line/figures";
+import { lineFigures, type LineStates, type LineTrial } from "../line/figures";
 import { energyHolding } from "../line/semiclassical";
 import { undefinedAt, type Survey } from "../line/survey";
 import { placeMesh, type Placement } from "./placed-mesh";
 
-export interface MeshTrial extends Trial {
-  states: LineStates;
-}
+export type MeshTrial = LineTrial;
 
 /** A potential this far above the kinetic energy is a wall; more would only overflow. */
 const WALL = 1e40;

@@ -2,23 +2,18 @@
 import type { MeshOptions } from "../../catalog/methods/lagrange-mesh";
 import type { Problem, TaskOf } from "../../problem";
 import type { Context } from "../../result";
-import { lineOperator } from "../line/operator";
-import { requireFinitelyMany } from "../line/selection";
-import { surveyOf } from "../line/survey";
+import { extrapolationWarnings } from "../line/extrapolation";
+import { surveyForLevels, type Survey } from "../line/survey";
+import { planSteps } from "../steps/plan";
 import { solveAdaptively } from "./adaptive";
 import { solvePinned } from "./pinned";
 import type { MeshTrial } from "./single-mesh";
 import { solveUniformly } from "./uniform";
 
-/** The result's `states` can be evaluated anywhere. */
-export function solveOnMesh(
-  problem: Problem,
-  task: TaskOf<"levels"> & { options: MeshOptions },
-  context: Context,
-): MeshTrial {
-  const survey = surveyOf(lineOperator(problem));
-  const { axis, unit } = survey.operator;
-  requireFinitelyMany(task, survey, unit);
+type Task = TaskOf<"levels"> & { options: MeshOptions };
+
+function chooseMesh(survey: Survey, task: Task, context: Context): MeshTrial {
+  const { axis, problem } = survey.operator;
   const { options } = task;
   if (Object.keys(options).length === 0)
     return solveUniformly(survey, task, context) ?? solveAdaptively(survey, task, context);
@@ -27,4 +22,26 @@ export function solveOnMesh(
     return solveAdaptively(survey, task, context);
   }
   return solvePinned(survey, task, options, context);
+}
+
+/** A mesh has a finite box, and misses states that reach further. The nodes at the threshold count them all. */
+function withWeakStates(survey: Survey, task: Task, trial: MeshTrial): MeshTrial {
+  const found = trial.states.energies.length;
+  const isCounted = survey.operator.problem.system.kind === "hamiltonian" && task.below >= survey.threshold;
+  if (!isCounted || survey.infinitelyMany || found >= Math.min(task.count, task.options.points?.[0] ?? Infinity))
+    return trial;
+  const { count, lost } = planSteps(survey, task);
+  const missing = count + Number(lost !== undefined) - found;
+  if (missing <= 0) return trial;
+  const subject = missing === 1 ? "One more state is" : `${missing} more states are`;
+  const warnings = (trial.warnings ?? []).filter(({ code }) => code !== "fewer-states");
+  warnings.push({ code: "weakly-bound", message: `${subject} bound too weakly for the mesh to hold.` });
+  return { ...trial, warnings, incomplete: true, limit: "States are missing from the list. Use method = steps." };
+}
+
+/** The result's `states` can be evaluated anywhere. */
+export function solveOnMesh(problem: Problem, task: Task, context: Context): MeshTrial {
+  const survey = surveyForLevels(problem, task);
+  const trial = withWeakStates(survey, task, chooseMesh(survey, task, context));
+  return { ...trial, warnings: [...(trial.warnings ?? []), ...extrapolationWarnings(survey, task, trial.states)] };
 }

@@ -2,7 +2,7 @@
 import { SolveError } from "../../result";
 import type { LineOperator } from "./operator";
 
-/** U and w / p (twice the mass) at ascending points. */
+/** The barrier U and w / p (twice the mass) at ascending points. */
 export interface Samples {
   points: Float64Array;
   U: Float64Array;
@@ -32,6 +32,17 @@ export interface Pole {
 /** Beyond this strength -g / r^2 has no ground state at the origin, and infinitely many states as a tail. */
 const CRITICAL_STRENGTH = 0.25;
 
+/** The potential falls without bound, or keeps oscillating, toward an infinite end. */
+export class NoLimit extends SolveError {
+  constructor(
+    { code, message }: SolveError,
+    /** "as x -> inf" */
+    readonly where: string,
+  ) {
+    super(code, message);
+  }
+}
+
 const unboundedBelow = ({ subject }: LineOperator, where: string, advice: string) =>
   new SolveError("unbounded-below", `${subject} is unbounded below ${where}, so there is no lowest level. ${advice}`);
 
@@ -52,7 +63,7 @@ function examineInfinity(operator: LineOperator, { points, U }: Samples, side: 0
   // Where overflow has cut the samples short, there are no decades to spare.
   const ratio = Math.abs(outermost) > 1e25 ? 100 : 1.3;
   const far = [outermost / ratio ** 2, outermost / ratio, outermost];
-  const values = far.map((x) => operator.U.at(x));
+  const values = far.map((x) => operator.barrier.at(x));
   const tail = side ? U.subarray(-12) : U.subarray(0, 12);
   const [low, high] = [Math.min(...tail), Math.max(...tail)];
   const turns = tail.filter((value, i) => i > 1 && (value - tail[i - 1]) * (tail[i - 1] - tail[i - 2]) < 0).length;
@@ -69,10 +80,10 @@ function examineInfinity(operator: LineOperator, { points, U }: Samples, side: 0
             : NaN;
   }
   if (limit === -Infinity)
-    throw unboundedBelow(operator, where, "Give the domain a wall there, or use solve resonances.");
+    throw new NoLimit(unboundedBelow(operator, where, "Give the domain a wall there, or use solve resonances."), where);
   if (Number.isNaN(limit)) {
     const message = `${operator.subject} keeps oscillating ${where}, so it has bands, not levels. Use periodic(a, b) or walls.`;
-    throw new SolveError("no-limit", message);
+    throw new NoLimit(new SolveError("no-limit", message), where);
   }
   return {
     limit,
@@ -84,7 +95,7 @@ function examineInfinity(operator: LineOperator, { points, U }: Samples, side: 0
 
 /** Judged at the farthest point where the tail still stands clear of the limit's rounding. */
 function bindsForever(operator: LineOperator, points: Float64Array, side: 0 | 1, limit: number): boolean {
-  const depth = (x: number) => limit - operator.U.at(x);
+  const depth = (x: number) => limit - operator.barrier.at(x);
   const isClear = (x: number) => Math.abs(depth(x)) > Math.max(1e-11 * Math.abs(limit), 1e-250);
   const x = side ? points.findLast(isClear) : points.find(isClear);
   if (x === undefined || x < 0 === (side === 1)) return false;
@@ -93,12 +104,12 @@ function bindsForever(operator: LineOperator, points: Float64Array, side: 0 | 1,
   return strength(x) > critical * (1 + 1e-4) && strength(4 * x) >= 0.99 * strength(x);
 }
 
-function examineFiniteEnd(operator: LineOperator, { points, U, inertia }: Samples, side: 0 | 1): End {
+function examineFiniteEnd(operator: LineOperator, { points, inertia }: Samples, side: 0 | 1): End {
   const { axis, p, w, place } = operator;
   const at = side ? axis.to : axis.from;
   const nearest = side ? points.length - 1 : 0;
   const distance = points[nearest] - at;
-  const strength = U[nearest] * inertia[nearest] * distance * distance;
+  const strength = operator.U.at(points[nearest]) * inertia[nearest] * distance * distance;
   const vanishes = (f: typeof p) => f.at(points[nearest]) < 0.02 * f.at(at + 100 * distance);
   const isAxis = vanishes(p);
   const strengthBeyond = operator.U.at(at + 10 * distance) * inertia[nearest] * 100 * distance * distance;

@@ -1,15 +1,20 @@
 /** The plots and exported arrays of one-coordinate states, whatever method found them. */
 import { largestMagnitude, linspace, stacked } from "../../numerics/arrays";
+import type { Trial } from "../../numerics/refine";
 import { PURE, type Unit } from "../../problem";
 import type { CurvesPlot, Figures, Series } from "../../result";
 import { partition } from "./partition";
-import { boxFor, energyHolding, type Box } from "./semiclassical";
+import { boxFor, energyHolding, wellOf, type Box } from "./semiclassical";
 import type { Survey } from "./survey";
 
 export interface LineStates {
   energies: number[];
   /** The first `count` states at any ascending points, normalised with the operator's weight. */
   sample(points: Float64Array, count: number): Float64Array[];
+}
+
+export interface LineTrial extends Trial {
+  states: LineStates;
 }
 
 /** More curves than this cannot be told apart. */
@@ -75,6 +80,19 @@ function levelsPlot(survey: Survey, x: Float64Array, energies: number[], states:
       range: [Math.min(floor, lowest - 0.45 * spacing) - margin / 2, ceiling + margin],
     },
     series: [{ name: "potential", x, y: U.map(clip), style: "background" }, ...curves],
+  };
+}
+
+/** The potential with a line at each level, for a method that has no states. `bound` are the levels that set the range. */
+export function levelLines(survey: Survey, energies: number[], bound = energies): CurvesPlot {
+  const drawn = energies.slice(0, MOST_DRAWN);
+  const top = bound.slice(0, MOST_DRAWN).at(-1) ?? Math.min(energyHolding(survey, 1), survey.threshold);
+  const x = pointsFor(survey, drawn.length > 0 ? boxFor(survey, top, PLOT_ACTION) : wellOf(survey), top, 500);
+  const plot = levelsPlot(survey, x, drawn, []);
+  const ends = Float64Array.of(x[0], x[x.length - 1]);
+  return {
+    ...plot,
+    series: [...plot.series, ...drawn.map((energy, n) => ({ name: `level ${n}`, x: ends, y: ends.map(() => energy) }))],
   };
 }
 

@@ -16,6 +16,13 @@ export interface LineOperator {
   p: Evaluator;
   w: Evaluator;
   U: Evaluator;
+  /**
+   * What confines the states. It is U, but on an infinite domain also the barrier that coefficients such as
+   * exp(-x^2) raise in Liouville's normal form.
+   */
+  barrier: Evaluator;
+  /** p and w without the measure of the axis. */
+  coefficients: { diffusion: Evaluator; weight: Evaluator };
   /** U without the centrifugal term. */
   potential: Formula;
   /** Left and right. The origin of a polar axis and the poles of an angle count as Neumann ends. */
@@ -38,6 +45,14 @@ function endsOf(problem: Problem, axis: Axis): [EndCondition, EndCondition] {
   return [DIRICHLET, outer === FREE ? { value: 1, slope: -axis.to } : outer];
 }
 
+/** With m = (p w)^(1/4) and dt = sqrt(w / p) dx: m' / m, and the potential m_tt / m of Liouville's normal form. */
+export function liouvilleTerms({ p, w }: { p: Formula; w: Formula }, name: string) {
+  const [ofP, ofW] = [p, w].map((formula) => formula.derivative(name).over(formula));
+  const growth = ofP.plus(ofW).over(4);
+  const potential = growth.derivative(name).plus(growth.times(growth.plus(ofP.minus(ofW).over(2))));
+  return { growth, potential: potential.times(p.over(w)) };
+}
+
 export function lineOperator(problem: Problem): LineOperator {
   const { system } = problem;
   const [axis] = axesOf(problem);
@@ -52,6 +67,10 @@ export function lineOperator(problem: Problem): LineOperator {
   const potential = source.plus(reduction).over(weight);
   const U = potential.plus(diffusion.times(angular).over(weight).over(radius.apply("pow", 2)));
   const formulas = { p: diffusion.times(measure), w: weight.times(measure), U };
+  const isVaried = !Number.isFinite(axis.to - axis.from) && !(diffusion.value && weight.value);
+  const barrier = isVaried
+    ? U.plus(liouvilleTerms({ p: diffusion, w: weight }, axis.name).potential.apply("max", 0))
+    : U;
   const lengthUnit = axisUnit(problem, axis);
   return {
     problem,
@@ -62,6 +81,8 @@ export function lineOperator(problem: Problem): LineOperator {
     p: formulas.p.compile([axis.name]),
     w: formulas.w.compile([axis.name]),
     U: U.compile([axis.name]),
+    barrier: barrier.compile([axis.name]),
+    coefficients: { diffusion: diffusion.compile([axis.name]), weight: weight.compile([axis.name]) },
     potential,
     ends: endsOf(problem, axis),
     place: (at) => `${axis.name} = ${inUnit(at, lengthUnit)}`,

@@ -36,6 +36,7 @@ export const canSplit = (from: number, to: number, box: Box): boolean =>
 class Partitioner {
   private readonly action: Float64Array;
   private readonly knots: Float64Array;
+  private readonly probes: Float64Array;
   private readonly rule = element(BASE_DEGREE + 1);
 
   constructor(
@@ -44,7 +45,9 @@ class Partitioner {
     private readonly goal: PartitionGoal,
   ) {
     this.action = decayProfile(survey, goal.energy);
-    this.knots = findKnots(Object.values(survey.operator.formulas), survey.operator.axis.name, survey.points);
+    const { operator } = survey;
+    this.probes = operator.barrier === operator.U ? survey.U : operator.U.sample([survey.points]);
+    this.knots = findKnots(Object.values(operator.formulas), operator.axis.name, survey.points);
   }
 
   cut(from: number, to: number, edges: number[]): void {
@@ -121,7 +124,8 @@ class Partitioner {
     allowed: number,
     phaseSquared: (x: number, value: number, mass: number) => number,
   ): { size: number; fraction: number } {
-    const { points, U, inertia } = this.survey;
+    const { points, inertia } = this.survey;
+    const U = this.probes;
     const cardinals = new Float64Array(shape.length);
     let worst = { size: 0, fraction: 0.5 };
     for (let i = Math.max(1, first); i < Math.min(last, points.length - 1); i++) {

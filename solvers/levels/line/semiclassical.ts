@@ -57,8 +57,8 @@ export function energyHolding(survey: Survey, count: number): number {
 /** How far below the threshold's wells the far box reaches, in well sizes. It resolves bindings of 1e-12 of the depth. */
 const FAR_BOX = 1e7;
 
-/** The stretch where the potential differs from its limits enough to matter. */
-function core(survey: Survey): Box {
+/** The stretch where the potential differs from its limits enough to matter, and about its depth times its size squared. */
+export function wellOf(survey: Survey): Box & { strength: number } {
   const { points, U, inertia, threshold, operator } = survey;
   const weights = U.map((value, i) =>
     i && value < threshold ? (threshold - value) * inertia[i] * (points[i] - points[i - 1]) ** 2 : 0,
@@ -66,17 +66,17 @@ function core(survey: Survey): Box {
   const most = weights.reduce((a, b) => Math.max(a, b), 0);
   const matters = (weight: number) => weight > 1e-3 * Math.min(most, 1e-2);
   const [first, last] = [weights.findIndex(matters), weights.findLastIndex(matters)];
-  if (first > 0) return { from: points[first - 1], to: points[last] };
+  if (first > 0) return { from: points[first - 1], to: points[last], strength: most };
   // With no well at all, only a Robin end can bind.
   const end = Number.isFinite(operator.axis.from) ? 0 : 1;
   const at = [operator.axis.from, operator.axis.to].find(Number.isFinite) ?? 0;
   const reach = Math.abs(operator.ends[end].slope / operator.ends[end].value);
   const size = reach > 0 && reach < Infinity ? reach : Math.max(1, Math.abs(at));
-  return { from: Math.max(at - size, operator.axis.from), to: Math.min(at + size, operator.axis.to) };
+  return { from: Math.max(at - size, operator.axis.from), to: Math.min(at + size, operator.axis.to), strength: 0 };
 }
 
 /** Walks outward from an allowed point until a state of this energy has decayed by exp(-action). */
-function decayedPoint(
+export function decayedPoint(
   survey: Survey,
   energy: number,
   action: number,
@@ -87,7 +87,7 @@ function decayedPoint(
   const { operator, points } = survey;
   const direction = side ? 1 : -1;
   const decayRate = (x: number) =>
-    Math.sqrt((Math.max(0, operator.U.at(x) - energy) * operator.w.at(x)) / operator.p.at(x));
+    Math.sqrt((Math.max(0, operator.barrier.at(x) - energy) * operator.w.at(x)) / operator.p.at(x));
   let x = start;
   let index = side ? lowerBound(points, start) : lowerBound(points, start) - 1;
   for (let left = action, steps = 0; steps < 100_000; steps++) {
@@ -114,7 +114,7 @@ export function boxFor(survey: Survey, energy: number, action: number): Box {
   const { from, to, kind } = operator.axis;
   if (kind === "periodic") return { from, to };
   const isAllowed = (value: number) => value < energy;
-  const well = energy >= threshold || !U.some(isAllowed) ? core(survey) : undefined;
+  const well = energy >= threshold || !U.some(isAllowed) ? wellOf(survey) : undefined;
   const [left, right] = ([0, 1] as const).map((side) => {
     const end = side ? to : from;
     if (ends[side].kind === "free" && operator.ends[side].value !== 0) return end;

@@ -2,9 +2,11 @@
 import { sortedUnique } from "../../numerics/arrays";
 import { failsByOverflow, findFeatures, probesAround } from "../../numerics/features";
 import { boundaryOf } from "../../numerics/roots";
+import type { Problem, TaskOf } from "../../problem";
 import { SolveError } from "../../result";
 import { examineEnd, findPoles, type End, type Pole, type Samples } from "./ends";
-import type { LineOperator } from "./operator";
+import { lineOperator, type LineOperator } from "./operator";
+import { requireFinitelyMany } from "./selection";
 
 export interface Survey extends Samples {
   operator: LineOperator;
@@ -50,6 +52,8 @@ function requireDefined(operator: LineOperator, points: Float64Array, U: Float64
 function sample(operator: LineOperator, all: Float64Array): Samples {
   const [U, p, w] = [operator.U, operator.p, operator.w].map((evaluator) => evaluator.sample([all]));
   requireDefined(operator, all, U);
+  const isVaried = operator.barrier !== operator.U;
+  if (isVaried) operator.barrier.sample([all], U);
   const samples = { points: all.slice(), U, inertia: w };
   let kept = 0;
   for (let i = 0; i < all.length; i++) {
@@ -59,6 +63,8 @@ function sample(operator: LineOperator, all: Float64Array): Samples {
     }
     const inertia = w[i] / p[i];
     if (!(U[i] > -Infinity && inertia > 0 && inertia < Infinity)) continue;
+    // The barrier holds the squares of the coefficients.
+    if (isVaried && !(Math.min(p[i], w[i]) > 1e-150 && Math.max(p[i], w[i]) < 1e150)) continue;
     samples.points[kept] = all[i];
     U[kept] = U[i];
     w[kept++] = inertia;
@@ -147,4 +153,11 @@ export function surveyOf(operator: LineOperator): Survey {
     minima,
     mirror: findMirror(operator, samples.points, [landmarks, minima]),
   };
+}
+
+/** The survey of a problem whose task must not ask for infinitely many levels. */
+export function surveyForLevels(problem: Problem, task: TaskOf<"levels">): Survey {
+  const survey = surveyOf(lineOperator(problem));
+  requireFinitelyMany(task, survey, survey.operator.unit);
+  return survey;
 }

@@ -1,0 +1,225 @@
+/**
+ * The continued fractions of Scherrer, Risken and Leiber, Phys. Rev. A 38 (1988). Clearing the denominator q of the
+ * potential gives Qm(n) c[n-1] + Q(n) c[n] + Qp(n) c[n+1] = 0, and with c[n+1] = S(n) c[n],
+ *
+ *   S(n - 1) = -(Q(n) + Qp(n) S(n))^(-1) Qm(n),    from S = 0 at the last term.
+ *
+ * Here the recurrence is made symmetric. The negative denominators then count the levels below E, so that levels are
+ * found by their index, and neither a close pair nor a pole of the fraction can mislead the search.
+ */
+import { productOf } from "../../catalog/methods/line-forms";
+import { dot, tabulate } from "../../numerics/arrays";
+import { applyPolynomial, type Basis, type Tridiagonal } from "./basis";
+
+/** A symmetric recurrence, eliminated from its last term upward. Row n holds the entries (n, n), (n, n - 1)... */
+class Recurrence {
+  readonly rows: Float64Array;
+
+  constructor(
+    readonly terms: number,
+    readonly band: number,
+  ) {
+    this.rows = new Float64Array(terms * (band + 1));
+  }
+
+  /** Evaluates the fraction in place, a block's inverse one row at a time. Returns the negative denominators. */
+  eliminate(): number {
+    const { rows, band } = this;
+    const width = band + 1;
+    let negatives = 0;
+    for (let n = this.terms - 1, row = n * width; n >= 0; n--, row -= width) {
+      if (rows[row] === 0) rows[row] = 1e-200;
+      if (rows[row] < 0) negatives++;
+      const inverse = 1 / rows[row];
+      const reach = Math.min(band, n);
+      for (let i = 1, target = row - width; i <= reach; i++, target -= width) {
+        const ratio = rows[row + i] * inverse;
+        for (let j = i; j <= reach; j++) rows[target + j - i] -= ratio * rows[row + j];
+      }
+    }
+    return negatives;
+  }
+
+  /** After `eliminate`: solves in place. The second half is c[n+1] = S(n) c[n]. */
+  solve(c: Float64Array): Float64Array {
+    const { rows, band, terms } = this;
+    for (let n = terms - 1, row = n * (band + 1); n >= 0; n--, row -= band + 1) {
+      c[n] /= rows[row];
+      for (let i = Math.min(band, n); i >= 1; i--) c[n - i] -= rows[row + i] * c[n];
+    }
+    for (let n = 0, row = 0; n < terms; n++, row += band + 1) {
+      for (let i = Math.min(band, n); i >= 1; i--) c[n] -= (rows[row + i] * c[n - i]) / rows[row];
+    }
+    return c;
+  }
+}
+
+export interface State {
+  /** In the basis, normalised. */
+  coefficients: Float64Array;
+  /** The unknowns of the recurrence, on the same scale. */
+  unknowns: Float64Array;
+  energy: number;
+  rounding: number;
+}
+
+export interface Fraction {
+  /** The size of the matrices in it. */
+  readonly block: number;
+  levelsBelow(energy: number): number;
+  /** The state nearest to an energy, apart from the given ones. */
+  stateAt(energy: number, partners: readonly State[]): State;
+}
+
+export const positionMatrix = ({ family }: Basis, size: number): Tridiagonal => ({
+  diagonal: tabulate(size, family.diagonal),
+  coupling: tabulate(size + 1, family.coupling),
+});
+
+const startingVector = (terms: number, seed: number) =>
+  tabulate(terms, (n) => Math.sin((n + 1) * (seed + 1.7)) / (1 + n) ** 2);
+
+/** With psi = q phi, the matrix q (H - E) q is symmetric and banded. It is cut into blocks of its half-bandwidth. */
+export class MatrixFraction implements Fraction {
+  readonly block: number;
+  private readonly X: Tridiagonal;
+  private readonly diagonal: Float64Array;
+  /** The bands of q H q and of q S q. */
+  private readonly H: Float64Array;
+  private readonly S: Float64Array;
+  private readonly recurrence: Recurrence;
+
+  static blockOf({ W: { numerator, denominator }, S }: Basis): number {
+    return Math.max(1, numerator.length + denominator.length - 2, 2 * denominator.length + S.length - 3);
+  }
+
+  constructor(
+    private readonly basis: Basis,
+    private readonly terms: number,
+  ) {
+    const { numerator: p, denominator: q } = basis.W;
+    const band = (this.block = MatrixFraction.blockOf(basis));
+    this.X = positionMatrix(basis, terms + 2 * band);
+    this.diagonal = tabulate(terms + 2 * band, basis.diagonal);
+    this.recurrence = new Recurrence(terms, band);
+    [this.H, this.S] = [0, 1].map(() => new Float64Array(terms * (band + 1)));
+    const [pq, qSq] = [productOf(p, q), productOf(productOf(q, q), basis.S)];
+    const unit = tabulate(2 * band + 1, (i) => Number(i === band));
+    for (let n = 0; n < terms; n++) {
+      const apply = (polynomial: number[], c: Float64Array) => applyPolynomial(this.X, polynomial, c, n - band);
+      const kinetic = apply(
+        q,
+        apply(q, unit).map((value, i) => value && value * this.diagonal[n - band + i]),
+      );
+      const [potential, overlap] = [apply(pq, unit), apply(qSq, unit)];
+      for (let i = 0; i <= band; i++) {
+        this.H[n * (band + 1) + i] = kinetic[band - i] + potential[band - i];
+        this.S[n * (band + 1) + i] = overlap[band - i];
+      }
+    }
+  }
+
+  levelsBelow(energy: number): number {
+    const { H, S, recurrence } = this;
+    for (let i = 0; i < H.length; i++) recurrence.rows[i] = H[i] - energy * S[i];
+    return recurrence.eliminate();
+  }
+
+  /** The energy is the Rayleigh quotient in psi itself, which escapes the rounding that squaring q brings. */
+  stateAt(energy: number, partners: readonly State[]): State {
+    const { X, basis, terms, block, diagonal } = this;
+    const { numerator: p, denominator: q } = basis.W;
+    this.levelsBelow(energy);
+    const phi = new Float64Array(terms + block);
+    let source = startingVector(terms, partners.length);
+    let psi: Float64Array = phi;
+    for (let pass = 0; pass < 3; pass++) {
+      phi.set(this.recurrence.solve(source));
+      for (const partner of partners) {
+        const share = dot(applyPolynomial(X, basis.S, partner.coefficients), applyPolynomial(X, q, phi));
+        partner.unknowns.forEach((value, n) => (phi[n] -= share * value));
+      }
+      const largest = phi.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+      psi = applyPolynomial(
+        X,
+        q,
+        phi.map((value) => value / largest),
+      );
+      const size = Math.sqrt(dot(psi, applyPolynomial(X, basis.S, psi)));
+      psi = psi.map((value) => value / size);
+      phi.set(phi.map((value) => value / largest / size));
+      source = applyPolynomial(X, productOf(q, basis.S), psi).slice(0, terms);
+    }
+    const kinetic = psi.reduce((sum, value, n) => sum + value * value * diagonal[n], 0);
+    const potential = dot(psi, applyPolynomial(X, p, phi));
+    const rounding = 8 * Number.EPSILON * (kinetic + Math.abs(potential));
+    return { coefficients: psi, unknowns: phi, energy: kinetic + potential, rounding };
+  }
+}
+
+/**
+ * For W = constant + beta / q with a linear q, the paper's q (D + beta / q) c = 0 has three terms, where D is the
+ * diagonal less E. In b = D c it is symmetric: (q / beta + 1 / D) b = 0.
+ */
+export class ScalarFraction implements Fraction {
+  readonly block = 1;
+  private readonly X: Tridiagonal;
+  private readonly diagonal: Float64Array;
+  /** q / beta */
+  private readonly q: number[];
+  private readonly recurrence: Recurrence;
+
+  static fits({ W: { numerator: p, denominator: q }, S }: Basis): boolean {
+    const isLevel = p.length <= 2 || (p.length === 3 && Math.abs(p[2]) < 8 * Number.EPSILON * q[1]);
+    return S.length === 1 && q.length === 2 && isLevel && Math.abs(p[0] - (p[1] ?? 0) / q[1]) > 1e-9 * Math.abs(p[0]);
+  }
+
+  constructor(
+    basis: Basis,
+    private readonly terms: number,
+  ) {
+    const { numerator: p, denominator: q } = basis.W;
+    const constant = (p[1] ?? 0) / q[1];
+    this.q = q.map((coefficient) => coefficient / (p[0] - constant * q[0]));
+    this.X = positionMatrix(basis, terms);
+    this.diagonal = tabulate(terms, (n) => basis.diagonal(n) + constant);
+    this.recurrence = new Recurrence(terms, 1);
+  }
+
+  private gap(n: number, energy: number): number {
+    return this.diagonal[n] - energy || 1e-17 * this.diagonal[1];
+  }
+
+  /** By Haynsworth's inertia formula, with the two Schur complements of [[D, 1], [1, -q / beta]]. */
+  levelsBelow(energy: number): number {
+    const { X, q, terms, recurrence } = this;
+    let poles = 0;
+    for (let n = 0; n < terms; n++) {
+      const gap = this.gap(n, energy);
+      if (gap < 0) poles++;
+      recurrence.rows[2 * n] = q[0] + q[1] * X.diagonal[n] + 1 / gap;
+      recurrence.rows[2 * n + 1] = q[1] * X.coupling[n];
+    }
+    return poles - recurrence.eliminate() + (q[0] < 0 ? terms : 0);
+  }
+
+  stateAt(energy: number): State {
+    const { X, q, terms, recurrence } = this;
+    this.levelsBelow(energy);
+    let b = startingVector(terms, 0);
+    for (let pass = 0; pass < 2; pass++) {
+      b = recurrence.solve(b);
+      const size = b.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+      b = b.map((value) => value / size);
+    }
+    // Beside a pole of 1 / D the other form of c is the better one.
+    const other = applyPolynomial(X, q, b);
+    const c = b.map((value, n) => (Math.abs(this.gap(n, energy)) < 1e-3 ? -other[n] : value / this.gap(n, energy)));
+    const norm = dot(c, c);
+    const magnitude =
+      b.reduce((sum, value, n) => sum + value * value * Math.abs(q[0] + q[1] * X.diagonal[n]), 0) / norm;
+    const rounding = Number.EPSILON * (4 * Math.abs(energy) + magnitude);
+    const [coefficients, unknowns] = [c, b].map((values) => values.map((value) => value / Math.sqrt(norm)));
+    return { coefficients, unknowns, energy, rounding };
+  }
+}

@@ -1,0 +1,193 @@
+/** Expectation values of states that can be evaluated anywhere, by Gauss rules fitted to them and to the observables. */
+import type { Evaluator } from "../../formula";
+import { dot, largestMagnitude, sortedUnique } from "../../numerics/arrays";
+import { element } from "../../numerics/element";
+import { findBreakpoints, findFeatures, findKnots } from "../../numerics/features";
+import { lowerBound } from "../../numerics/roots";
+import type { Observable } from "../../problem";
+import { SolveError, type Quantity } from "../../result";
+import type { Survey } from "./survey";
+
+/** A row for each state. Without slopes, p^2 is taken from the energy less the potential. */
+export interface Samples {
+  values: Float64Array[];
+  slopes?: Float64Array[];
+}
+
+export interface Averaged {
+  /** Those beyond `count` are not reported, but may mix with the others. */
+  levels: { energy: number; rounding: number; parity: number }[];
+  count: number;
+  /** Between these the potential is smooth; beyond them the states are negligible. */
+  edges: readonly number[];
+  sample(points: Float64Array): Samples;
+}
+
+const POINTS = 24;
+/** The phase or decay of a state across which that many points integrate its square to rounding. */
+const PHASE = 10;
+const MOST_CELLS = 20_000;
+const CELLS_AT_ONCE = 16;
+const NEIGHBOURS = 4;
+
+/** `isRough` marks the last sliver beside a singularity of an observable. */
+interface Cell {
+  from: number;
+  to: number;
+  isRough: boolean;
+}
+
+function cellsFor({ operator }: Survey, observables: Observable[], { levels, edges }: Averaged): Cell[] {
+  const { name } = operator.axis;
+  const rule = element(POINTS);
+  const range = { from: edges[0], to: edges[edges.length - 1] };
+  const formulas = observables.map(({ position }) => position);
+  const { probes, landmarks } = findFeatures(formulas, name, range, []);
+  const cuts = [...findBreakpoints(formulas, name, probes), ...findKnots(formulas, name, probes), ...landmarks];
+  const functions = formulas.map((formula) => formula.compile([name]));
+  const [lowest, highest] = [levels[0].energy, levels[levels.length - 1].energy];
+
+  const isResolved = (f: Evaluator, from: number, to: number) => {
+    const values = f.sample([rule.placed(from, to)]);
+    const size = largestMagnitude(values);
+    const inside = probes.subarray(
+      lowerBound(probes, from + 1e-9 * (to - from)),
+      lowerBound(probes, to - 1e-9 * (to - from)),
+    );
+    const noise = 1e-10 + (1e-14 * Math.abs(from)) / (to - from);
+    const hidden = inside.length > 0 ? largestMagnitude(f.sample([inside])) : 0;
+    return !(rule.coefficientsNear(POINTS - 1, values) > noise * size + 1e-280 || hidden > 2 * size + 1e-280);
+  };
+  const cells: Cell[] = [];
+  const cut = (from: number, to: number, start: number, end: number) => {
+    const [middle, width] = [from + (to - from) / 2, to - from];
+    const [U, area] = [operator.U.at(middle), (width * width * operator.w.at(middle)) / operator.p.at(middle)];
+    // In a barrier, states fall away from the edges.
+    const isSteep = U < Infinity && (U - lowest) * area > PHASE ** 2 && Math.min(from - start, end - to) < width / 2;
+    const isRough = cells.length < MOST_CELLS && !functions.every((f) => isResolved(f, from, to));
+    const canSplit = width > Math.max(1e-15 * (end - start), 1e-13 * Math.abs(middle));
+    if (!canSplit || !(isSteep || isRough || (highest - U) * area > PHASE ** 2))
+      return void cells.push({ from, to, isRough });
+    cut(from, middle, start, end);
+    cut(middle, to, start, end);
+  };
+  const fixed = sortedUnique([...edges, ...cuts.filter((x) => x > range.from && x < range.to)]);
+  for (let e = 1; e < fixed.length; e++) cut(fixed[e - 1], fixed[e], fixed[e - 1], fixed[e]);
+  return cells;
+}
+
+/** Running integrals of one observable. */
+class Sums {
+  readonly means: Float64Array;
+  readonly sizes: Float64Array;
+  /** What the quadrature may have missed beside singularities. */
+  readonly missed: Float64Array;
+  /** Entry k NEIGHBOURS + d - 1 is between the states k and k + d. */
+  readonly couplings: Float64Array;
+
+  constructor(
+    private readonly survey: Survey,
+    readonly observable: Observable,
+    private readonly levels: Averaged["levels"],
+  ) {
+    [this.means, this.sizes, this.missed] = [0, 1, 2].map(() => new Float64Array(levels.length));
+    this.couplings = new Float64Array(levels.length * NEIGHBOURS);
+  }
+
+  /** The angle by which rounding may turn two states into each other: any, if they are degenerate. */
+  angle(j: number, k: number): number {
+    const [a, b] = [this.levels[j], this.levels[k]];
+    return a.parity === b.parity ? Math.min(1, (a.rounding + b.rounding) / Math.abs(a.energy - b.energy)) || 0 : 0;
+  }
+
+  /** `doubts` are the weights of what may be missing. */
+  add(points: Float64Array, weights: Float64Array, doubts: Float64Array, { values, slopes }: Samples): void {
+    const { operator, inertia } = this.survey;
+    const { name, position, momentumSquared } = this.observable;
+    const f = position.compile([operator.axis.name]).sample([points]);
+    const U = momentumSquared[0] && !slopes ? operator.U.sample([points]) : undefined;
+    const term = (j: number, k: number, i: number) => {
+      const density = values[j][i] * values[k][i];
+      const kinetic = slopes
+        ? slopes[j][i] * slopes[k][i]
+        : U
+          ? density * inertia[0] * (this.levels[k].energy - U[i])
+          : 0;
+      return (density && f[i] * density) + (momentumSquared[0] && momentumSquared[0] * kinetic);
+    };
+    for (let k = 0; k < values.length; k++) {
+      for (let i = 0; i < points.length; i++) {
+        const value = term(k, k, i);
+        if (!Number.isFinite(value)) {
+          throw new SolveError("not-a-number", `${name} is not finite at ${operator.place(points[i])}.`);
+        }
+        this.means[k] += weights[i] * value;
+        this.sizes[k] += weights[i] * Math.abs(value);
+        this.missed[k] += doubts[i] * Math.abs(value);
+      }
+      for (let d = 1; d <= NEIGHBOURS && k + d < values.length; d++) {
+        if (this.angle(k, k + d) < 1e-15) continue;
+        for (let i = 0; i < points.length; i++)
+          this.couplings[k * NEIGHBOURS + d - 1] += weights[i] * term(k, k + d, i);
+      }
+    }
+  }
+}
+
+export function averages(survey: Survey, observables: Observable[], states: Averaged) {
+  const { levels, count, edges } = states;
+  const quantities: Record<string, Quantity> = {};
+  let limit: string | undefined;
+  for (const { name, unit } of observables) quantities[name] = { unit, values: [], errors: [] };
+  if (observables.length === 0 || count === 0) return { quantities, limit };
+
+  const { operator } = survey;
+  const rule = element(POINTS);
+  const cells = cellsFor(survey, observables, states);
+  const all = observables.map((observable) => new Sums(survey, observable, levels));
+  const norms = new Float64Array(levels.length);
+  // Edges that stop just short of an end of the domain leave out about as much as their last cell holds.
+  const isCutShort = ({ from, to }: Cell) =>
+    (from === edges[0] && from > operator.axis.from) || (to === edges[edges.length - 1] && to < operator.axis.to);
+  for (let first = 0; first < cells.length; first += CELLS_AT_ONCE) {
+    const batch = cells.slice(first, first + CELLS_AT_ONCE);
+    const points = Float64Array.from(batch.flatMap(({ from, to }) => [...rule.placed(from, to)]));
+    const cellOf = (i: number) => batch[Math.floor(i / POINTS)];
+    const weights = operator.w
+      .sample([points])
+      .map((w, i) => (w * rule.weights[i % POINTS] * (cellOf(i).to - cellOf(i).from)) / 2);
+    const doubts = weights.map((weight, i) => (cellOf(i).isRough || isCutShort(cellOf(i)) ? 10 * weight : 0));
+    const samples = states.sample(points);
+    samples.values.forEach(
+      (row, k) =>
+        (norms[k] += dot(
+          row.map((value) => value * value),
+          weights,
+        )),
+    );
+    for (const sums of all) sums.add(points, weights, doubts, samples);
+  }
+
+  for (const sums of all) {
+    const { name, unit } = sums.observable;
+    const means = Array.from(sums.means, (mean, k) => mean / norms[k]);
+    const errors = means.slice(0, count).map((mean, k) => {
+      let error = 64 * Number.EPSILON * sums.sizes[k] + sums.missed[k];
+      if (sums.missed[k] > 1e-6 * sums.sizes[k])
+        limit = `${name} is too singular to average; its integral may diverge.`;
+      for (let j = Math.max(0, k - NEIGHBOURS); j < Math.min(levels.length, k + NEIGHBOURS + 1); j++) {
+        const angle = j === k ? 0 : sums.angle(j, k);
+        const coupling = sums.couplings[Math.min(j, k) * NEIGHBOURS + Math.abs(j - k) - 1] ?? 0;
+        const mixing = angle * Math.abs(coupling) + angle * angle * Math.abs(means[j] - mean);
+        if (angle > 1e-9 && mixing > error) limit = DEGENERATE;
+        error += mixing;
+      }
+      return error;
+    });
+    quantities[name] = { unit, values: means.slice(0, count), errors };
+  }
+  return { quantities, limit };
+}
+
+export const DEGENERATE =
+  "Some levels are degenerate, or nearly, so an average depends on which combination of them is taken.";

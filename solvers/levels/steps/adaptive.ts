@@ -1,0 +1,112 @@
+/** Levels on steps that lay themselves out. Halving every step gives the errors. */
+import { refine } from "../../numerics/refine";
+import { levelName, PURE, type TaskOf } from "../../problem";
+import { OutOfReach, type Context, type Figures, type Warning } from "../../result";
+import { averages } from "../line/averages";
+import { extrapolationWarnings } from "../line/extrapolation";
+import { lineFigures, type LineStates, type LineTrial } from "../line/figures";
+import { fewerStates, levelAtLimit } from "../line/selection";
+import type { Survey } from "../line/survey";
+import { DEGREE } from "./fit";
+import { halved } from "./layout";
+import { ladderOn, planSteps, type Plan } from "./plan";
+import { edgesOf, lowestLevels, type Ladder, type Level } from "./spectrum";
+import { StepStates } from "./states";
+
+type Task = TaskOf<"levels">;
+
+/** Steps times levels in one round; about half a minute. */
+export const MOST_WORK = 3e7;
+const MOST_HALVINGS = 5;
+const MOST_STATES_WITH_NODES = 100;
+
+/** Adds the positions of the nodes, a row for each state, padded with NaN. */
+function withNodes(figures: Figures, { operator }: Survey, states: StepStates): Figures {
+  if (!("states" in figures.arrays)) return figures;
+  const { shape, values } = figures.arrays.states;
+  const points = figures.arrays[operator.axis.name].values;
+  const rows = Array.from({ length: Math.min(shape[0], MOST_STATES_WITH_NODES) }, (_, n) =>
+    states.nodesOf(n, points, values.subarray(n * shape[1], (n + 1) * shape[1])),
+  );
+  const width = Math.max(1, ...rows.map(({ length }) => length));
+  const positions = new Float64Array(rows.length * width).fill(NaN);
+  rows.forEach((row, n) => positions.set(row, n * width));
+  const node_positions = { unit: operator.lengthUnit, shape: [rows.length, width], values: positions };
+  return { ...figures, arrays: { ...figures.arrays, node_positions } };
+}
+
+/** The first `count` levels as a round of refinement. Those beyond only show how much the averages may mix. */
+export function stepTrial(ladder: Ladder, task: Task, found: readonly Level[], count: number): LineTrial {
+  const { survey, origin } = ladder.fitter;
+  const { problem, unit, lengthUnit } = survey.operator;
+  const levels = found.slice(0, count);
+  const energies = levels.map(({ energy }) => energy + origin);
+  const errors = levels.map(({ rounding }) => rounding + Number.EPSILON * Math.abs(origin));
+  const solutions = new StepStates(ladder, found);
+  const states: LineStates = { energies, sample: (points, wanted) => solutions.sample(points, wanted).values };
+  const edges = edgesOf(ladder);
+  const { quantities, limit } = averages(survey, task.observables, {
+    levels: found.map(({ energy, rounding, sector }) => ({ energy: energy + origin, rounding, parity: sector.parity })),
+    count: levels.length,
+    edges,
+    sample: (points) => solutions.sample(points, found.length),
+  });
+  const box = [edges[0], edges[edges.length - 1]].map((edge) => edge / lengthUnit.size);
+  return {
+    size: edges.length - 1,
+    settings: { order: 2 * DEGREE + 2, steps: edges.length - 1, box },
+    quantities: {
+      [levelName(problem)]: { unit, values: energies, errors },
+      nodes: { unit: PURE, values: levels.map(({ nodes }) => nodes), errors: levels.map(() => 0) },
+      ...quantities,
+    },
+    limit,
+    states,
+    figures: () => withNodes(lineFigures(survey, states), survey, solutions),
+  };
+}
+
+/** Drops the levels that lie at or above `below`, and says what is missing. */
+function select({ ladder: { fitter }, lost }: Plan, task: Task, levels: readonly Level[]) {
+  const { threshold, operator } = fitter.survey;
+  const clearance = ({ energy, rounding }: Level) =>
+    (task.below - fitter.origin - energy) / (1e3 * (rounding + Number.EPSILON * Math.abs(task.below)));
+  const count = task.below < threshold ? levels.filter((level) => clearance(level) > 1).length : levels.length;
+  const warnings: Warning[] = lost ? [lost] : fewerStates(task, count, threshold, operator.unit);
+  if (count < levels.length && clearance(levels[count]) > -1) warnings.push(levelAtLimit(task.below, operator.unit));
+  return { count, warnings };
+}
+
+/** `dress` lets another method carry the solution across the same steps in its own way. */
+export function solveOnPlan(plan: Plan, task: Task, context: Context, dress = (ladder: Ladder) => ladder): LineTrial {
+  const { fitter } = plan.ladder;
+  if (plan.count * plan.ladder.steps.length > MOST_WORK / 2) {
+    const message = `${plan.count} levels on ${plan.ladder.steps.length} steps would take too long. Ask for fewer.`;
+    throw new OutOfReach("too-large", message);
+  }
+  const sought = plan.count + Number(task.observables.length > 0 && plan.count === task.count);
+  let ladder = dress(plan.ladder);
+  let levels = lowestLevels(ladder, { ...plan, count: sought }, context);
+  const { count, warnings } = select(plan, task, levels.slice(0, plan.count));
+  const best = refine<LineTrial>({
+    tolerance: task.tolerance,
+    context,
+    trial(round) {
+      if (round > 0) {
+        if (round > MOST_HALVINGS || (round > 1 && 2 * ladder.steps.length * count > MOST_WORK)) return undefined;
+        const pieces = ladder.steps.map(({ piece }) => piece);
+        ladder = dress(ladderOn(ladder, halved(fitter, pieces, plan.ceiling)));
+        levels = lowestLevels(ladder, { ...plan, count: sought, previous: levels }, context);
+      }
+      return stepTrial(ladder, task, levels, count);
+    },
+  });
+  return {
+    ...best,
+    warnings: [...warnings, ...extrapolationWarnings(fitter.survey, task, best.states)],
+    ...(plan.lost && { incomplete: true, limit: "A state is missing from the list." }),
+  };
+}
+
+export const solveAdaptively = (survey: Survey, task: Task, context: Context): LineTrial =>
+  solveOnPlan(planSteps(survey, task), task, context);

@@ -1,0 +1,212 @@
+/**
+ * The potential on a step as a polynomial. Liouville's change of variables, dt = sqrt(w / p) dx and u = m y with
+ * m = (p w)^(1/4), first turns -(p y')' + w U y = E w y into -u_tt + (U + m_tt / m) u = E u. It is made step by step,
+ * so p and w may jump between steps.
+ */
+import type { Evaluator } from "../../formula";
+import { largestMagnitude } from "../../numerics/arrays";
+import { element } from "../../numerics/element";
+import { findKnots } from "../../numerics/features";
+import { addLegendreMoments, legendreIntegral, legendreSum, toMonomials } from "../../numerics/legendre-series";
+import { legendreRule } from "../../numerics/orthogonal";
+import { lowerBound } from "../../numerics/roots";
+import { liouvilleTerms } from "../line/operator";
+import type { Survey } from "../line/survey";
+import type { Frame, Piece } from "./step";
+
+export const DEGREE = 16;
+/** Higher than this, a potential is a wall. */
+export const WALL = 1e150;
+/** A step's nodes can be counted, and its series converges, while |D| stays below this. */
+export const LARGEST_SPREAD = 1.5;
+
+const FLAT = new Float64Array();
+/** Exact for a cubic times a polynomial of DEGREE. */
+const POINTS_PER_KNOT = 10;
+
+export interface Fit extends Piece {
+  /** The Legendre coefficients of the potential. */
+  series: Float64Array;
+  /** The part of `doubt` that is not rounding. */
+  residual: number;
+  /** How far the potential may lie from the polynomial at any one point. */
+  scatter: number;
+}
+
+/** The position in a step, from -1 to 1. */
+export function positionIn({ from, to, stretch }: Pick<Piece, "from" | "to" | "stretch">, x: number): number {
+  const s = (x - from - (to - x)) / (to - from);
+  return stretch ? legendreSum(stretch, s) : s;
+}
+
+export class Fitter {
+  /** Where the cubic pieces of tables join. */
+  readonly knots: Float64Array;
+  /** The jumps and kinks. A coefficient is read just beside them. */
+  readonly breaks = new Set<number>();
+  /** sqrt(w / p), if it is constant. */
+  readonly rate?: number;
+  private readonly liouville?: { growth: Evaluator; potential: Evaluator };
+  private readonly frame?: Frame;
+
+  /** Energies are measured from `origin`, so that a tail that has reached it is exactly zero. */
+  constructor(
+    readonly survey: Survey,
+    readonly origin: number,
+  ) {
+    const { operator, points, inertia } = survey;
+    const { formulas, axis, problem } = operator;
+    const { system } = problem;
+    this.knots = findKnots(Object.values(formulas), axis.name, points);
+    const isUniform = system.kind === "hamiltonian" || (system.diffusion[0][0].value && system.weight.value);
+    if (isUniform) this.rate = Math.sqrt(inertia[inertia.length >> 1]);
+    if (formulas.p.value && formulas.w.value) this.frame = this.frameAt(0);
+    else {
+      const { growth, potential } = liouvilleTerms(formulas, axis.name);
+      this.liouville = { growth: growth.compile([axis.name]), potential: potential.compile([axis.name]) };
+    }
+  }
+
+  rateAt(x: number): number {
+    const { p, w } = this.survey.operator;
+    return this.rate ?? Math.sqrt(w.at(x) / p.at(x));
+  }
+
+  frameAt(x: number): Frame {
+    if (this.frame) return this.frame;
+    const { p, w } = this.survey.operator;
+    const m = Math.sqrt(Math.sqrt(p.at(x)) * Math.sqrt(w.at(x)));
+    return { m, drift: (m * (this.liouville?.growth.at(x) ?? 0)) / this.rateAt(x) };
+  }
+
+  private frameInside(edge: number, toward: number): Frame {
+    const nudge = Math.max(4 * Number.EPSILON * Math.abs(edge), 1e-17 * Math.abs(toward - edge));
+    return this.frameAt(this.breaks.has(edge) ? edge + Math.sign(toward - edge) * nudge : edge);
+  }
+
+  /** U, also where its formula fails: sin(x) / x at 0, or inf / inf far out. */
+  private mended(x: number, width: number): number {
+    const { operator, points, U, ends } = this.survey;
+    const beside = operator.U.at(x + 1e-9 * width);
+    if (beside > -Infinity) return beside;
+    const limit = x < points[0] ? ends[0].limit : x > points[points.length - 1] ? ends[1].limit : Infinity;
+    return limit < Infinity ? limit : U[Math.min(lowerBound(points, x), U.length - 1)];
+  }
+
+  /** U + m_tt / m from the origin of energies, and the rounding in it. */
+  potentialAt(points: Float64Array): { values: Float64Array; rounding: number } {
+    const values = this.survey.operator.U.sample([points]);
+    const extra = this.liouville?.potential.sample([points]);
+    let size = 0;
+    for (let i = 0; i < values.length; i++) {
+      if (!(values[i] > -Infinity)) values[i] = this.mended(points[i], points[points.length - 1] - points[0]);
+      size += (values[i] === this.origin ? 0 : Math.abs(values[i])) + (extra ? 2 * Math.abs(extra[i]) : 0);
+      values[i] = Math.min(values[i], WALL) - this.origin + (extra ? extra[i] : 0);
+    }
+    return { values, rounding: (2 * Number.EPSILON * size) / values.length };
+  }
+
+  /** The papers' step: every coefficient takes its value at the midpoint, unless a height is given. */
+  constant(from: number, to: number, height?: number): Piece {
+    const middle = from + (to - from) / 2;
+    const value = height ?? this.survey.operator.U.at(middle);
+    const U = Math.min(value > -Infinity ? value : this.mended(middle, to - from), WALL);
+    const frame = this.frame ?? { m: this.frameAt(middle).m, drift: 0 };
+    const half = (this.rateAt(middle) * (to - from)) / 2;
+    const doubt = U === WALL ? 0 : 2 * Number.EPSILON * Math.abs(U);
+    const [mean, shape, left, right] = [U - this.origin, FLAT, frame, frame];
+    return { from, to, half, mean, shape, spread: 0, doubt, left, right, stretch: undefined };
+  }
+
+  /** The step's length in t, and where in [-1, 1] the Gauss points of t fall. */
+  private straighten(from: number, to: number, nodes: Float64Array) {
+    if (this.rate) return { half: (this.rate * (to - from)) / 2, places: nodes, stretch: undefined, unevenness: 0 };
+    const rule = element(DEGREE + 1);
+    const rates = rule.coefficients(rule.placed(from, to).map((x) => this.rateAt(x)));
+    const slope = rates.map((rate) => rate / rates[0]);
+    const stretch = legendreIntegral(slope);
+    stretch[0] -= 1;
+    const places = nodes.map((d) => {
+      let s = d;
+      for (let i = 0, change = 1; i < 20 && Math.abs(change) > 1e-12; i++) {
+        change = (legendreSum(stretch, s) - d) / legendreSum(slope, s);
+        s = Math.max(-1, Math.min(s - change, 1));
+      }
+      return s;
+    });
+    const unevenness = Math.max(0, Math.abs(slope[DEGREE]) + Math.abs(slope[DEGREE - 1]) - 1e-14);
+    return { half: (rates[0] * (to - from)) / 2, places, stretch, unevenness };
+  }
+
+  /**
+   * The exact projection of a spline across its knots. What it leaves out is orthogonal to polynomials, so a state
+   * feels only a small share of it, and measured data need not cost a step per row.
+   */
+  private project(from: number, to: number, knots: Float64Array, offset: number) {
+    const { nodes, weights } = legendreRule(POINTS_PER_KNOT);
+    const size = (knots.length + 1) * POINTS_PER_KNOT;
+    const [points, places, shares] = [0, 1, 2].map(() => new Float64Array(size));
+    for (let k = 0, at = 0; k <= knots.length; k++) {
+      const start = k ? knots[k - 1] : from;
+      const width = (k < knots.length ? knots[k] : to) - start;
+      for (let i = 0; i < POINTS_PER_KNOT; i++, at++) {
+        points[at] = start + (width * (1 + nodes[i])) / 2;
+        places[at] = (2 * (start - from) + width * (1 + nodes[i])) / (to - from) - 1;
+        shares[at] = (weights[i] * width) / (to - from);
+      }
+    }
+    const { values } = this.potentialAt(points);
+    const series = new Float64Array(DEGREE + 1);
+    for (let i = 0; i < size; i++) addLegendreMoments(series, places[i], shares[i] * (values[i] - offset));
+    series[0] += offset;
+    let scatter = 0;
+    for (let i = 0; i < size; i += 3) scatter = Math.max(scatter, Math.abs(values[i] - legendreSum(series, places[i])));
+    return { series, scatter };
+  }
+
+  /**
+   * Interpolates at Gauss points, which gives the levels an order of 2 degree + 2. `ceiling` is the highest energy
+   * that the step will see, and `potential` stands in for the problem's own.
+   */
+  fit(from: number, to: number, ceiling: number, degree = DEGREE, potential?: (x: number) => number): Fit {
+    const rule = element(degree + 1);
+    const width = to - from;
+    const { half, places, stretch, unevenness } = this.straighten(from, to, rule.nodes);
+    const points = places.map((s) => from + (width * (1 + s)) / 2);
+    const { values, rounding } = potential ? { values: points.map(potential), rounding: 0 } : this.potentialAt(points);
+    if (Math.abs(from) > 4 * width && Math.abs(from) < 1e12 * width) {
+      // Far from zero the points are rounded; move the values back along the slope.
+      const offsets = points.map((x, i) => (2 * (x - from)) / width - 1 - places[i]);
+      const found = values.slice();
+      for (let pass = largestMagnitude(offsets) > 1e-10 ? 2 : 1; pass > 0; pass--) {
+        values.set(found.map((value, i) => value - rule.slopeAt(i, values) * offsets[i]));
+      }
+    }
+    let series = rule.coefficients(values);
+    const area = half * half;
+    const kinetic = Math.abs(ceiling - series[0]);
+    let scatter = Math.abs(series[degree]) + Math.abs(series[Math.max(1, degree - 1)]);
+    let residual = Math.max(0, scatter - 2 * rounding) + unevenness * (kinetic + 1 / area);
+    let spread = 0;
+    for (let k = 1; k <= degree; k++) spread += Math.abs(series[k]) * area;
+
+    const knots = this.knots.subarray(
+      lowerBound(this.knots, from + 1e-9 * width),
+      lowerBound(this.knots, to - 1e-9 * width),
+    );
+    const isProjected = knots.length > 0 && this.rate && degree === DEGREE && !potential && spread < LARGEST_SPREAD;
+    if (isProjected) ({ series, scatter } = this.project(from, to, knots, series[0]));
+    let length = degree + 1;
+    while (length > 1 && Math.abs(series[length - 1]) <= rounding) length--;
+    const shape = length > 1 ? toMonomials(series.subarray(0, length).map((c, k) => (k ? c * area : 0))) : FLAT;
+    if (isProjected) {
+      // The last Legendre coefficient of a state's square, the second order, and what the step's series drops.
+      const felt = Math.min(1, ((2 * Math.sqrt(kinetic * area + 2 * spread)) / 15) ** (DEGREE + 1));
+      const dropped = 1e-4 * largestMagnitude(shape.subarray(12)) ** 2;
+      residual = scatter * (felt + (scatter * area) / DEGREE ** 2) + dropped / area;
+    }
+    const [left, right] = [this.frameInside(from, to), this.frameInside(to, from)];
+    const doubt = series[0] > WALL / 2 ? 0 : rounding + residual / 4;
+    return { from, to, half, mean: series[0], shape, spread, doubt, left, right, stretch, series, residual, scatter };
+  }
+}

@@ -1,0 +1,80 @@
+/** Finds each level by its index: Newton's method on the Prüfer angle, inside brackets that the counts maintain. */
+import type { Context } from "../../result";
+
+/** One trial energy. Without an angle and a slope, the search bisects. */
+export interface Shot {
+  count: number;
+  /** The angle by which the energy is past level n is angle + (nodes - n) pi. */
+  nodes: number;
+  angle: number;
+  slope: number;
+}
+
+export interface Search {
+  shoot(energy: number): Shot;
+  count: number;
+  /** At least `count` levels lie below the ceiling. `floor` is a guess of an energy below them all. */
+  ceiling: number;
+  floor: number;
+  guesses?: readonly number[];
+  /** Called after each level's last shot, with how far the root may still be. */
+  found(energy: number, uncertainty: number): void;
+  context: Context;
+}
+
+const MOST_SHOTS = 400;
+
+/** Levels crowd toward a threshold at zero, so wide brackets below it are halved in the exponent. */
+function between(low: number, high: number): number {
+  if (high > 0 || low > 16 * high) return low + (high - low) / 2;
+  return high === 0 ? low / 64 : -Math.sqrt(-low) * Math.sqrt(-high);
+}
+
+function belowAll({ shoot, floor, ceiling }: Search): number {
+  let depth = Math.max(ceiling - floor, 1e-3 * Math.abs(ceiling), 1e-290);
+  for (let factor = 2; shoot(ceiling - depth).count > 0 && depth < 1e250; factor *= 2) depth *= factor;
+  return ceiling - depth;
+}
+
+export function searchLevels(search: Search): void {
+  const { shoot, count, guesses, context } = search;
+  if (count === 0) return;
+  const levels: number[] = [];
+  /** Energies above the current level, descending, with their counts. */
+  const above = [{ energy: search.ceiling, count }];
+  let low = belowAll(search);
+  const finest = 1e-3 * Number.EPSILON * (search.ceiling > 0 ? search.ceiling - low : 0);
+  for (let n = 0; n < count; n++) {
+    if (n % 64 === 63) context.progress(`level ${n + 1} of ${count}`, n / count);
+    for (; above[above.length - 1].count <= n; above.pop()) low = Math.max(low, above[above.length - 1].energy);
+    let high = above[above.length - 1].energy;
+    let energy = guesses?.[n] ?? 3 * (levels[n - 1] - levels[n - 2]) + levels[n - 3];
+    if (!(energy >= low && energy <= high)) energy = between(low, high);
+    let uncertainty = 0;
+    for (let shots = 0, before = Infinity, last = Infinity; ; shots++) {
+      const shot = shoot(energy);
+      if (shot.count > n) above.push({ energy: (high = energy), count: shot.count });
+      else low = energy;
+      const miss = shot.angle + (shot.nodes - n) * Math.PI;
+      const newton = -miss / shot.slope;
+      const noise = Number.EPSILON * (2 * Math.abs(energy) + 2 / shot.slope);
+      // Once the steps stop shrinking so close to the root, they are rounding.
+      const isStalled = Math.abs(miss) < 1e-13 && Math.abs(newton) > last / 2;
+      if ((Math.abs(miss) < 1e-3 && Math.abs(newton) <= noise) || isStalled) {
+        [energy, uncertainty] = [energy + newton, isStalled ? Math.abs(newton) : 0];
+        break;
+      }
+      if (high - low <= Math.max(2 * Number.EPSILON * Math.abs(energy), finest) || shots === MOST_SHOTS) {
+        uncertainty = Math.abs(high - low);
+        break;
+      }
+      // In a cluster, the nearest root of this well may be the level, although its index seems to differ.
+      const nearest = -(shot.angle - Math.PI * Math.round(shot.angle / Math.PI)) / shot.slope;
+      const isUseful = (step: number) => energy + step > low && energy + step < high && Math.abs(step) < before / 2;
+      const next = isUseful(newton) ? energy + newton : isUseful(nearest) ? energy + nearest : between(low, high);
+      [before, last, energy] = [last, Math.abs(next - energy), next];
+    }
+    levels.push(energy);
+    search.found(energy, uncertainty);
+  }
+}

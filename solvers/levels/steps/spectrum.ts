@@ -1,0 +1,122 @@
+/** The levels on a given set of steps. A mirrored problem is solved on its right half, once for each parity. */
+import type { Context } from "../../result";
+import type { Fitter } from "./fit";
+import { Ring } from "./ring";
+import { searchLevels } from "./search";
+import { FREE_END, HARD_WALL, levelsBelow, Shooter, type Match, type Start } from "./shooting";
+import type { Step } from "./step";
+
+/** A discretised problem. */
+export interface Ladder {
+  fitter: Fitter;
+  steps: Step[];
+  ends: [Start, Start];
+  /** Set if the steps cover only the right half. */
+  mirror?: number;
+}
+
+/** The edges of the steps, on both halves. */
+export function edgesOf({ steps, mirror }: Ladder): number[] {
+  const edges = [steps[0].piece.from, ...steps.map(({ piece }) => piece.to)];
+  return mirror === undefined
+    ? edges
+    : [
+        ...edges
+          .slice(1)
+          .map((x) => 2 * mirror - x)
+          .reverse(),
+        ...edges,
+      ];
+}
+
+/** Energies are measured from the fitter's origin. */
+export interface Level {
+  energy: number;
+  /** The error that finer steps would not reveal. */
+  rounding: number;
+  nodes: number;
+  sector: Sector;
+}
+
+export interface Wanted {
+  count: number;
+  ceiling: number;
+  floor: number;
+  /** The levels on other steps, to start from. */
+  previous?: readonly Level[];
+}
+
+/** The states of one parity (1 or -1), or all of them (0). */
+export class Sector {
+  readonly shooter: Shooter;
+  private readonly isRing: boolean;
+  private readonly ring?: Ring;
+
+  constructor(
+    { fitter, steps, ends }: Ladder,
+    readonly parity: number,
+  ) {
+    const middle = parity > 0 ? FREE_END : HARD_WALL;
+    this.isRing = fitter.survey.operator.axis.kind === "periodic";
+    this.shooter = new Shooter(steps, parity ? [middle, this.isRing ? middle : ends[1]] : ends);
+    if (this.isRing && !parity) this.ring = new Ring(steps);
+  }
+
+  countBelow(energy: number, bias = 0): number {
+    return this.ring ? this.ring.levelsBelow(energy) : levelsBelow(this.shooter.shoot(energy, bias));
+  }
+
+  /** A shot through all the steps, for the state of a level. `which` tells the members of a double level apart. */
+  shootState(energy: number, which: number): Match {
+    const seam = this.ring?.seam(energy, which);
+    if (seam) this.shooter.ends = [seam, seam];
+    return this.shooter.shoot(energy, 0, true);
+  }
+
+  private nodesOf(index: number): number {
+    if (this.parity === 0) return this.isRing ? index + (index % 2) : index;
+    return 2 * index + (this.parity > 0 ? 0 : this.isRing ? 2 : 1);
+  }
+
+  lowest({ count, ceiling, floor, previous }: Wanted, context: Context): Level[] {
+    const { shooter, ring } = this;
+    const levels: Level[] = [];
+    let match: Match;
+    searchLevels({
+      count: Math.min(count, this.countBelow(ceiling)),
+      ceiling,
+      floor,
+      context,
+      guesses: previous?.filter(({ sector }) => sector.parity === this.parity).map(({ energy }) => energy),
+      shoot(energy) {
+        if (ring) return { count: ring.levelsBelow(energy), nodes: NaN, angle: NaN, slope: NaN };
+        match = shooter.shoot(energy);
+        return { count: levelsBelow(match), nodes: match.nodes, angle: match.angle, slope: match.slope };
+      },
+      found: (energy, uncertainty) => {
+        const rounding = uncertainty + shooter.uncertainty(ring ? this.shootState(energy, levels.length) : match);
+        levels.push({ energy, rounding, nodes: this.nodesOf(levels.length), sector: this });
+      },
+    });
+    return levels;
+  }
+}
+
+const sectorsOf = (ladder: Ladder) => (ladder.mirror === undefined ? [0] : [1, -1]).map((p) => new Sector(ladder, p));
+
+export const countBelow = (ladder: Ladder, energy: number, bias = 0): number =>
+  sectorsOf(ladder).reduce((sum, sector) => sum + sector.countBelow(energy, bias), 0);
+
+/** The lowest `count` levels, or as many as lie below the ceiling. */
+export function lowestLevels(ladder: Ladder, wanted: Wanted, context: Context): Level[] {
+  const levels = sectorsOf(ladder)
+    .flatMap((sector) => {
+      const count = sector.parity ? (wanted.count >> 1) + Number(sector.parity > 0) : wanted.count;
+      return sector.lowest({ ...wanted, count }, context);
+    })
+    .sort((a, b) => a.nodes - b.nodes || a.energy - b.energy)
+    .slice(0, wanted.count);
+  // Rounding may have swapped the energies of a degenerate pair.
+  for (let n = 1; n < levels.length; n++) levels[n].energy = Math.max(levels[n].energy, levels[n - 1].energy);
+  return levels;
+}

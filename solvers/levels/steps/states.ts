@@ -1,0 +1,166 @@
+/**
+ * The states of levels found by steps. Each is shot from both ends and joined where the two sides agree best. In a
+ * cluster too tight for that to tell its members apart, they are joined in different wells and made orthogonal.
+ */
+import { lowerBound } from "../../numerics/roots";
+import type { Samples } from "../line/averages";
+import { DAMPED_ABOVE } from "./eta";
+import { positionIn } from "./fit";
+import type { EdgeValues } from "./shooting";
+import type { Ladder, Level } from "./spectrum";
+import { TRANSFER, type Piece } from "./step";
+
+/** Levels this many roundings apart are a cluster. Orthogonality is then good to about 1e-8 on either side. */
+const CLUSTER = 3e6;
+const MOST_TRIES = 6;
+
+/** Writes Z, and the multiples of a step's u and v that take the given values at its edges. */
+function middleOf(piece: Piece, T: Float64Array, at: number, state: EdgeValues, j: number, out: Float64Array, to = 0) {
+  const { left, right, half } = piece;
+  const u = left.m * state.y[j];
+  out[to] = T[at + 12];
+  if (T[at + 12] > DAMPED_ABOVE) {
+    // In a barrier, a value and a slope would not fix the decaying part.
+    const beyond = right.m * state.y[j + 1];
+    const determinant = T[at] * T[at + 6] - T[at + 2] * T[at + 4];
+    out[to + 1] = (u * T[at + 6] - beyond * T[at + 2]) / determinant;
+    out[to + 2] = (beyond * T[at] - u * T[at + 4]) / determinant;
+    return;
+  }
+  const du = half * (left.drift * state.y[j] + state.z[j] / left.m);
+  out[to + 1] = T[at + 3] * u - T[at + 2] * du;
+  out[to + 2] = T[at] * du - T[at + 1] * u;
+}
+
+export class StepStates {
+  private readonly states: EdgeValues[] = [];
+  private readonly edges: number[];
+
+  constructor(
+    private readonly ladder: Ladder,
+    private readonly levels: readonly Level[],
+  ) {
+    this.edges = ladder.steps.map(({ piece }) => piece.to);
+  }
+
+  /** The overlap of two solutions at about the energy of the shot that gave the transfers. */
+  private overlap(T: Float64Array, first: EdgeValues, second: EdgeValues): number {
+    const pair = new Float64Array(6);
+    let sum = 0;
+    this.ladder.steps.forEach(({ piece }, j) => {
+      const at = j * TRANSFER;
+      if (Math.abs(first.y[j] * second.y[j]) + Math.abs(first.y[j + 1] * second.y[j + 1]) === 0 && T[at + 12] > 0)
+        return;
+      middleOf(piece, T, at, first, j, pair);
+      middleOf(piece, T, at, second, j, pair, 3);
+      sum +=
+        pair[1] * (pair[4] * T[at + 8] + pair[5] * T[at + 9]) + pair[2] * (pair[4] * T[at + 9] + pair[5] * T[at + 10]);
+    });
+    return sum;
+  }
+
+  /** Removes the partners from a normalised state, normalises the rest, and returns the size that it had. */
+  private orthogonalise(T: Float64Array, state: EdgeValues, partners: EdgeValues[]): number {
+    for (const partner of partners) {
+      const share = this.overlap(T, state, partner);
+      for (let j = 0; j < state.y.length; j++) {
+        state.y[j] -= share * partner.y[j];
+        state.z[j] -= share * partner.z[j];
+      }
+    }
+    const size = Math.sqrt(Math.abs(this.overlap(T, state, state))) || Number.MIN_VALUE;
+    for (const values of [state.y, state.z]) values.forEach((value, j) => (values[j] = value / size));
+    return size;
+  }
+
+  /** Of the edges where the last shot matches well, the one whose well the partners fill least. */
+  private emptiestEdge({ sector: { shooter } }: Level, best: number, partners: EdgeValues[]): number {
+    let emptiest = { edge: best, filled: Infinity };
+    shooter.mismatches.forEach((mismatch, edge) => {
+      if (!(mismatch <= 1e3 * shooter.mismatches[best])) return;
+      const s = shooter.scales[edge];
+      const density = partners.reduce((sum, { y, z }) => sum + y[edge] ** 2 + (z[edge] / s) ** 2, 0);
+      const filled = density * s * shooter.matchAt(edge).slope + (1e-4 * mismatch) / shooter.mismatches[best];
+      if (filled < emptiest.filled) emptiest = { edge, filled };
+    });
+    return emptiest.edge;
+  }
+
+  private stateOf(n: number): EdgeValues {
+    const level = this.levels[n];
+    const { energy, rounding, sector } = level;
+    const { shooter } = sector;
+    const partners: EdgeValues[] = [];
+    for (let k = n - 1; k >= 0 && energy - this.levels[k].energy <= CLUSTER * rounding; k--) {
+      if (this.levels[k].sector === sector) partners.push(this.states[k]);
+    }
+    let state = shooter.joined(sector.shootState(energy, n));
+    if (partners.length === 0) return state;
+    let size = this.orthogonalise(shooter.transfers, state, partners);
+    for (let tries = 1; tries <= MOST_TRIES && size < 0.3; tries++) {
+      // A little off the cluster, all of its members weigh alike.
+      const { edge } = sector.shootState(energy + (-3) ** tries * rounding, n + tries);
+      const other = shooter.joined(shooter.matchAt(this.emptiestEdge(level, edge, partners)));
+      const otherSize = this.orthogonalise(shooter.transfers, other, partners);
+      if (otherSize > size) [state, size] = [other, otherSize];
+    }
+    if (size < 0.9) this.orthogonalise(shooter.transfers, state, partners);
+    return state;
+  }
+
+  /** The states from `first` up to `count`, and their slopes, at any points. They are zero outside the steps. */
+  sample(points: Float64Array, count: number, first = 0): Required<Samples> {
+    const { fitter, steps, mirror } = this.ladder;
+    while (this.states.length < count) this.states.push(this.stateOf(this.states.length));
+    const levels = this.levels.slice(first, count);
+    const [values, slopes] = [0, 1].map(() => levels.map(() => new Float64Array(points.length)));
+    const [T, middles, found] = [TRANSFER, 3 * levels.length, 2 * levels.length].map((size) => new Float64Array(size));
+    const size = mirror === undefined ? 1 : Math.SQRT1_2;
+    let current = -1;
+    points.forEach((point, i) => {
+      const isImage = mirror !== undefined && point < mirror;
+      const x = isImage ? 2 * mirror - point : point;
+      const j = lowerBound(this.edges, x);
+      if (j === steps.length || x < steps[0].piece.from) return;
+      const { piece } = steps[j];
+      for (let k = 0; k < levels.length && j !== current; k++) {
+        steps[j].interpolant(levels[k].energy, T, 0);
+        middleOf(piece, T, 0, this.states[first + k], j, middles, 3 * k);
+      }
+      current = j;
+      steps[j].solutionsAt(positionIn(piece, x), middles, found);
+      const { m, drift } = piece.left === piece.right ? piece.left : fitter.frameAt(x);
+      const p = (isImage ? -1 : 1) * fitter.survey.operator.p.at(x);
+      for (let k = 0; k < levels.length; k++) {
+        const factor = isImage ? size * levels[k].sector.parity : size;
+        values[k][i] = (factor * found[2 * k]) / m;
+        slopes[k][i] = (factor * ((m * found[2 * k + 1]) / piece.half - drift * found[2 * k])) / p;
+      }
+    });
+    return { values, slopes };
+  }
+
+  /** The zeros of state n between ascending points that resolve it, given its values there. */
+  nodesOf(n: number, points: Float64Array, values: Float64Array): Float64Array {
+    const noise = 1e-13 * values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+    const brackets: [number, number][] = [];
+    for (let i = 0, last = -1; i < points.length; i++) {
+      if (Math.abs(values[i]) <= noise) continue;
+      if (last >= 0 && values[last] < 0 !== values[i] < 0) brackets.push([last, i]);
+      last = i;
+    }
+    let zeros = Float64Array.from(
+      brackets,
+      ([a, b]) => points[a] + ((points[b] - points[a]) * values[a]) / (values[a] - values[b]),
+    );
+    // y'' vanishes at a node, so Newton's method is of third order there.
+    for (let pass = 0; pass < 2; pass++) {
+      const at = this.sample(zeros, n + 1, n);
+      zeros = zeros.map((x, k) => {
+        const better = x - at.values[0][k] / at.slopes[0][k];
+        return better >= points[brackets[k][0]] && better <= points[brackets[k][1]] ? better : x;
+      });
+    }
+    return zeros;
+  }
+}

@@ -1,0 +1,183 @@
+/**
+ * One step of the constant-perturbation method of Ixaru. With d
+ * from -1 to 1 across the step, u'' = (Z + D(d)) u, where Z = (mean - E) half^2 and D is a polynomial. Then
+ *
+ *   u = a eta_(-1)(Z d^2) + sum C_m(d) d^(2m+1) eta_m(Z d^2),
+ *   2 C_0' = a D,    2 d C_(m+1)' + 2 (m + 1) C_(m+1) = D C_m - C_m''.
+ *
+ * The C_m do not depend on E, so neither does the cost of a step. With D = 0 it is the papers' constant step.
+ */
+import { DAMPED_ABOVE, eta, ETA_AT_ZERO, HIGHEST_ETA } from "./eta";
+
+/** The series keeps the powers of d up to this one. */
+const ORDER = 32;
+const ROW = ORDER + 3;
+/** A higher step is a wall; more would only overflow. */
+const HIGHEST_Z = 1e100;
+
+/**
+ * What `transfer` writes. At 0 to 3 are u, u', v, v' at the left edge and at 4 to 7 at the right, for the solutions
+ * with u = v' = 1 and u' = v = 0 in the middle. At 8 to 10 are the integrals of uu, uv and vv, at 11 the damping that
+ * each factor u or v holds, and at 12 is Z.
+ */
+export const TRANSFER = 13;
+
+/** u = m y in Liouville's variable t; `drift` is dm/dt. */
+export interface Frame {
+  m: number;
+  drift: number;
+}
+
+/** The potential on a step, as its fit gives it. */
+export interface Piece {
+  from: number;
+  to: number;
+  /** Half the length in t. */
+  half: number;
+  mean: number;
+  /** The coefficients of D; empty for a constant step. */
+  shape: Float64Array;
+  /** A bound on |D|. */
+  spread: number;
+  /** The uncertainty of the potential, from rounding and from the fit. */
+  doubt: number;
+  left: Frame;
+  right: Frame;
+  /** The Legendre coefficients of d in the coordinate, where the two are not proportional. */
+  stretch?: Float64Array;
+}
+
+const etas = new Float64Array(HIGHEST_ETA + 2);
+/** The C_m of u and of v for the step last expanded, a row each. */
+const polynomials = [new Float64Array(HIGHEST_ETA * ROW), new Float64Array(HIGHEST_ETA * ROW)];
+let expanded: Float64Array | undefined;
+
+function expand(shape: Float64Array, C: Float64Array, isEven: boolean): void {
+  C.fill(0);
+  if (isEven) for (let n = 0; n < shape.length; n++) C[n + 1] = shape[n] / (2 * (n + 1));
+  else C[0] = 1;
+  for (let m = 0, row = 0; 2 * m < ORDER; m++, row += ROW) {
+    for (let n = 0; n <= ORDER - 2 * m - 2; n++) {
+      let sum = -(n + 2) * (n + 1) * C[row + n + 2];
+      for (let k = Math.min(n, shape.length - 1); k >= 0; k--) sum += shape[k] * C[row + n - k];
+      C[row + ROW + n] = sum / (2 * (n + m + 1));
+    }
+  }
+}
+
+/** Writes the factors of eta_(-1) to eta_top in u, u', v and v' at d, in rows of `stride`. u' lacks Z d eta_0. */
+function factorsAt(shape: Float64Array, d: number, top: number, out: Float64Array, offset: number, stride: number) {
+  if (expanded !== shape) polynomials.forEach((C, index) => expand(shape, C, index === 0));
+  expanded = shape;
+  for (let solution = 0; solution < 2; solution++) {
+    const C = polynomials[solution];
+    let at = offset + 2 * solution;
+    out[at] = 1 - solution;
+    out[at + 1] = 0;
+    for (let m = 0, below = 1, power = d; m <= top + 1; m++, at += stride) {
+      let value = 0;
+      let slope = 0;
+      for (let n = ORDER - 2 * m; n >= 0; n--) {
+        slope = slope * d + value;
+        value = value * d + C[m * ROW + n];
+      }
+      out[at + 1] += value * below;
+      if (m > top) break;
+      out[at + stride] = value * power;
+      out[at + stride + 1] = slope * power;
+      below = power * d;
+      power = below * d;
+    }
+  }
+}
+
+const scratch = new Float64Array(8 * (HIGHEST_ETA + 1));
+const CONSTANT = [1, 0, 0, 1, 1, 0, 0, 1, 0, 0, -1, 0, 0, 0, 1, 0];
+
+/** The factors at both edges, without the terms that rounding would hide. */
+function edgeFactors({ shape, spread }: Piece): number[] {
+  if (shape.length === 0) return CONSTANT;
+  factorsAt(shape, -1, ORDER / 2, scratch, 0, 8);
+  factorsAt(shape, 1, ORDER / 2, scratch, 4, 8);
+  let last = 8 * (ORDER / 2 + 2) - 1;
+  while (last >= 16 && Math.abs(scratch[last]) * ETA_AT_ZERO[(last >> 3) - 1] < 1e-17 * spread) last--;
+  const factors: number[] = [];
+  for (let i = 0; i <= (last | 7); i++) factors.push(scratch[i]);
+  return factors;
+}
+
+export class Step {
+  private readonly factors: number[];
+  /** The highest eta_m in the series. */
+  private readonly top: number;
+
+  constructor(readonly piece: Piece) {
+    this.factors = edgeFactors(piece);
+    this.top = this.factors.length / 8 - 2;
+  }
+
+  /** Writes TRANSFER numbers at `at`. Another method may find the values at the edges in its own way. */
+  transfer(energy: number, out: Float64Array, at: number): void {
+    this.interpolant(energy, out, at);
+  }
+
+  /** The same from the series, as `solutionsAt` needs it. The integrals follow from (u u'_Z - u' u_Z)' = u^2. */
+  interpolant(energy: number, out: Float64Array, at: number): void {
+    const { factors, top } = this;
+    const { mean, half } = this.piece;
+    const Z = Math.min((mean - energy) * half * half, HIGHEST_Z);
+    out[at + 11] = eta(Z, top + 1, etas);
+    out[at + 12] = Z;
+    out[at + 8] = out[at + 9] = out[at + 10] = 0;
+    for (let side = 0, d = -1; side <= 4; side += 4, d = 1) {
+      // prettier-ignore
+      let u = 0, du = d * Z * etas[1], v = 0, dv = 0, uZ = 0, duZ = d * (2 * etas[1] + Z * etas[2]), vZ = 0, dvZ = 0;
+      for (let m = 0, i = side; m <= top + 1; m++, i += 8) {
+        const here = etas[m];
+        const next = etas[m + 1];
+        u += factors[i] * here;
+        uZ += factors[i] * next;
+        du += factors[i + 1] * here;
+        duZ += factors[i + 1] * next;
+        v += factors[i + 2] * here;
+        vZ += factors[i + 2] * next;
+        dv += factors[i + 3] * here;
+        dvZ += factors[i + 3] * next;
+      }
+      out[at + side] = u;
+      out[at + side + 1] = du;
+      out[at + side + 2] = v;
+      out[at + side + 3] = dv;
+      const weight = (d * half) / 2;
+      out[at + 8] += weight * (u * duZ - du * uZ);
+      out[at + 9] += weight * (u * dvZ - du * vZ);
+      out[at + 10] += weight * (v * dvZ - dv * vZ);
+    }
+  }
+
+  /**
+   * Evaluates solutions inside the step. Solution k has `middles[3k]` = Z and then its multiples of the damped u and
+   * v. Its value and slope in d go to `out[2k]` and `out[2k + 1]`.
+   */
+  solutionsAt(d: number, middles: Float64Array, out: Float64Array): void {
+    const { top } = this;
+    factorsAt(this.piece.shape, d, top, scratch, 0, 4);
+    for (let k = 0; 3 * k < middles.length; k++) {
+      const Z = middles[3 * k];
+      const a = middles[3 * k + 1];
+      const b = middles[3 * k + 2];
+      out[2 * k] = out[2 * k + 1] = 0;
+      if (a === 0 && b === 0) continue;
+      const damping = eta(Z * d * d, Math.max(1, top), etas);
+      let value = 0;
+      let slope = a * Z * d * etas[1];
+      for (let m = 0, i = 0; m <= top + 1; m++, i += 4) {
+        value += (a * scratch[i] + b * scratch[i + 2]) * etas[m];
+        slope += (a * scratch[i + 1] + b * scratch[i + 3]) * etas[m];
+      }
+      const scale = Z > DAMPED_ABOVE ? Math.exp(Math.sqrt(Z) * (damping === 1 ? -1 : Math.abs(d) - 1)) : 1;
+      out[2 * k] = value * scale;
+      out[2 * k + 1] = slope * scale;
+    }
+  }
+}
