@@ -1,0 +1,165 @@
+/** Chooses the centres: adaptive panels in one coordinate, a lattice in two or three, quasi-Monte Carlo beyond. */
+import { sortedUnique } from "../../numerics/arrays";
+import { refine, type Trial } from "../../numerics/refine";
+import { OutOfReach } from "../../result";
+import {
+  atTemperatures,
+  ENERGY,
+  HEAT_CAPACITY,
+  OBSERVED,
+  quantitiesOf,
+  withErrorsOf,
+  type Averages,
+  type Row,
+} from "../averages";
+import { chartOf, type Chart } from "./chart";
+import type { Job, Rule } from "./job";
+import { overLattice } from "./lattice";
+import { panelRule } from "./panels";
+import { bySampling } from "./statistical";
+import { axisDirections, modeDirections, spreadAt } from "./widths";
+
+type Integral = Omit<Averages, "densities">;
+
+export const MOST_LATTICE_COORDINATES = 3;
+/** Temperatures share their centres while the volumes of their weights are within this factor. Empirical. */
+const [LATTICE_BAND, SAMPLING_BAND] = [30, 10];
+/** The spacing of the first lattice in thermal widths, and the growth of its points from round to round. */
+const FIRST_SPACING = 1.25;
+const LATTICE_GROWTH = 2;
+const CHANCE = 0.03;
+/** The most wells that a survey lists. */
+const LISTED_WELLS = 48;
+const KINKS = ["abs", "sign", "min", "max", "select", "less", "lessOrEqual"];
+
+const directionsOf = ({ landscape, model }: Job) =>
+  model.symmetry.exchange ? axisDirections(landscape) : modeDirections(landscape);
+
+export function chartAt(job: Job, kT: number, hottest: number): Chart {
+  const { landscape, model } = job;
+  const directions = directionsOf(job);
+  const { widths } = spreadAt(landscape, directions, kT, model.isQuantum);
+  const { wells } = spreadAt(landscape, directions, hottest, model.isQuantum);
+  const narrowest = widths.map(() => Math.min(...widths));
+  return chartOf(landscape, model.centre, directions, model.symmetry.exchange ? narrowest : widths, wells);
+}
+
+/** Ascending temperatures, in runs that one set of centres can serve. */
+export function bandsOf(job: Job, temperatures: number[], factor: number): number[][] {
+  const directions = directionsOf(job);
+  const deepest = { ...job.landscape, wells: job.landscape.wells.slice(0, 1) };
+  const bands: number[][] = [];
+  let first = -Infinity;
+  for (const kT of temperatures) {
+    const { widths } = spreadAt(deepest, directions, kT, job.model.isQuantum);
+    const logVolume = widths.reduce((sum, width) => sum + Math.log(width), 0);
+    if (logVolume - first > Math.log(factor)) {
+      first = logVolume;
+      bands.push([]);
+    }
+    bands[bands.length - 1].push(kT);
+  }
+  return bands;
+}
+
+function latticeRule(job: Job): Rule {
+  const { landscape, model, task, context, budget } = job;
+  const temperatures = task.temperatures.values;
+  const chart = chartAt(job, temperatures[0], temperatures[temperatures.length - 1]);
+  return (integrand, round, accuracy) => {
+    const spacing = FIRST_SPACING * LATTICE_GROWTH ** (-round / landscape.names.length);
+    const progress = (points: number) => context.progress(`round ${round + 1}, ${points} centres`);
+    return overLattice(integrand, chart, model.symmetry, { spacing, accuracy, budget }, progress);
+  };
+}
+
+/** One value may stand still by chance, so none is trusted to change much less than E and C do. */
+function leastChangesOf({ problem, task, landscape }: Job, rows: Row[], before: Row[]): Record<string, number[]> {
+  const floors = rows.map(({ values }, t) => {
+    const change = (index: number) => Math.abs(values[index] - before[t].values[index]);
+    const share =
+      CHANCE * Math.max(change(HEAT_CAPACITY), change(ENERGY) / (values[ENERGY] - landscape.wells[0].value));
+    const sizes = [1, task.temperatures.values[t], 1, ...values.slice(OBSERVED).map(Math.abs)];
+    return { values, errors: sizes.map((size) => share * size) };
+  });
+  return Object.fromEntries(
+    Object.entries(quantitiesOf(problem, task, floors)).map(([name, { errors = [] }]) => [name, errors]),
+  );
+}
+
+/** Each round refines the centres, and the weight of each. */
+function byRefinement(job: Job, rule: Rule, name: string): Integral {
+  const { problem, task, context, model } = job;
+  let [spent, latest] = [0, 0];
+  const best = refine<Trial & { rows: Row[] }>({
+    tolerance: task.tolerance,
+    context,
+    minRounds: 3,
+    trial(round, previous) {
+      if (round > 1 && spent + 2.5 * latest > job.budget) return undefined;
+      const accuracy = Math.max(Math.min(task.tolerance, 1e-4) / 3 ** round, 2e-15);
+      const integrand = model.integrand(task.temperatures.values, accuracy, round);
+      const found = rule(integrand, round, accuracy);
+      spent += latest = integrand.work;
+      if (!found && round < 2) {
+        const message =
+          "The thermal weight needs too many centres. Try a looser tolerance or a narrower range of temperatures.";
+        throw new OutOfReach("too-large", message);
+      }
+      if (!found) return undefined;
+      const rows = found.sums.rows();
+      const settings = { centres: found.points, rule: name };
+      const leastChanges = previous && leastChangesOf(job, rows, previous.rows);
+      return { size: found.points, settings, rows, leastChanges, quantities: quantitiesOf(problem, task, rows) };
+    },
+  });
+  return {
+    settings: best.settings,
+    rounds: best.rounds,
+    limit: best.limit,
+    rows: withErrorsOf(best.quantities, task, best.rows),
+  };
+}
+
+/** Whether the survey's list of wells is full, and its last is both occupied and cut off from its neighbour. */
+function hasLostWells({ landscape, model }: Job, kT: number): boolean {
+  if (landscape.wells.length < LISTED_WELLS) return false;
+  const { wells, energy } = spreadAt(landscape, axisDirections(landscape), kT, model.isQuantum);
+  const [last, ...others] = wells.reverse();
+  if (others.length + 1 < landscape.wells.length) return false;
+  const distance = (well: number[]) => Math.hypot(...well.map((x, i) => (x - last[i]) * landscape.stretch[i]));
+  const nearest = others.reduce((a, b) => (distance(b) < distance(a) ? b : a));
+  return landscape.valueAt(last.map((x, i) => (x + nearest[i]) / 2)) - landscape.valueAt(last) > 10 * energy;
+}
+
+export function integrate(job: Job): Integral {
+  const { task, landscape, model, samples } = job;
+  const d = landscape.names.length;
+  const isSampled = samples !== undefined || d > MOST_LATTICE_COORDINATES;
+  const isRough = model.rough.some((formula) => formula.parts().some(({ operation }) => KINKS.includes(operation)));
+  const hasPanels = !isSampled && (d === 1 || (d === 2 && isRough));
+  const temperatures = [...sortedUnique(task.temperatures.values)];
+  const bands = hasPanels ? [temperatures] : bandsOf(job, temperatures, isSampled ? SAMPLING_BAND : LATTICE_BAND);
+  const parts = bands.map((band) => {
+    const part = { ...job, task: atTemperatures(task, band), budget: job.budget / bands.length };
+    if (!isSampled)
+      return hasPanels
+        ? byRefinement(part, panelRule(part), "panels")
+        : byRefinement(part, latticeRule(part), "lattice");
+    return bySampling(part, chartAt(job, band[band.length >> 1], band[band.length - 1]));
+  });
+  const rows = new Map(parts.flatMap((part, b) => part.rows.map((row, t) => [bands[b][t], row])));
+  const excess = ({ rounds }: Integral) => rounds?.at(-1)?.excess ?? Infinity;
+  const worst = parts.reduce((a, b) => (excess(b) > excess(a) ? b : a));
+  const centres = parts.reduce((sum, { settings }) => sum + Number(settings.centres), 0);
+  const isLost = !hasPanels && hasLostWells(job, temperatures[temperatures.length - 1]);
+  return {
+    ...worst,
+    ...(isLost && {
+      incomplete: true,
+      limit: "The potential has more separate wells than could be listed, so some may be missing.",
+    }),
+    settings: { ...worst.settings, centres },
+    rows: task.temperatures.values.map((kT) => rows.get(kT) as Row),
+  };
+}

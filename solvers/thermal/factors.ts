@@ -1,0 +1,161 @@
+/** Coordinates that the potential does not couple are independent systems: their ln Z, E and C add. */
+import type { Formula } from "../formula";
+import { axesOf, fullPotential, PURE, type Observable, type Problem } from "../problem";
+import { excessOf, OBSERVED, type Averages, type Row, type ThermalTask } from "./averages";
+import { sumOf, termsOf } from "./terms";
+
+/** Formulas that each hold the coordinates of one group, or none. */
+type Product = Formula[];
+
+const MOST_PRODUCTS = 200;
+
+/** The problem of some of the coordinates, in a potential of their own. */
+export function restricted(problem: Problem, names: string[], potential: Formula): Problem {
+  const kept = (_: unknown, i: number) => names.includes(problem.domain.coordinates[i]);
+  const masses = problem.system.kind === "hamiltonian" ? problem.system.masses.filter(kept) : [];
+  return {
+    ...problem,
+    domain: { kind: "product", coordinates: names, axes: axesOf(problem).filter(kept) },
+    system: { kind: "hamiltonian", masses, potential: [[{ re: potential, im: potential.constant(0) }]], coulomb: 0 },
+  };
+}
+
+function joined(groups: string[][], names: readonly string[], order: string[]): string[][] {
+  const touched = groups.filter((group) => group.some((name) => names.includes(name)));
+  const union = order.filter((name) => touched.flat().includes(name));
+  return groups.flatMap((group) => (group === touched[0] ? [union] : touched.includes(group) ? [] : [group]));
+}
+
+/** A formula as a sum of products over the groups, if it is a short one. */
+function productsOf(formula: Formula, groups: string[][]): Product[] | undefined {
+  const isWithinOne = ({ variables }: Formula) =>
+    groups.some((group) => variables.every((name) => group.includes(name)));
+  const multiply = (a?: Product[], b?: Product[]) =>
+    a && b && a.length * b.length <= MOST_PRODUCTS ? a.flatMap((x) => b.map((y) => [...x, ...y])) : undefined;
+  if (isWithinOne(formula)) return [[formula]];
+  const { operation, operands } = formula;
+  const [a, b] = operands;
+  const first = productsOf(a, groups);
+  if (operation === "neg") return multiply(first, [[a.constant(-1)]]);
+  if (operation === "mul") return multiply(first, productsOf(b, groups));
+  if (operation === "div" && isWithinOne(b)) return multiply(first, [[b.constant(1).over(b)]]);
+  if (operation === "pow" && b.value !== undefined && [2, 3, 4].includes(b.value)) {
+    return new Array<Product[] | undefined>(b.value).fill(first).reduce(multiply);
+  }
+  if (operation !== "add" && operation !== "sub") return undefined;
+  const second = first && productsOf(operation === "add" ? b : b.apply("neg"), groups);
+  return second && first.length + second.length <= MOST_PRODUCTS ? [...first, ...second] : undefined;
+}
+
+/** The sets of coordinates that neither the potential nor an observable binds together. */
+function groupsOf(names: string[], terms: Formula[], observables: Observable[]): string[][] {
+  let groups = terms.reduce(
+    (all, term) => joined(all, term.variables, names),
+    names.map((name) => [name]),
+  );
+  for (const term of observables.flatMap(({ position }) => termsOf(position))) {
+    if (!productsOf(term, groups)) groups = joined(groups, term.variables, names);
+  }
+  return groups;
+}
+
+/** An observable as a sum of products of the groups' own, which are added to `wanted`. */
+function recipeFor(observable: Observable, names: string[], groups: string[][], wanted: Observable[][]) {
+  const { position, momentumSquared } = observable;
+  const ask = (g: number, formula: Formula, squares: number[], unit = observable.unit) => {
+    const momentum = squares.map(() => 0);
+    const name = `${observable.name}${"'".repeat(wanted[g].length)}`;
+    return {
+      g,
+      index: OBSERVED + wanted[g].push({ name, unit, position: formula, momentum, momentumSquared: squares }) - 1,
+    };
+  };
+  const groupOf = ({ variables }: Formula) =>
+    groups.findIndex((group) => variables.every((name) => group.includes(name)));
+  const terms = termsOf(position);
+  const additive = groups.map((group, g) => {
+    const own = sumOf(
+      terms.filter((term) => groupOf(term) === g),
+      position,
+    );
+    return [
+      ask(
+        g,
+        own,
+        group.map((name) => momentumSquared[names.indexOf(name)]),
+      ),
+    ];
+  });
+  const mixed = terms.filter((term) => groupOf(term) < 0).flatMap((term) => productsOf(term, groups) ?? []);
+  // A factor has no unit of its own, so it is asked for relative accuracy.
+  const products = mixed.map((product) =>
+    groups.flatMap((group, g) => {
+      const own = product.filter((factor) => groupOf(factor) === g);
+      return own.length > 0
+        ? [
+            ask(
+              g,
+              own.reduce((a, b) => a.times(b)),
+              group.map(() => 0),
+              PURE,
+            ),
+          ]
+        : [];
+    }),
+  );
+  return [...additive, ...products];
+}
+
+/** `solve` does one independent system, with a share of the effort. */
+export async function byFactors(
+  problem: Problem,
+  task: ThermalTask,
+  solve: (part: Problem, task: ThermalTask, share: number) => Averages | Promise<Averages>,
+): Promise<Averages> {
+  const { system, domain } = problem;
+  const names = domain.coordinates;
+  const isPlain = domain.kind === "product" && system.kind === "hamiltonian" && system.potential.length === 1;
+  const terms = isPlain ? termsOf(fullPotential(problem).re) : [];
+  const groups = isPlain ? groupsOf(names, terms, task.observables) : [names];
+  if (groups.length === 1) return solve(problem, task, 1);
+
+  const wanted = groups.map((): Observable[] => []);
+  const recipes = task.observables.map((observable) => recipeFor(observable, names, groups, wanted));
+  const parts: Averages[] = [];
+  for (const [g, group] of groups.entries()) {
+    const own = terms.filter(({ variables }) => (variables.length === 0 ? g === 0 : group.includes(variables[0])));
+    const part = restricted(problem, group, sumOf(own, fullPotential(problem).re));
+    const tolerance = task.tolerance / (group.length > 1 ? 2 : 30 * groups.length);
+    parts.push(
+      await solve(
+        part,
+        { ...task, tolerance, observables: wanted[g] },
+        1 / groups.filter(({ length }) => length > 1 || group.length === 1).length,
+      ),
+    );
+  }
+
+  const extensive = [0, 1, 2].map((index) => groups.map((_, g) => [{ g, index }]));
+  const rows = task.temperatures.values.map((_, t): Row => {
+    const results = [...extensive, ...recipes].map((recipe) => {
+      let [value, error] = [0, 0];
+      for (const product of recipe) {
+        const factors = product.map(({ g, index }) => [parts[g].rows[t].values[index], parts[g].rows[t].errors[index]]);
+        const [term, doubt] = factors.reduce(([a, da], [b, db]) => [a * b, Math.abs(a) * db + (Math.abs(b) + db) * da]);
+        value += term;
+        error += doubt + Number.EPSILON * Math.abs(term);
+      }
+      return { value, error };
+    });
+    return { values: results.map(({ value }) => value), errors: results.map(({ error }) => error) };
+  });
+  const excess = (g: number) => excessOf(problem, { ...task, observables: wanted[g] }, parts[g].rows);
+  const worst = parts[[...parts.keys()].reduce((a, b) => (excess(b) > excess(a) ? b : a))];
+  return {
+    ...worst,
+    rows,
+    settings: { ...worst.settings, independent_systems: groups.length },
+    incomplete: parts.some(({ incomplete }) => incomplete),
+    densities: async (temperatures) => (await Promise.all(parts.map((part) => part.densities(temperatures)))).flat(),
+  };
+}

@@ -1,0 +1,183 @@
+/**
+ * Gaussian resolution of the density matrix (Frantsuzov, Neumaier and Mandelshtam, Chem. Phys. Lett., 2003).
+ * exp(-tau H) applied to a delta function at q is approximated by a Gaussian g_q, and at tau = 1 / 2kT
+ *
+ *     Z = integral <g_q|P|g_q> dq,    <A> = integral <g_q|A P|g_q> dq / Z,
+ *
+ * where P projects on the symmetry of bosons or fermions. With reflection symmetry, the even and the odd part of each
+ * Gaussian move on their own, and both are added.
+ */
+import type { GaussianOptions } from "../../catalog/methods/thermal";
+import { linspace, sortedUnique } from "../../numerics/arrays";
+import { checkedAgainst } from "../../numerics/refine";
+import type { Observable, Problem } from "../../problem";
+import { OutOfReach, type Context, type Solution, type Warning } from "../../result";
+import { excessOf, hottestOf, LOG_Z, quantitiesOf, solutionOf, withErrorsOf } from "../averages";
+import type { Averages, Row, ThermalTask } from "../averages";
+import { densitiesOf, overGrid, thermalBox } from "../centres/density";
+import { integrate, MOST_LATTICE_COORDINATES } from "../centres/integrate";
+import { BUDGET, type Job, type Model } from "../centres/job";
+import { Sums } from "../centres/sums";
+import { floorsOf, landscapeOf, requireBottom, type Landscape } from "../landscape";
+import { permutations, symmetrised } from "../particles";
+import { mirrorOf, requireIdentical } from "../symmetries";
+import { GaussianWeight, type Resolution } from "./weight";
+
+type Task = ThermalTask & { options: GaussianOptions };
+type Integral = Omit<Averages, "densities">;
+
+const APPROXIMATE: Warning = {
+  code: "approximate-method",
+  message:
+    "gaussian_resolution is exact only in a harmonic potential. Elsewhere it has an error that no refinement removes " +
+    "and that the estimates leave out: about 1% in averages, and more in Z and at low temperature.",
+};
+
+/**
+ * In a well that is softer than harmonic a Gaussian merges with its image, and the motion is singular. Then the whole
+ * run is repeated with the next cut-off, which moves averages by about 1e-5 and 1e-3 of their size. Empirical.
+ */
+const CUT_OFFS = [1e-8, 1e-5, 1e-3];
+
+/** The part that is even about the mirror point; the odd part has no average. */
+function evenPart(observable: Observable, names: string[], mirror: number[]): Observable {
+  const { position } = observable;
+  const images = names.map((name, i) => [name, position.constant(2 * mirror[i]).minus(position.variable(name))]);
+  return { ...observable, position: position.plus(position.substitute(Object.fromEntries(images))).over(2) };
+}
+
+function modelOf(landscape: Landscape, task: Task, reflection?: Resolution["reflection"]): Model {
+  const { names, stretch, wells } = landscape;
+  const { statistics } = task;
+  const isReflected = reflection !== undefined;
+  let centre = isReflected ? mirrorOf(landscape) : wells[0].at;
+  let { observables } = task;
+  if (statistics) {
+    requireIdentical(landscape, statistics);
+    centre = new Array(names.length).fill(centre.reduce((a, b) => a + b) / names.length);
+    observables = observables.map((each) => symmetrised(each, names));
+  }
+  if (isReflected) observables = observables.map((each) => evenPart(each, names, centre));
+  const group = statistics ? permutations(names.length) : [{ order: [...names.keys()], sign: 1 }];
+  const resolution: Resolution = {
+    landscape,
+    frame: { names, stretch, origin: centre },
+    observables,
+    floors: floorsOf(task),
+    reflection,
+    exchanges: group.map(({ order, sign }) => ({
+      order,
+      flip: 1,
+      weight: (statistics === "fermions" ? sign : 1) / group.length,
+    })),
+  };
+  return {
+    isQuantum: true,
+    symmetry: { exchange: statistics !== undefined, reflection: isReflected },
+    centre,
+    rough: [],
+    integrand: (temperatures, accuracy, level) => new GaussianWeight(resolution, temperatures, accuracy, level),
+  };
+}
+
+/** The paper's rule: equal weights on a uniform grid that includes its ends. */
+function onPinnedGrid(job: Job, points: number[], { from, to }: GaussianOptions): Integral {
+  const { problem, task, context, model } = job;
+  // Few points do best in a tight box, where the cut tails cost about as much as the spacing.
+  const height = Math.min(1.2 * Math.min(...points), 8 - Math.log(task.tolerance));
+  const box = thermalBox(job, hottestOf(task), height).map((range, i) => ({
+    from: from?.[i] ?? range.from,
+    to: to?.[i] ?? range.to,
+  }));
+  const axes = box.map((range, i) => linspace(range.from, range.to, points[i]));
+  const logWeight = axes.reduce((sum, x) => sum + Math.log(x[1] - x[0]), 0);
+  const temperatures = [...sortedUnique(task.temperatures.values)];
+  const integrand = model.integrand(temperatures, Math.max(Math.min(task.tolerance, 1e-4) / 30, 2e-15), 3);
+  const sums = new Sums(integrand);
+  const centres = points.reduce((a, b) => a * b);
+  let done = 0;
+  overGrid(axes, (centre) => {
+    context.progress(`${centres} centres`, done++ / centres);
+    integrand.addTo(sums, centre, logWeight);
+  });
+  const rows = sums.rows();
+  if (!rows.every(({ values }) => Number.isFinite(values[LOG_Z]))) {
+    throw new OutOfReach(
+      "empty-grid",
+      "No centre of the pinned grid lies near a well. Use more points, or move from and to.",
+    );
+  }
+  const { size } = problem.unit({ length: 1 });
+  return {
+    rows: task.temperatures.values.map((kT) => rows[temperatures.indexOf(kT)]),
+    settings: {
+      points,
+      centres,
+      rule: "grid",
+      from: box.map((range) => range.from / size),
+      to: box.map((range) => range.to / size),
+    },
+  };
+}
+
+/** The finer run is refined only until its own errors are small beside those of the pinned grid. */
+function withFinerRun(job: Job, pinned: Integral): Integral {
+  const { problem, task } = job;
+  const asSolution = ({ rows }: { rows: Row[] }) => ({ settings: {}, quantities: quantitiesOf(problem, task, rows) });
+  for (
+    let tolerance = Math.max(task.tolerance / 3, 1e-4);
+    ;
+    tolerance = Math.max(task.tolerance / 3, tolerance / 300)
+  ) {
+    const finer = integrate({ ...job, task: { ...task, tolerance } });
+    const { quantities, limit } = checkedAgainst<Solution>(asSolution(pinned), asSolution(finer));
+    const rows = withErrorsOf(quantities, task, pinned.rows);
+    const doubt = excessOf(problem, task, finer.rows);
+    const canGain = tolerance > task.tolerance / 3 && doubt * task.tolerance <= tolerance;
+    if (!canGain || doubt < excessOf(problem, task, rows) / 10) return { ...pinned, rows, limit };
+  }
+}
+
+function resolve(problem: Problem, task: Task, context: Context, landscape: Landscape, model: Model): Solution {
+  const { points, seed, symmetry = "none" } = task.options;
+  const hasGrid = points !== undefined && points.length <= MOST_LATTICE_COORDINATES;
+  const samples = task.options.samples ?? (hasGrid ? undefined : points?.reduce((a, b) => a * b));
+  const job: Job = {
+    problem,
+    task,
+    context,
+    landscape,
+    model,
+    budget: BUDGET,
+    samples,
+    seed,
+  };
+  let integral = hasGrid ? onPinnedGrid(job, points, task.options) : integrate(job);
+  if (hasGrid && context.estimate) integral = withFinerRun(job, integral);
+  const cancels = task.statistics === "fermions" && integral.limit?.startsWith("Rounding");
+  return solutionOf(problem, task, {
+    ...integral,
+    settings: { ...integral.settings, symmetry },
+    limit: cancels
+      ? "The exchange terms of cold fermions cancel to rounding. Raise the temperature, or use method = sum_over_states."
+      : integral.limit,
+    warnings: [APPROXIMATE],
+    densities: (temperatures) => densitiesOf(job, temperatures),
+  });
+}
+
+export function solveByGaussians(problem: Problem, task: Task, context: Context): Solution {
+  const landscape = landscapeOf(problem, task);
+  requireBottom(landscape, "gaussian_resolution");
+  if (task.options.symmetry !== "reflection")
+    return resolve(problem, task, context, landscape, modelOf(landscape, task));
+  for (let k = 0; ; k++) {
+    const reflection = { cutOff: CUT_OFFS[k], isTentative: k + 1 < CUT_OFFS.length };
+    try {
+      const solution = resolve(problem, task, context, landscape, modelOf(landscape, task, reflection));
+      return { ...solution, settings: { ...solution.settings, cut_off: reflection.cutOff } };
+    } catch (error) {
+      if (!(error instanceof OutOfReach && error.code === "stiff" && reflection.isTentative)) throw error;
+    }
+  }
+}

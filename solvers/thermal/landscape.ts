@@ -1,0 +1,147 @@
+/** The potential as the thermal methods see it: whether it confines, where its wells are, and how far they reach. */
+import type { Formula } from "../formula";
+import { Surface, surveyOf, type Survey } from "../levels/grid/survey";
+import { descend } from "../levels/grid/survey/descent";
+import { centrifugal } from "../levels/grid/survey/surface";
+import { lineOperator } from "../levels/line/operator";
+import { surveyOf as surveyOfLine } from "../levels/line/survey";
+import { inUnit, type Axis, type Problem } from "../problem";
+import { OutOfReach, SolveError } from "../result";
+import { hottestOf, type ThermalTask } from "./averages";
+
+export interface Well {
+  at: number[];
+  value: number;
+}
+
+export interface Box {
+  from: number;
+  to: number;
+}
+
+export interface Landscape {
+  survey: Survey;
+  axes: readonly Axis[];
+  names: string[];
+  /** The square roots of the masses. */
+  stretch: number[];
+  /** The potential of the first channel, with the centrifugal terms. */
+  formula: Formula;
+  /** The deepest first. */
+  wells: Well[];
+  /** Infinite outside the domain. */
+  valueAt(point: number[]): number;
+  /** The box that holds the wells' surroundings up to an energy. */
+  boxBelow(energy: number): Box[];
+  place(point: ArrayLike<number>): string;
+  requireDefinedAt(point: ArrayLike<number>): void;
+}
+
+const MOST_LINE_WELLS = 400;
+
+export const notConfined = (reason: string) =>
+  new SolveError(
+    "not-confined",
+    `The system is not confined, so it has no partition function: ${reason}. ` +
+      "Give the domain walls (such as max = ... on a radial one), or add a trap to the potential.",
+  );
+
+/** exp(-U / kT) must be integrable along the lowest way out of each open end. */
+function requireConfined({ surface, exits, fault }: Survey, task: ThermalTask): void {
+  const unit = surface.problem.unit({ energy: 1 });
+  for (const { axis, side, limit, path } of exits) {
+    const where = `as ${surface.names[axis]} -> ${side ? "inf" : "-inf"}`;
+    const [, near, far] = path;
+    const distance = ({ position }: typeof near) => Math.abs(position[axis] - path[0].position[axis]);
+    const growth = (far.value - near.value) / Math.log(distance(far) / distance(near));
+    if (Number.isNaN(limit)) throw notConfined(`the potential keeps oscillating ${where}`);
+    if (limit === -Infinity) throw notConfined(`the potential falls without limit ${where}`);
+    if (limit < Infinity) {
+      const valley = surface.axes.length > 1 ? "the lowest valley of the potential" : "the potential";
+      throw notConfined(`${valley} levels off at ${inUnit(limit, unit, 4)} ${where}`);
+    }
+    if (far.value < Infinity && growth <= hottestOf(task) * 1.001) {
+      const temperature = inUnit(hottestOf(task), task.temperatures.unit);
+      throw notConfined(`the potential rises too slowly ${where} to hold it at temperature ${temperature}`);
+    }
+  }
+  if (fault) throw fault;
+}
+
+/** Where the floor of the valley from a well reaches an energy, on one side of one axis. */
+function reachOf(surface: Surface, well: Well, width: number, axis: number, side: number, energy: number): number {
+  const free = [...well.at.keys()].filter((other) => other !== axis);
+  const end = side > 0 ? surface.axes[axis].to : surface.axes[axis].from;
+  let inside = well.at;
+  const isBelow = (x: number) => {
+    const { position, value } = descend(surface, inside.with(axis, x), free);
+    if (value <= energy) inside = [...position];
+    return value <= energy;
+  };
+  const at = (r: number) => (r < Math.abs(end - well.at[axis]) ? well.at[axis] + side * r : end);
+  let [low, high] = [0, width];
+  for (; isBelow(at(high)); [low, high] = [high, 2 * high]) if (at(high) === end || high > 1e30) return at(high);
+  for (let step = 0; step < 60 && high - low > 0.02 * high; step++) {
+    const middle = (low + high) / 2;
+    if (isBelow(at(middle))) low = middle;
+    else high = middle;
+  }
+  return at(high);
+}
+
+function withCentrifugalTerms({ formulas, axes, masses }: Surface): Formula {
+  return axes.reduce((sum, axis, i) => {
+    const x = sum.variable(axis.name);
+    const [radius, unitRadiusAt] = axis.kind === "angle" ? [x.apply("sin"), Math.PI / 2] : [x, 1];
+    return sum.plus(x.constant(centrifugal(axis, unitRadiusAt) / (2 * masses[i])).over(radius.apply("pow", 2)));
+  }, formulas[0]);
+}
+
+/** Throws unless the system has a partition function at every temperature of the task. */
+export function landscapeOf(problem: Problem, task: ThermalTask): Landscape {
+  const surface = Surface.of(problem);
+  const survey = surveyOf(surface);
+  requireConfined(survey, task);
+  const { axes, names, masses } = surface;
+  let wells = survey.wells.map(({ position, value }) => ({ at: [...position], value }));
+  if (axes.length === 1 && surface.channels === 1) {
+    const isNew = (x: number) =>
+      survey.wells.every(({ position, widths }) => Math.abs(x - position[0]) > 1e-3 * widths[0]);
+    const more = surveyOfLine(lineOperator(problem)).minima.slice(0, MOST_LINE_WELLS).filter(isNew);
+    wells = [...wells, ...more.map((x) => ({ at: [x], value: surface.at([x]) }))];
+  }
+  wells.sort((a, b) => a.value - b.value);
+  return {
+    survey,
+    axes,
+    names,
+    wells,
+    stretch: masses.map(Math.sqrt),
+    formula: withCentrifugalTerms(surface),
+    valueAt: (point) => (point.every((x, i) => x >= axes[i].from && x <= axes[i].to) ? surface.at(point) : Infinity),
+    boxBelow(energy) {
+      const held = wells.filter(({ value }, k) => k === 0 || value < energy);
+      return axes.map((axis, i) => {
+        if (axis.kind === "periodic") return axis;
+        const [from, to] = [-1, 1].map((side) => {
+          const outermost = held.reduce((a, b) => (side * (b.at[i] - a.at[i]) > 0 ? b : a));
+          return reachOf(surface, outermost, survey.wells[0].widths[i], i, side, energy);
+        });
+        return { from, to };
+      });
+    },
+    place: (point) => surface.place(Array.from(point)),
+    requireDefinedAt: (point) => surface.requireDefinedAt(Array.from(point)),
+  };
+}
+
+/** A Coulomb well has levels, but no classical or Gaussian weight. */
+export function requireBottom({ survey, wells, place }: Landscape, method: string): void {
+  const pole = survey.poles.at(0)?.position ?? wells.find(({ value }) => value === -Infinity)?.at;
+  if (!pole) return;
+  const message = `The potential falls without limit at ${place(pole)}, which ${method} cannot take. Soften it, or use method = sum_over_states.`;
+  throw new OutOfReach("unbounded-below", message);
+}
+
+/** The sizes below which the observables need not be resolved. */
+export const floorsOf = ({ observables }: ThermalTask): number[] => observables.map(({ unit }) => 1e-3 * unit.size);

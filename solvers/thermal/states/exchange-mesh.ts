@@ -1,0 +1,213 @@
+/**
+ * The levels of interacting bosons or fermions. All particles share one sine or Fourier mesh, and the basis is the
+ * symmetrised or antisymmetrised products of its functions: one for each ascending list of nodes. Lists at which the
+ * potential is above a cutoff are left out, and the same cutoff sets the spacing and the box.
+ */
+import { hasOnlyHardWalls } from "../../catalog/traits";
+import { placeMesh, type PlacedMesh } from "../../levels/lagrange/placed-mesh";
+import { dot, linspace, tabulate } from "../../numerics/arrays";
+import { refine, type Trial } from "../../numerics/refine";
+import { lowestEigenpairs } from "../../numerics/symmetric-eigen";
+import { DIRICHLET, type Axis, type Problem } from "../../problem";
+import { OutOfReach, SolveError, type Context } from "../../result";
+import { hottestOf, quantitiesOf, withErrorsOf, type Averages, type Row, type ThermalTask } from "../averages";
+import { axisDirections, spreadAt } from "../centres/widths";
+import type { Density } from "../figures";
+import type { Box, Landscape } from "../landscape";
+import { orderings } from "../particles";
+import { ensembleOf, ONE_PARTICLE } from "./ensemble";
+import { tooManyLevels } from "./level-sum";
+
+/** A full diagonalisation of this size takes about twenty seconds. */
+const MOST_STATES = 2400;
+const MOST_LISTS = 3e5;
+const GROWTH = 1.6;
+const CURVE_POINTS = 400;
+
+interface Basis {
+  box: Box;
+  mesh: PlacedMesh;
+  lists: number[][];
+  potential: number[];
+}
+
+/** One particle's move from node `from` to node `to` takes basis state `column` to `row`, times `factor`. */
+type Hop = (row: number, column: number, from: number, to: number, factor: number) => void;
+
+function ascendingLists(length: number, nodes: number, gap: number): number[][] | undefined {
+  let lists: number[][] = [[]];
+  for (let particle = 0; particle < length; particle++) {
+    if (lists.length * nodes > (particle + 1) * MOST_LISTS) return undefined;
+    lists = lists.flatMap((list) => {
+      const first = (list.at(-1) ?? -gap) + gap;
+      return Array.from({ length: Math.max(0, nodes - first) }, (_, k) => [...list, first + k]);
+    });
+  }
+  return lists;
+}
+
+/** The mesh for kinetic and potential energies up to `height` above the bottom; undefined if it is too large. */
+function basisFor(landscape: Landscape, height: number, areFermions: boolean): Basis | undefined {
+  const { axes, stretch, wells, names } = landscape;
+  const cutoff = wells[0].value + height;
+  const ranges = landscape.boxBelow(cutoff);
+  const box = { from: Math.min(...ranges.map(({ from }) => from)), to: Math.max(...ranges.map(({ to }) => to)) };
+  const isRing = axes[0].kind === "periodic";
+  const points =
+    (Math.ceil(((box.to - box.from) * stretch[0] * Math.sqrt(2 * height)) / Math.PI) + names.length) | Number(isRing);
+  const all = ascendingLists(names.length, points, Number(areFermions));
+  if (!all) return undefined;
+  const axis: Axis = isRing ? axes[0] : { name: names[0], kind: "interval", ...box, left: DIRICHLET, right: DIRICHLET };
+  const mesh = placeMesh(axis, { mesh: isRing ? "fourier" : "sine", points, scale: 1, centre: 0 });
+  const positionOf = (list: number[]) => list.map((node) => mesh.positions[node]);
+  const values = all.map((list) => landscape.valueAt(positionOf(list)));
+  all.forEach((list, k) => Number.isNaN(values[k]) && landscape.requireDefinedAt(positionOf(list)));
+  const isKept = (_: unknown, k: number) => values[k] < cutoff;
+  const lists = all.filter(isKept);
+  return lists.length > MOST_STATES ? undefined : { box, mesh, lists, potential: values.filter(isKept) };
+}
+
+function forEachHop({ lists, mesh }: Basis, areFermions: boolean, visit: Hop): void {
+  const rows = new Map(lists.map((list, row) => [list.join(), row]));
+  lists.forEach((list, column) =>
+    list.forEach((from, particle) => {
+      const rest = list.toSpliced(particle, 1);
+      for (let to = 0, place = 0; to < mesh.positions.length; to++) {
+        while (rest[place] < to) place++;
+        const moved = rest.toSpliced(place, 0, to);
+        const row = rows.get(moved.join());
+        if (row === undefined) continue;
+        const factor = areFermions ? (-1) ** (place - particle) : Math.sqrt(orderings(list) / orderings(moved));
+        visit(row, column, from, to, factor);
+      }
+    }),
+  );
+}
+
+/** The density of one particle, from its reduced density matrix on the mesh. */
+function densityOf(
+  basis: Basis,
+  areFermions: boolean,
+  energies: Float64Array,
+  states: Float64Array[],
+  kT: number,
+  x: Float64Array,
+) {
+  const { mesh, lists } = basis;
+  const n = mesh.positions.length;
+  const weights = energies.map((energy) => Math.exp((energies[0] - energy) / kT)).filter((weight) => weight > 1e-6);
+  const total = lists[0].length * weights.reduce((a, b) => a + b);
+  const amplitudes = lists.map((_, row) => weights.map((weight, k) => Math.sqrt(weight / total) * states[k][row]));
+  const matrix = Array.from({ length: n }, () => new Float64Array(n));
+  forEachHop(basis, areFermions, (row, column, from, to, factor) => {
+    matrix[from][to] += factor * dot(amplitudes[row], amplitudes[column]);
+  });
+  return x.map((at) => {
+    const f = mesh.functionsAt(at);
+    return dot(
+      f,
+      tabulate(n, (i) => dot(matrix[i], f)),
+    );
+  });
+}
+
+function trialOn(problem: Problem, task: ThermalTask, landscape: Landscape, basis: Basis) {
+  const { names, stretch, wells } = landscape;
+  const { mesh, lists, potential } = basis;
+  const areFermions = task.statistics === "fermions";
+  const [size, n, mass, bottom] = [lists.length, mesh.positions.length, stretch[0] ** 2, wells[0].value];
+  const diagonalise = (vectors: boolean) => {
+    const H = new Float64Array(size * size);
+    potential.forEach((value, row) => (H[row * size + row] = value - bottom));
+    forEachHop(basis, areFermions, (row, column, from, to, factor) => {
+      H[row * size + column] += (factor * mesh.laplacian[from * n + to]) / (2 * mass);
+    });
+    return lowestEigenpairs(H, size, { count: size, vectors });
+  };
+  const pairs = diagonalise(task.observables.length > 0);
+  const diagonals = task.observables.map(({ name, position, momentumSquared }) =>
+    // The kinetic energy is what the potential leaves of the level.
+    Float64Array.from(lists, (list, row) => {
+      const point = list.map((node) => mesh.positions[node]);
+      const value = position.compile(names).at(...point) - 2 * mass * momentumSquared[0] * (potential[row] - bottom);
+      if (Number.isFinite(value)) return value;
+      throw new SolveError("not-a-number", `${name} is not finite at ${landscape.place(point)}.`);
+    }),
+  );
+  const rounding = 4 * Number.EPSILON * (pairs.values[size - 1] + Math.abs(bottom));
+  const levels = Array.from(pairs.values, (energy, k) => {
+    const squares = pairs.vectors.at(k)?.map((value) => value * value) ?? [];
+    const kinetic = task.observables.map(({ momentumSquared }) => 2 * mass * momentumSquared[0] * energy);
+    const observed = diagonals.map((diagonal, c) => dot(squares, diagonal) + kinetic[c]);
+    const sizes = diagonals.map((diagonal, c) => dot(squares, diagonal.map(Math.abs)) + Math.abs(kinetic[c]));
+    return {
+      values: [bottom + energy, ...observed],
+      errors: [rounding, ...sizes.map((each) => 100 * Number.EPSILON * each)],
+    };
+  });
+  const rows = ensembleOf(levels, ONE_PARTICLE, task.temperatures.values);
+  const densities = (temperatures: number[]): Density[] => {
+    const { values, vectors } = pairs.vectors.length > 0 ? pairs : diagonalise(true);
+    const box = landscape.axes[0].kind === "periodic" ? landscape.axes[0] : basis.box;
+    const x = linspace(box.from, box.to, CURVE_POINTS);
+    const layers = temperatures.map((kT) => densityOf(basis, areFermions, values, vectors, kT, x));
+    return [{ coordinates: [names[0]], points: [x], layers }];
+  };
+  return {
+    size,
+    rows,
+    densities,
+    settings: { levels: size, points: n },
+    quantities: quantitiesOf(problem, task, rows),
+  };
+}
+
+export function sumOnExchangeMesh(
+  problem: Problem,
+  task: ThermalTask,
+  context: Context,
+  landscape: Landscape,
+): Averages {
+  const { axes, names } = landscape;
+  if (
+    !hasOnlyHardWalls(axes[0]) ||
+    axes[0].kind === "polar" ||
+    axes[0].kind === "angle" ||
+    landscape.survey.poles.length > 0
+  ) {
+    const message =
+      "sum_over_states takes interacting identical particles on a line, a ring or a radius, with hard walls and a potential that has a bottom.";
+    throw new OutOfReach("unsupported", message);
+  }
+  const areFermions = task.statistics === "fermions";
+  const { energy } = spreadAt(landscape, axisDirections(landscape), hottestOf(task), true);
+  const exclusion = areFermions ? names.length * (names.length - 1) : 0;
+  const basisAt = (depth: number) =>
+    basisFor(
+      landscape,
+      energy * (depth + names.length) +
+        exclusion * Math.min(energy, spreadAt(landscape, axisDirections(landscape), 0, true).energy),
+      areFermions,
+    );
+  // Three rounds must fit, even if the first is then too coarse for the tolerance.
+  let depth = 2 - 0.8 * Math.log(task.tolerance);
+  while (depth > 4 && (basisAt(depth)?.lists.length ?? Infinity) > MOST_STATES / GROWTH ** 2.5) depth *= 0.9;
+  const best = refine<Trial & { rows: Row[]; densities: Averages["densities"] }>({
+    tolerance: task.tolerance,
+    context,
+    minRounds: 3,
+    trial(round, previous) {
+      let basis = basisAt(depth);
+      while (basis && basis.lists.length < Math.max(20, GROWTH * (previous?.size ?? 0)))
+        basis = basisAt((depth *= 1.06));
+      if (!basis && round < 3)
+        throw new OutOfReach(
+          "too-large",
+          tooManyLevels(`over ${MOST_STATES} states of ${names.length} interacting particles`),
+        );
+      return basis && trialOn(problem, task, landscape, basis);
+    },
+  });
+  const { settings, rounds, limit, densities } = best;
+  return { settings, rounds, limit, densities, rows: withErrorsOf(best.quantities, task, best.rows) };
+}

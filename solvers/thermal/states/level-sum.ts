@@ -1,0 +1,172 @@
+/** Sums over levels that the `levels` task finds, asking for more of them until the rest no longer matter. */
+import { PURE, type Powers, type Problem, type TaskOf } from "../../problem";
+import { OutOfReach, type Context, type Round } from "../../result";
+import { attempt, type Attempt } from "../../solve";
+import { coldestOf, excessOf, hottestOf, type Averages, type Row, type ThermalTask } from "../averages";
+import { landscapeOf, notConfined } from "../landscape";
+import { densityOfLevels } from "./density";
+import { ensembleOf, type Level, type Particles } from "./ensemble";
+import { Tail, weylCounter } from "./tail";
+
+/** The most levels that are worth finding, by the number of coordinates. Empirical: each takes up to a minute. */
+const AFFORDABLE = [0, 1000, 400, 150];
+const FIRST_COUNT = 6;
+const MOST_ROUNDS = 5;
+/** Levels closer than this share of kT have the same weight, so it does not matter how their states are mixed. */
+const CLOSE = 1e-4;
+
+interface Spectrum {
+  attempt: Attempt;
+  levels: Level[];
+}
+
+async function findLevels(problem: Problem, task: TaskOf<"levels">, context: Context): Promise<Spectrum> {
+  const progress = (message: string, fraction?: number) =>
+    context.progress(`${task.count} levels: ${message}`, fraction);
+  const found = await attempt(problem, task, { ...context, estimate: true, progress, preview() {} });
+  const { quantities } = found.solution;
+  const columns = [quantities.energy, ...task.observables.map(({ name }) => quantities[name])];
+  const { length } = quantities.energy.values;
+  if (length < task.count && !found.solution.incomplete) throw notConfined(`it has only ${length} bound states`);
+  if (length < task.count) throw new OutOfReach("too-large", `Only ${length} of the ${task.count} levels were found.`);
+  const levels = quantities.energy.values.map((_, k) => ({
+    values: columns.map(({ values }) => values[k]),
+    errors: columns.map(({ errors }) => errors?.[k] ?? Infinity),
+  }));
+  return { attempt: found, levels };
+}
+
+/**
+ * The problem and task for levels as accurate as the sums need: to the tolerance times kT, or where exp(-E / kT) is
+ * small and the system frozen, times the gap.
+ */
+function sharpened(problem: Problem, task: ThermalTask, first: Level[], particles: Particles) {
+  const energyUnit = problem.unit({ energy: 1 });
+  const [lowest, next] = first.map(({ values }) => values[0]);
+  const frozen = particles.count === 1 ? Math.min(next - lowest, lowest) / 5 : 0;
+  const scale = Math.min(Math.max(coldestOf(task), frozen), Math.max(energyUnit.size, Math.abs(lowest)));
+  const offset = Math.max(1, Math.abs(lowest) / scale);
+  const unit = (powers: Powers) =>
+    Object.keys(powers).join() === "energy" && powers.energy === 1 ? { ...PURE, size: scale } : problem.unit(powers);
+  const observables = task.observables.map((observable, k) => {
+    const size = Math.max(observable.unit.size, Math.abs(first[0].values[k + 1]));
+    return { ...observable, unit: { ...observable.unit, size: size * offset } };
+  });
+  return {
+    problem: { ...problem, unit },
+    observables,
+    tolerance: Math.max(task.tolerance / (20 * offset * particles.count), 1e-15),
+  };
+}
+
+/**
+ * Within a degenerate set each state's average is arbitrary, and its error says so; but their sum is not. So an error
+ * may also be taken from the change in that sum between two calculations, and from the error of the energy.
+ */
+function withSharedErrors(levels: Level[], others: Level[], kT: number, floors: number[]): Level[] {
+  const energyOf = (k: number) => levels[k]?.values[0] ?? (k < 0 ? -Infinity : Infinity);
+  const result: Level[] = [];
+  for (let start = 0, end = 1; start < levels.length; start = end++) {
+    while (energyOf(end) - energyOf(end - 1) < CLOSE * kT) end++;
+    const set = levels.slice(start, end);
+    const width = (energyOf(end - 1) - energyOf(start)) / kT;
+    const gap = Math.min(energyOf(start) - energyOf(start - 1), energyOf(end) - energyOf(end - 1));
+    const change = (c: number) =>
+      Math.abs(set.reduce((sum, { values }, k) => sum + values[c] - others[start + k].values[c], 0));
+    for (const { values, errors = [] } of set) {
+      const shared = (error: number, c: number) =>
+        2 * change(c) + width * error + floors[c - 1] + (Math.abs(values[c]) * errors[0]) / gap;
+      const least = (error: number, c: number) =>
+        c > 0 && end <= others.length ? Math.min(error, shared(error, c)) : error;
+      result.push({ values, errors: Array.from(errors, least) });
+    }
+  }
+  return result;
+}
+
+export const tooManyLevels = (needed: string) =>
+  `The hottest temperature needs ${needed}, more than a sum over states can afford. ` +
+  "Lower it, loosen the tolerance, or use method = gaussian_resolution or classical.";
+
+/** With `mayDecline`, a sum that cannot reach the tolerance is not begun. */
+export async function sumOverLevels(
+  problem: Problem,
+  task: ThermalTask,
+  context: Context,
+  particles: Particles,
+  mayDecline: boolean,
+): Promise<Averages> {
+  const d = problem.domain.coordinates.length;
+  const landscape = problem.domain.kind === "product" ? landscapeOf(problem, task) : undefined;
+  if (d >= AFFORDABLE.length) {
+    throw new OutOfReach(
+      "too-large",
+      `sum_over_states cannot find the levels of ${d} coupled coordinates. Use method = gaussian_resolution.`,
+    );
+  }
+  const [temperatures, hottest] = [task.temperatures.values, hottestOf(task)];
+  const request = { name: "levels", label: null, below: Infinity, options: {} } as const;
+  const first = await findLevels(
+    problem,
+    { ...request, count: FIRST_COUNT + particles.count, tolerance: 1e-4, observables: task.observables },
+    context,
+  );
+  const sharp = sharpened(problem, task, first.levels, particles);
+  const tailOf = (levels: Level[]) => {
+    const weyl = landscape && weylCounter(landscape, levels[levels.length - 1].values[0], hottest);
+    return new Tail(levels, particles, hottest, d, weyl);
+  };
+  const findSharp = (count: number, tolerance: number) =>
+    findLevels(sharp.problem, { ...request, count, tolerance, observables: sharp.observables }, context);
+
+  const rounds: Round[] = [];
+  let best: (Spectrum & { rows: Row[]; excess: number; limit: string }) | undefined;
+  let [most, tolerance] = [AFFORDABLE[d], sharp.tolerance];
+  let needed = tailOf(first.levels).countFor(task.tolerance / 5);
+  let previous: Level[] | undefined;
+  for (let round = 0; round < MOST_ROUNDS; round++) {
+    if (mayDecline && !best && needed > most)
+      throw new OutOfReach("too-large", tooManyLevels(`about ${needed} levels`));
+    const count = Math.min(needed, most);
+    // Accuracy that the missing levels would swamp is not worth its cost.
+    const spectrum = await findSharp(count, needed > 2 * most ? Math.max(tolerance, 1e-7) : tolerance).catch(
+      (error: unknown) => {
+        if (!(error instanceof OutOfReach) || count < 4 * first.levels.length || (round === MOST_ROUNDS - 1 && !best))
+          throw error;
+        most = count >> 1;
+      },
+    );
+    if (!spectrum && best) break;
+    if (!spectrum) continue;
+    const floors = sharp.observables.map(({ unit }) => (unit.size * tolerance) / 10);
+    const levels = previous ? withSharedErrors(spectrum.levels, previous, coldestOf(task), floors) : spectrum.levels;
+    const tail = tailOf(levels);
+    const summed = ensembleOf(levels, particles, temperatures);
+    const rows = tail.addedTo(summed, temperatures);
+    const [own, excess] = [summed, rows].map((each) => excessOf(problem, task, each));
+    const isShort = excess - own > Math.max(0.3, own / 2);
+    needed = Math.max(isShort ? tail.countFor(task.tolerance / 30) : 0, Math.ceil(1.2 * count) + 2);
+    const limit = isShort
+      ? tooManyLevels(`about ${needed} levels`)
+      : `The errors of the levels limit it. ${spectrum.attempt.solution.limit ?? "Try a looser tolerance."}`;
+    const hasGained = !best || excess < best.excess / 2;
+    if (!best || excess < best.excess) best = { ...spectrum, rows, excess, limit };
+    rounds.push({ size: count, excess });
+    if (excess <= 1 || !hasGained || (isShort && count === most)) break;
+    if (own > 0.5) tolerance = Math.max(tolerance / 30, 1e-15);
+    previous = spectrum.levels;
+  }
+  if (!best) throw new OutOfReach("too-large", tooManyLevels(`about ${needed} levels`));
+  const {
+    attempt: { method, solution },
+    levels,
+  } = best;
+  return {
+    rows: best.rows,
+    rounds,
+    limit: best.limit,
+    incomplete: solution.incomplete,
+    settings: { levels: levels.length, levels_by: method },
+    densities: async (shown) => densityOfLevels(problem, await solution.figures?.(), levels, particles, shown),
+  };
+}

@@ -1,0 +1,58 @@
+/** The sum over states: Z = sum exp(-E_n / kT), and <A> = sum <n|A|n> exp(-E_n / kT) / Z. */
+import { gaussianMisfit } from "../../catalog/methods/thermal";
+import type { Formula } from "../../formula";
+import { fullPotential, type Observable, type Problem } from "../../problem";
+import type { Context, Solution } from "../../result";
+import { solutionOf, type Averages, type ThermalTask } from "../averages";
+import { byFactors, restricted } from "../factors";
+import { landscapeOf } from "../landscape";
+import { symmetrised } from "../particles";
+import { requireIdentical } from "../symmetries";
+import { sumOf, termsOf } from "../terms";
+import { ONE_PARTICLE } from "./ensemble";
+import { sumOnExchangeMesh } from "./exchange-mesh";
+import { sumOverLevels } from "./level-sum";
+
+/** The f for which a formula that treats all particles alike is the sum of f over them, if there is one. */
+function oneBodyPart(formula: Formula, names: string[]): Formula | undefined {
+  const terms = termsOf(formula);
+  if (terms.some(({ variables }) => variables.length > 1)) return undefined;
+  const onFirst = terms.map((term) =>
+    term.substitute(Object.fromEntries(names.map((name) => [name, term.variable(names[0])]))),
+  );
+  return sumOf(termsOf(sumOf(onFirst, formula).over(names.length)), formula);
+}
+
+/** Particles that do not interact need only the levels of one. */
+function ofIdenticalParticles(problem: Problem, task: ThermalTask, context: Context, mayDecline: boolean) {
+  const names = problem.domain.coordinates;
+  const landscape = landscapeOf(problem, task);
+  requireIdentical(landscape, task.statistics ?? "");
+  const observables = task.observables.map((each) => symmetrised(each, names));
+  const potential = oneBodyPart(fullPotential(problem).re, names);
+  const own = observables.flatMap(({ position, momentumSquared, ...rest }): Observable[] => {
+    const part = oneBodyPart(position, names);
+    return part ? [{ ...rest, position: part, momentum: [0], momentumSquared: [momentumSquared[0]] }] : [];
+  });
+  if (!potential || own.length < observables.length)
+    return sumOnExchangeMesh(problem, { ...task, observables }, context, landscape);
+  const particles = { count: names.length, areFermions: task.statistics === "fermions" };
+  return sumOverLevels(
+    restricted(problem, [names[0]], potential),
+    { ...task, observables: own },
+    context,
+    particles,
+    mayDecline,
+  );
+}
+
+export async function solveBySum(problem: Problem, task: ThermalTask, context: Context): Promise<Solution> {
+  const mayDecline = task.method === undefined && gaussianMisfit(problem, task) === undefined;
+  const averages: Averages =
+    task.statistics && problem.domain.coordinates.length > 1
+      ? await ofIdenticalParticles(problem, task, context, mayDecline)
+      : await byFactors(problem, task, (part, partTask) =>
+          sumOverLevels(part, partTask, context, ONE_PARTICLE, mayDecline),
+        );
+  return solutionOf(problem, task, averages);
+}
