@@ -1,0 +1,156 @@
+/**
+ * The grid on one axis: the potential-optimised discrete variable representation of Echave and Clary, Chem. Phys. Lett.
+ * 190 (1992). The reference's states below a cutoff are mixed so that the position is diagonal. Walls, jumps and
+ * singularities are then in the functions, and the spectrum ends at the cutoff, which keeps the recursion short.
+ */
+import type { Formula } from "../../formula";
+import type { Range } from "../../levels/grid/survey/profile";
+import { JoinedMesh } from "../../levels/lagrange/joined-mesh";
+import { placeMesh } from "../../levels/lagrange/placed-mesh";
+import { BASE_DEGREE, partition } from "../../levels/line/partition";
+import type { Survey as LineSurvey } from "../../levels/line/survey";
+import { linspace, sortedUnique, stacked, tabulate } from "../../numerics/arrays";
+import { dense, product, transpose, type Dense } from "../../numerics/dense";
+import { element } from "../../numerics/element";
+import { lowestByInversion, lowestEigenpairs } from "../../numerics/symmetric-eigen";
+import type { Axis } from "../../problem";
+import { OutOfReach } from "../../result";
+
+export const MOST_POINTS = 700;
+const MOST_NODES = 2400;
+/** The phase, at the cutoff, for each node of the mesh on which the reference is solved. Empirical. */
+const PHASE_PER_NODE = 1.5;
+
+export interface AxisBasis {
+  positions: Float64Array;
+  /** The kinetic energy plus the reference, with its lowest and highest eigenvalue. */
+  matrix: Dense;
+  spectrum: [number, number];
+  /** The reference at the positions. */
+  reference: Float64Array;
+  /** Row i holds the grid's functions at point i. */
+  functionsAt(points: Float64Array): Dense;
+  /** A rule for integrals over the axis with its measure. */
+  quadrature(): { points: Float64Array; weights: Float64Array };
+  momentumSquared(): Dense;
+}
+
+/** About how many states of the reference lie below an energy, by WKB. */
+export function statesBelow({ points, operator }: LineSurvey, box: Range): (energy: number) => number {
+  const edges = sortedUnique([...linspace(box.from, box.to, 200), ...points.filter((x) => x > box.from && x < box.to)]);
+  const middles = edges.subarray(1).map((x, i) => (x + edges[i]) / 2);
+  const [values, inertia] = [operator.U.sample([middles]), operator.w.at(middles[0]) / operator.p.at(middles[0])];
+  return (energy) =>
+    values.reduce((sum, U, i) => (U < energy ? sum + Math.sqrt(inertia * (energy - U)) * (edges[i + 1] - edges[i]) : sum), 0) / Math.PI;
+}
+
+/** Rows of a matrix times their weights. */
+const weighted = ({ values, rows, columns }: Dense, weights: ArrayLike<number>) =>
+  dense(values.map((value, i) => value * weights[Math.floor(i / columns)]), rows);
+
+const sandwich = (functions: Dense, weights: ArrayLike<number>) => product(transpose(functions), weighted(functions, weights));
+
+function asColumns(vectors: Float64Array[]): Dense {
+  const count = vectors.length;
+  return dense(tabulate(count * vectors[0].length, (i) => vectors[i % count][Math.floor(i / count)]), vectors[0].length);
+}
+
+/**
+ * The variable to diagonalise, on [0, 1], and its inverse. At an end of the domain it is flat, as the cosine is for a
+ * sine grid; otherwise the cutoff would leave a slowly vanishing error there.
+ */
+function gridVariable(left: boolean, right: boolean): [(s: number) => number, (g: number) => number] {
+  if (left && right) return [(s) => Math.sin((Math.PI * s) / 2) ** 2, (g) => (2 / Math.PI) * Math.asin(Math.sqrt(g))];
+  if (right) return [(s) => 1 - (1 - s) ** 2, (g) => 1 - Math.sqrt(1 - g)];
+  return left ? [(s) => s * s, Math.sqrt] : [(s) => s, (g) => g];
+}
+
+function gaussRule(mesh: JoinedMesh, { operator }: LineSurvey) {
+  const gauss = element(mesh.pieces[0].rule.size + 3);
+  const points = stacked(mesh.pieces.map(({ from, to }) => gauss.placed(from, to)));
+  const lengths = stacked(mesh.pieces.map(({ from, to }) => gauss.weights.map((weight) => (weight * (to - from)) / 2)));
+  return { points, weights: operator.w.sample([points]).map((measure, i) => measure * lengths[i]) };
+}
+
+export interface BasisRequest {
+  cutoff: number;
+  /** The number of points, if it is pinned. */
+  points?: number;
+  /** The level of refinement, which also raises the degree of the underlying mesh. */
+  level: number;
+  /** Functions whose jumps the quadrature must follow. */
+  observed: Formula[];
+}
+
+function referenceStates(line: LineSurvey, box: Range, { cutoff, points, level, observed }: BasisRequest) {
+  const expected = points ?? statesBelow(line, box)(cutoff);
+  const tooLarge = () => {
+    const advice = "Lower the energies that are asked for, or give the domain walls.";
+    const message = `pseudo_time would need over ${MOST_POINTS} points along ${line.operator.axis.name}. ${advice}`;
+    return new OutOfReach("too-large", message);
+  };
+  if (!(expected <= MOST_POINTS)) throw tooLarge();
+  const planned = BASE_DEGREE + 2 * Math.max(0, level + 1);
+  const edges = partition(line, box, { energy: cutoff, tolerance: 1e-12, phase: PHASE_PER_NODE * planned, alsoCutAt: observed });
+  const pieces = edges.length - 1;
+  const degree = Math.max(planned, Math.ceil((2 * expected + 12) / pieces));
+  if (pieces * degree > MOST_NODES) throw tooLarge();
+  const mesh = new JoinedMesh(line, edges, degree);
+  const wanted = { count: points ?? Math.ceil(1.2 * expected + 8), vectors: true };
+  const span = Math.max(cutoff - line.U.reduce((a, b) => Math.min(a, b)), 0);
+  const reach = (Math.PI * (expected + 1)) ** 2 * line.operator.p.at((box.from + box.to) / 2) / line.operator.w.at((box.from + box.to) / 2) / (box.to - box.from) ** 2;
+  const { values, vectors } = lowestByInversion(mesh.hamiltonian(), mesh.size, wanted, { ceiling: cutoff, span: Math.min(span, reach) || reach });
+  const count = points ?? Math.max(3, values.filter((value) => value < cutoff).length + 1);
+  return { mesh, energies: values.slice(0, count), vectors: vectors.slice(0, count) };
+}
+
+export function optimisedBasis(whole: Axis, line: LineSurvey, box: Range, request: BasisRequest): AxisBasis {
+  const { mesh, energies, vectors } = referenceStates(line, box, request);
+  const n = energies.length;
+  const [variable, inverse] = gridVariable(box.from === whole.from, box.to === whole.to);
+  const atNodes = new Float64Array(mesh.size);
+  for (const { from, to, rule, rows } of mesh.pieces) {
+    rule.placed(from, to).forEach((x, i) => rows[i] >= 0 && (atNodes[rows[i]] = variable((x - box.from) / (box.to - box.from))));
+  }
+  const states = asColumns(vectors);
+  const grid = lowestEigenpairs(sandwich(states, atNodes).values, n, { count: n, vectors: true });
+  const mixing = asColumns(grid.vectors);
+  const positions = grid.values.map((g) => box.from + (box.to - box.from) * inverse(Math.max(0, Math.min(1, g))));
+
+  // The lowest level is added back on the diagonal, where a large offset does no harm.
+  const matrix = sandwich(mixing, energies.map((energy) => energy - energies[0]));
+  for (let i = 0; i < n; i++) matrix.values[i * (n + 1)] += energies[0];
+  const functionsOf = (shapes: Float64Array[][], points: Float64Array) => product(asColumns(mesh.sample(shapes, points)), mixing);
+  return {
+    positions,
+    matrix,
+    spectrum: [energies[0], energies[n - 1]],
+    reference: line.operator.U.sample([positions]),
+    functionsAt: (points) => functionsOf(mesh.valuesOf(vectors), points),
+    quadrature: () => gaussRule(mesh, line),
+    momentumSquared() {
+      const { points, weights } = gaussRule(mesh, line);
+      const slopes = mesh.valuesOf(vectors).map((state) =>
+        mesh.pieces.map(({ from, to, rule }, e) => tabulate(rule.size, (i) => (2 * rule.slopeAt(i, state[e])) / (to - from))),
+      );
+      return sandwich(functionsOf(slopes, points), weights);
+    },
+  };
+}
+
+/** On a ring the position is no smooth variable, so it gets an even grid and no reference. */
+export function ringBasis(ring: Axis, mass: number, points: number): AxisBasis {
+  if (points > MOST_POINTS) throw new OutOfReach("too-large", `pseudo_time would need over ${MOST_POINTS} points along ${ring.name}.`);
+  const { positions, laplacian, functionsAt } = placeMesh(ring, { mesh: "fourier", points, scale: 1, centre: 0 });
+  const spacing = (ring.to - ring.from) / points;
+  const fine = tabulate(3 * points, (i) => ring.from + ((i + 0.5) * spacing) / 3);
+  return {
+    positions,
+    matrix: dense(laplacian.map((value) => value / (2 * mass)), points),
+    spectrum: [0, (Math.PI / spacing) ** 2 / (2 * mass)],
+    reference: new Float64Array(points),
+    functionsAt: (at) => dense(stacked(Array.from(at, functionsAt)), at.length),
+    quadrature: () => ({ points: fine, weights: fine.map(() => spacing / 3) }),
+    momentumSquared: () => dense(laplacian, points),
+  };
+}

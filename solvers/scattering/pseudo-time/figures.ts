@@ -1,0 +1,137 @@
+/** The figures of a search for resonances: the poles and their trajectories, the states, and the Green's function. */
+import type { PseudoTimeOptions } from "../../catalog/methods/pseudo-time";
+import type { Formula } from "../../formula";
+import { linspace, sortedUnique } from "../../numerics/arrays";
+import { distance, type Complex } from "../../numerics/complex-number";
+import type { Figures, Plot, Series } from "../../result";
+import { greenElement, projected } from "./green";
+import type { Plan } from "./layout";
+import { partners, polesAt, type Field, type Pole } from "./poles";
+import type { Findings } from "./report";
+import { stepCost, type Run } from "./search";
+import { MOST_DRAWN, stateFigures } from "./state-figures";
+import { statesOf } from "./states";
+
+/** Multiples of the absorber's strength, by the operations that one more run may take. */
+const TRAJECTORIES: [number, number[]][] = [
+  [3e8, [1 / 8, 1 / 4, 1 / 2, 1, 2, 4, 8]],
+  [2e10, [1 / 3, 1, 3]],
+  [Infinity, [1]],
+];
+const EVEN_ENERGIES = 300;
+/** In half widths, the energies that are added on each side of a resonance. */
+const LINE_SHAPE = [0.15, 0.3, 0.5, 0.75, 1, 1.4, 2, 3, 5, 8, 14, 30, 100, 300, 1000];
+
+const seriesOf = (name: string, points: Complex[], style: Series["style"]): Series => ({
+  name,
+  style,
+  x: Float64Array.from(points, ({ re }) => re),
+  y: Float64Array.from(points, ({ im }) => im),
+});
+
+/** Poles that the signal fixes, not those that only help to fit it. */
+const resolved = (poles: Pole[], { kinetic }: Plan) =>
+  poles.filter(({ energy, signalError }) => signalError < Math.max(-0.3 * energy.im, 1e-4 * kinetic));
+
+/** The poles at each strength of the absorber, on the coarsest grid. */
+function polesByStrength(plan: Plan, run: Run, field: Field): Pole[][] {
+  const { grid, steps, setting } = run;
+  const [, factors] = TRAJECTORIES.find(([most]) => steps * stepCost(grid, setting.vectors) < most) ?? [0, []];
+  return factors.map((factor) => {
+    if (factor === 1) return resolved(run.poles, plan);
+    const recursion = run.restart(undefined, factor);
+    const shorter = polesAt(grid, recursion.signal(Math.ceil(0.85 * steps)), field, []);
+    return resolved(polesAt(grid, recursion.signal(steps), field, shorter), plan);
+  });
+}
+
+function polesPlot({ plan, outcome, poles }: Findings, field: Field, thresholds: number[]): Plot {
+  const sets = polesByStrength(plan, outcome.runs[0], field);
+  const gap = { re: NaN, im: NaN };
+  const links = sets.slice(1).flatMap((set, index) =>
+    partners(set, sets[index]).flatMap((partner, k) =>
+      partner && distance(partner.energy, set[k].energy) < -2 * set[k].energy.im ? [partner.energy, set[k].energy, gap] : [],
+    ),
+  );
+  const [[low, high], unit] = [field.window, plan.survey.surface.problem.unit({ energy: 1 })];
+  const depth = Math.max(1.3 * field.depth, 0.1 * plan.kinetic);
+  const corners = [[low, 0], [low, -field.depth], [high, -field.depth], [high, 0], [low, 0]].map(([re, im]) => ({ re, im }));
+  const starts = thresholds.flatMap((re) => [{ re, im: 0 }, { re, im: -depth }, gap]);
+  return {
+    kind: "curves",
+    title: "Poles",
+    x: { label: "Re E", unit, range: [low - 0.05 * (high - low), high + 0.05 * (high - low)] },
+    y: { label: "Im E", unit, range: [-depth, 0.06 * depth] },
+    series: [
+      seriesOf("window", corners, "background"),
+      seriesOf("thresholds", starts, "dashed"),
+      seriesOf("trajectories", links, "line"),
+      seriesOf("as the absorber varies", sets.flat().map(({ energy }) => energy), "markers"),
+      seriesOf("resonances", poles.map(({ energy }) => energy), "markers"),
+    ].filter(({ x }) => x.length > 0),
+  };
+}
+
+/** Off the middle of the well, so that it has a part of every symmetry. */
+function gaussianInWell({ survey: { surface, wells } }: Plan): Formula {
+  const [[leaf], [{ position, widths }]] = [surface.formulas, wells];
+  return surface.axes.reduce((probe, { name, kind, from, to }, axis) => {
+    const x = leaf.variable(name);
+    const offset = x.minus(position[axis] + widths[axis]);
+    const away = kind === "periodic" ? offset.times(Math.PI / (to - from)).apply("sin").times((to - from) / Math.PI) : offset;
+    const bell = away.over(2 * widths[axis]).apply("pow", 2).apply("neg").apply("exp");
+    const walls = kind === "interval" || kind === "radial" ? [from, to].filter(Number.isFinite) : [];
+    return walls.reduce((all, wall) => all.times(x.minus(wall).over(widths[axis])), probe.times(bell));
+  }, leaf.constant(1));
+}
+
+function greenFigures({ plan, outcome, poles }: Findings, field: Field, { bra, ket }: PseudoTimeOptions): Figures {
+  const { names, problem } = plan.survey.surface;
+  const given = [bra, ket].flatMap((state) => (state?.kind === "function" ? [state.components[0].re] : []));
+  const probes = given.length > 0 ? [...new Set(given)] : [gaussianInWell(plan)];
+  const [low, high] = field.window;
+  const shapes = poles.flatMap(({ energy, errors }) =>
+    [...LINE_SHAPE, ...LINE_SHAPE.map((k) => -k)].map((k) => energy.re + k * Math.max(-energy.im, 10 * errors[0])),
+  );
+  const x = sortedUnique([...linspace(low, high, EVEN_ENERGIES + 1), ...shapes.filter((each) => each > low && each < high)]);
+  const [fine, coarse] = [outcome.run, outcome.runs[0]].map(({ grid, steps, restart }) => {
+    const recursion = restart(probes.map((probe) => projected(grid, names, probe)));
+    return Array.from(x, greenElement(grid, recursion, Math.ceil(1.5 * steps), field));
+  });
+  const [re, im] = [Float64Array.from(fine, ({ re }) => re), Float64Array.from(fine, ({ im }) => im)];
+  const [energy, unit, shape] = [problem.unit({ energy: 1 }), problem.unit({ energy: -1 }), [x.length]];
+  // A diagonal element has a positive imaginary part, whose peaks span many decades.
+  const isDiagonal = probes.length === 1;
+  const plots: Plot[] = [
+    {
+      kind: "curves",
+      title: "Green's function",
+      x: { label: "energy", unit: energy },
+      y: { label: "⟨bra| G |ket⟩", unit, log: true },
+      series: [
+        { name: "|Re G|", x, y: re.map((value) => Math.abs(value) || NaN), style: "dashed" },
+        { name: isDiagonal ? "Im G" : "|Im G|", x, y: im.map((value, i) => (Math.abs(value) > distance(fine[i], coarse[i]) ? Math.abs(value) : NaN)) },
+      ],
+    },
+  ];
+  return {
+    plots,
+    arrays: {
+      green_energy: { unit: energy, shape, values: x },
+      green: { unit, shape, values: re, imag: im },
+      green_error: { unit, shape, values: Float64Array.from(fine, (value, i) => distance(value, coarse[i])) },
+    },
+  };
+}
+
+export function resonanceFigures(findings: Findings, field: Field, thresholds: number[], options: PseudoTimeOptions): Figures {
+  const { plan, outcome, poles } = findings;
+  const drawn = poles.slice(0, MOST_DRAWN[plan.region.length]);
+  const waves = statesOf(outcome.run, drawn.map(({ mode }) => mode));
+  const states = waves.map((wave, k) => ({ ...wave, name: `resonance ${k}`, energy: drawn[k].energy.re }));
+  const parts = [stateFigures(plan, outcome.run.grid, "Resonance wave functions", states), greenFigures(findings, field, options)];
+  return {
+    plots: [polesPlot(findings, field, thresholds), ...parts.flatMap(({ plots }) => plots)],
+    arrays: { ...parts[0].arrays, ...parts[1].arrays },
+  };
+}

@@ -1,0 +1,121 @@
+/** The Hamiltonian on the product of the axes' grids, with its absorber and start vectors. */
+import type { Formula } from "../../formula";
+import type { Scheme } from "../../catalog/methods/pseudo-time";
+import { pointOf, sizeOf } from "../../levels/grid/survey/surface";
+import { linspace, tabulate } from "../../numerics/arrays";
+import { requireMemory } from "../../numerics/memory";
+import { boundaryOf } from "../../numerics/roots";
+import { lowestEigenpairs } from "../../numerics/symmetric-eigen";
+import { SolveError } from "../../result";
+import { optimisedBasis, ringBasis, statesBelow, type AxisBasis } from "./axis-basis";
+import type { AxisLayout, Plan } from "./layout";
+import { stepRate, type Damping, type GridOperator } from "./recursion";
+import { wellEnergy } from "./thresholds";
+
+export interface Grid extends GridOperator {
+  layout: AxisLayout[];
+  bases: AxisBasis[];
+  shape: number[];
+}
+
+export interface GridRequest {
+  level: number;
+  points?: number[];
+  observed: Formula[];
+}
+
+/** Each level raises the highest wave number by a quarter. */
+const CUTOFF_GROWTH = 1.25 ** 2;
+
+/** The sum of one list for each axis, at every point of their product. */
+export function outerSum(lists: ArrayLike<number>[]): Float64Array {
+  return lists.reduce<Float64Array>(
+    (sums, list) => tabulate(sums.length * list.length, (i) => sums[Math.floor(i / list.length)] + list[i % list.length]),
+    Float64Array.of(0),
+  );
+}
+
+/** How far above the top energy an axis's states reach. Only the absorber and the coupling need any. Empirical. */
+function headroom({ survey, top, digits }: Plan, { isCoupled, outerKinetic, line, box }: AxisLayout, axis: number, level: number) {
+  const depth = Math.max(top - survey.wells[0].level, 0) + 4 * wellEnergy(survey, axis);
+  const inBox = (Math.PI / (box.to - box.from)) ** 2 / survey.surface.masses[axis];
+  const span = Math.max(outerKinetic, isCoupled || !line ? depth : 0, inBox);
+  return span * ((2 + digits / 4) * CUTOFF_GROWTH ** level - 1);
+}
+
+function basisFor(plan: Plan, layout: AxisLayout, axis: number, { level, points, observed }: GridRequest): AxisBasis {
+  const { axes, masses } = plan.survey.surface;
+  const { line, box, U } = layout;
+  let cutoff = plan.top + headroom(plan, layout, axis, level);
+  if (!line) {
+    const depth = cutoff - Math.min(...U.sample([linspace(box.from, box.to, 100)]), plan.top);
+    const waves = Math.ceil((Math.sqrt(2 * masses[axis] * depth) * (box.to - box.from)) / (2 * Math.PI));
+    return ringBasis(axes[axis], masses[axis], points?.[axis] ?? 2 * (waves + Math.max(0, level)) + 1);
+  }
+  if (points) {
+    const count = statesBelow(line, box);
+    while (count(cutoff) < points[axis]) cutoff += cutoff - plan.top;
+    cutoff = boundaryOf((energy) => count(energy) < points[axis], plan.top, cutoff);
+  }
+  const own = observed.flatMap((formula) => formula.parts()).filter(({ variables }) => variables.join() === axes[axis].name);
+  return optimisedBasis(axes[axis], line, box, { cutoff, points: points?.[axis], level, observed: own });
+}
+
+const extremes = (values: Float64Array) => [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
+const total = (values: number[]) => values.reduce((sum, value) => sum + value, 0);
+
+function lowestKinetic({ matrix, reference }: AxisBasis): number {
+  const n = reference.length;
+  const kinetic = matrix.values.map((value, i) => (i % (n + 1) ? value : value - reference[i / (n + 1)]));
+  return kinetic.every(Number.isFinite) ? lowestEigenpairs(kinetic, n, { count: 1, vectors: false }).values[0] : -Infinity;
+}
+
+export function gridFor(plan: Plan, layout: AxisLayout[], request: GridRequest): Grid {
+  const { surface } = plan.survey;
+  const bases = layout.map((each, axis) => basisFor(plan, each, axis, request));
+  const positions = bases.map((basis) => basis.positions);
+  const shape = positions.map(({ length }) => length);
+  requireMemory(8 * sizeOf(shape), `A grid of ${shape.join(" x ")} points`);
+
+  const potential = surface.grid(positions);
+  const flaw = potential.findIndex((value) => !(value > -Infinity));
+  if (flaw >= 0) throw new SolveError("not-a-number", `The potential is not finite at ${surface.place(pointOf(flaw, positions))}.`);
+  const references = outerSum(bases.map(({ reference }) => reference));
+  const [lowest, highest] = [0, 1].map((end) => total(bases.map(({ spectrum }) => spectrum[end])));
+  const [floor] = extremes(potential);
+  const atFloor = floor - references[potential.indexOf(floor)];
+  // A wall higher than the grid's kinetic energies would only lengthen the recursion.
+  const cap = atFloor + 2 * (highest - lowest);
+  const diagonal = potential.map((value, i) => (references[i] < Infinity ? Math.min(value - references[i], cap) : atFloor));
+
+  const [least, most] = extremes(diagonal);
+  const capped = extremes(diagonal.map((value, i) => value + references[i]))[0];
+  const bottom = Math.max(lowest + least, least < most ? capped + total(bases.map(lowestKinetic)) : -Infinity);
+  const ceiling = Math.max(highest + most, plan.top + plan.kinetic);
+  // At the very ends of the spectrum u would meet its conjugate.
+  const [from, to] = [bottom - 0.03 * Math.max(plan.top - bottom, plan.kinetic), ceiling + 0.01 * (ceiling - bottom)];
+  const matrices = bases.map(({ matrix }) => matrix);
+  return { layout, bases, shape, matrices, diagonal, centre: (from + to) / 2, halfWidth: (to - from) / 2 };
+}
+
+/** The damping whose absorber is -i strength w at the top energy. */
+export function dampingFor({ top }: Plan, grid: Grid, scheme: Scheme, strength: number): Damping {
+  const rate = stepRate(grid, top);
+  const absorber = outerSum(grid.bases.map(({ positions }, axis) => positions.map(grid.layout[axis].absorber)));
+  const exponent = (w: number) => (scheme === "III" ? Math.asinh(w / rate) : Math.log1p((2 * w) / rate) / 2);
+  return { scheme, energy: top, gamma: absorber.map((w) => exponent(strength * w)) };
+}
+
+/** Random values of unit variance in the interaction region, so that any state there has a weight near 1. */
+export function startVectors({ region, speedRatio }: Plan, { bases }: Grid, count: number): Float64Array[] {
+  const outside = outerSum(
+    bases.map(({ positions }, axis) => {
+      const { from, to, open } = region[axis];
+      const isOutside = (i: number) => (open[0] && positions[i + 1] < from) || (open[1] && positions[i - 1] > to);
+      return positions.map((_, i) => Number(speedRatio !== undefined && isOutside(i)));
+    }),
+  );
+  let seed = 1;
+  const random = () => (seed = (48271 * seed) % 2147483647) / 2147483647 - 0.5;
+  return Array.from({ length: count }, () => outside.map((isOutside) => (isOutside ? 0 : Math.sqrt(12) * random())));
+}

@@ -1,0 +1,142 @@
+/** The region in which the potential scatters waves, and the sides through which they leave it. */
+import type { Survey } from "../../levels/grid/survey";
+import { descend } from "../../levels/grid/survey/descent";
+import type { Range } from "../../levels/grid/survey/profile";
+import { moved, type Point } from "../../levels/grid/survey/surface";
+import { linspace, sortedUnique } from "../../numerics/arrays";
+
+export interface Energies {
+  /** The highest energy of interest. */
+  top: number;
+  /** The kinetic energy of the fastest wave that leaves. */
+  kinetic: number;
+}
+
+export interface Extent extends Range {
+  /** Left and right: whether a wave below the top energy may run to infinity there. */
+  open: [boolean, boolean];
+}
+
+/** The potential along a line, ordered outward, and its change over a reduced wavelength against the kinetic energy. */
+interface Line {
+  points: Float64Array;
+  values: Float64Array;
+  activity: Float64Array;
+}
+
+/** Where the activity is below this, a wave follows the potential without much reflection. Empirical. */
+const QUIET = 0.05;
+/** A bump that is weaker than this reflects nothing that matters. */
+const FAINT = 1e-10;
+const SUBDIVISIONS = 6;
+const MOST_LINES = 6;
+const VALLEY_STEP = 1.15;
+
+class Side {
+  private readonly direction: number;
+
+  constructor(
+    private readonly survey: Survey,
+    private readonly energies: Energies,
+    private readonly axis: number,
+    private readonly side: 0 | 1,
+  ) {
+    this.direction = side ? 1 : -1;
+  }
+
+  private kineticAt(value: number): number {
+    return Math.max(this.energies.top - value, this.energies.kinetic);
+  }
+
+  private wavelengthAt(value: number): number {
+    return 1 / Math.sqrt(2 * this.survey.surface.masses[this.axis] * this.kineticAt(value));
+  }
+
+  private cut(through: Point, ascending: Float64Array): Line {
+    const { surface } = this.survey;
+    const points = this.side ? ascending : ascending.toReversed();
+    const values = surface.along(through, this.axis, points);
+    const onward = points.map((x, i) => surface.inside(this.axis, x + this.direction * (this.wavelengthAt(values[i]) || 0)));
+    const changes = surface.along(through, this.axis, onward);
+    return { points, values, activity: values.map((value, i) => Math.abs(changes[i] - value) / this.kineticAt(value)) };
+  }
+
+  /** The bottom of the valley that leaves the lowest well, until it drops away sideways. */
+  private valley(): Line {
+    const { surface, wells, sizes } = this.survey;
+    const { axis, direction } = this;
+    const [{ position: start, widths }] = wells;
+    const free = [...start.keys()].filter((other) => other !== axis);
+    const finest = widths.map((width) => 1e-2 * width);
+    const [points, values, activity]: number[][] = [[], [], []];
+    for (let at = start, distance = widths[axis] / 2; distance < 30 * sizes[axis]; distance *= VALLEY_STEP) {
+      const spot = descend(surface, moved(at, axis, start[axis] + direction * distance), free, finest);
+      const hasDropped = free.some((other) => Math.abs(spot.position[other] - start[other]) > 1e4 * sizes[other]);
+      const slope = (spot.value - (values.at(-1) ?? spot.value)) / (spot.position[axis] - at[axis]);
+      points.push(spot.position[axis]);
+      values.push(hasDropped ? -Infinity : spot.value);
+      activity.push(hasDropped ? 0 : Math.abs(slope * this.wavelengthAt(spot.value)) / this.kineticAt(spot.value));
+      if (hasDropped) break;
+      at = spot.position;
+    }
+    const [x, v, a] = [points, values, activity].map((list) => Float64Array.from(list));
+    return { points: x, values: v, activity: a };
+  }
+
+  /** Lines through the wells and centres, and beside the lowest well, where a narrowing of the valley shows. */
+  private cuts(): Line[] {
+    const { surface, wells, cuts } = this.survey;
+    const own = cuts.filter(({ axis }) => axis === this.axis).slice(0, MOST_LINES);
+    const marks = sortedUnique(own.flatMap(({ probes }) => [...probes]));
+    const between = (from: number, i: number) => [...linspace(from, marks[i + 1] ?? from, SUBDIVISIONS + 1)];
+    const probes = sortedUnique([...marks].flatMap(between));
+    const [{ position, widths }] = wells;
+    const beside = position.flatMap((x, other) =>
+      other === this.axis ? [] : [-1.5, 1.5].map((k) => moved(position, other, surface.inside(other, x + k * widths[other]))),
+    );
+    return [position, ...own.map(({ through }) => through), ...beside].map((through) => this.cut(through, probes));
+  }
+
+  /** The outermost point of a line that belongs to the region, and whether the line leads on to infinity. */
+  private endOf({ points, values, activity }: Line, quiet: number, faint: number) {
+    const { top } = this.energies;
+    const last = values.findLastIndex((value) => !Number.isNaN(value));
+    const isAllowed = (value: number) => value < top;
+    const isOpen = isAllowed(values[last]) && !Number.isFinite(this.survey.surface.axes[this.axis][this.side ? "to" : "from"]);
+    const isActive = (each: number, i: number) =>
+      values[i] >= top || each > quiet || (each > faint + 1e-14 * Math.abs(top / this.energies.kinetic) && each > 1.01 * activity[i - 1]);
+    const index = isOpen ? activity.findLastIndex(isActive) : values.findLastIndex(isAllowed);
+    return { isOpen, at: index < 0 ? [] : [points[Math.min(index + 1, last)]] };
+  }
+
+  examine(): { at: number; isOpen: boolean } {
+    const { surface, wells, exits } = this.survey;
+    const cuts = this.cuts();
+    // Far above a weak potential nothing is active, and its strongest part is the region.
+    const peak = Math.max(...cuts.map(({ activity }) => activity.reduce((most, each) => (each > most ? each : most), 0)));
+    const quiet = Math.min(QUIET, Math.max(0.1 * peak, FAINT));
+    const exit = exits.find(({ axis, side }) => axis === this.axis && side === this.side);
+    const ends = cuts.map((line) => this.endOf(line, quiet, FAINT));
+    if (exit && surface.axes.length > 1) ends.push(this.endOf(this.valley(), QUIET, Infinity));
+    const outward = ends.flatMap(({ at }) => at).map((x) => this.direction * x);
+    const [{ position, widths }] = wells;
+    const fallback = surface.inside(this.axis, position[this.axis] + this.direction * widths[this.axis]);
+    return {
+      at: outward.length > 0 ? this.direction * Math.max(...outward) : fallback,
+      isOpen: !!exit && (ends.some(({ isOpen }) => isOpen) || (exit.limit > -Infinity && exit.limit < this.energies.top)),
+    };
+  }
+}
+
+/** For each axis, the range that holds the wells, the barriers and all else that reflects. */
+export function interactionRegion(survey: Survey, energies: Energies): Extent[] {
+  return survey.surface.axes.map(({ kind, from, to }, axis) => {
+    if (kind === "periodic") return { from, to, open: [false, false] };
+    const [left, right] = ([0, 1] as const).map((side) => new Side(survey, energies, axis, side).examine());
+    const width = survey.wells[0].widths[axis];
+    // On a monotonic slope the two sides may cross.
+    const [low, high] = [Math.min(left.at, right.at), Math.max(left.at, right.at)];
+    const pad = high - low < 1e-3 * width ? width : 0;
+    return { from: Math.max(from, low - pad), to: Math.min(to, high + pad), open: [left.isOpen, right.isOpen] };
+  });
+}

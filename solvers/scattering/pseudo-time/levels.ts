@@ -1,0 +1,184 @@
+/** Bound states by the same recursion without damping: their u lie on the unit circle. */
+import type { PseudoTimeOptions } from "../../catalog/methods/pseudo-time";
+import { boxFor, Surface, surveyOf, type Survey } from "../../levels/grid/survey";
+import { levelCounter } from "../../levels/grid/survey/profile";
+import { moved } from "../../levels/grid/survey/surface";
+import { fewerStates, levelAtLimit, requireFinitelyMany } from "../../levels/line/selection";
+import { tabulate } from "../../numerics/arrays";
+import type { TaskOf } from "../../problem";
+import { allowedError, type Context, type Quantity, type Solver, type Warning } from "../../result";
+import { interactionRegion, type Extent } from "./interaction";
+import type { Plan } from "./layout";
+import type { Pole } from "./poles";
+import { checked, digitsOf, SATURATED, settingsOf, type Findings } from "./report";
+import { search, type Run, type TrackedPole } from "./search";
+import { MOST_DRAWN, stateFigures } from "./state-figures";
+import { meansOf, realStates, statesOf } from "./states";
+import { thresholdsOf, wellEnergy } from "./thresholds";
+
+type Task = TaskOf<"levels">;
+
+/** Against the depth of the levels: closer than this to each other or to the threshold, they cannot be told apart. */
+const RESOLUTION = 1e-10;
+/** Where 2 m |V| x^2 is below this, the rest of a tail binds nothing. Empirical. */
+const SPENT_TAIL = 3e-3;
+const MOST_RAISES = 6;
+
+const zeroPointOf = (survey: Survey) => survey.surface.axes.reduce((sum, _, axis) => sum + wellEnergy(survey, axis), 0);
+
+/** 2 m (limit - V) x^2 at a distance from the lowest well, along an exit. */
+function tailStrength({ surface, wells }: Survey, { axis, side, limit, path, slopes }: Survey["exits"][number], distance: number) {
+  const x = wells[0].position[axis] + (side ? distance : -distance);
+  const [{ position }] = path;
+  const point = moved(position.map((y, other) => y + slopes[other] * (x - position[axis])), axis, x);
+  const depth = limit - surface.at(point);
+  return depth > 1e-13 * Math.abs(limit) ? 2 * surface.masses[axis] * depth * distance ** 2 : 0;
+}
+
+const bindsForever = (survey: Survey) =>
+  survey.exits.some((exit) => exit.limit === survey.threshold && tailStrength(survey, exit, 1e4 * survey.sizes[exit.axis]) > 0.251);
+
+/** The last levels below a threshold live far out in an attractive tail, so the region must hold it. */
+function withTails(survey: Survey, region: Extent[]): Extent[] {
+  const extended = region.map((extent) => ({ ...extent }));
+  for (const exit of survey.exits.filter(({ axis, side, limit }) => region[axis].open[side] && Number.isFinite(limit))) {
+    const [extent, centre] = [extended[exit.axis], survey.wells[0].position[exit.axis]];
+    const distances = tabulate(80, (k) => survey.wells[0].widths[exit.axis] * 1.15 ** k);
+    const reach = distances.findLast((distance) => tailStrength(survey, exit, distance) > SPENT_TAIL) ?? 0;
+    if (exit.side) extent.to = Math.max(extent.to, centre + reach);
+    else extent.from = Math.min(extent.from, centre - reach);
+  }
+  return extended;
+}
+
+/** An energy with somewhat more than `count` levels below it by Weyl's estimate, or else the ceiling. */
+function energyHolding(survey: Survey, count: number, ceiling: number, threshold: number): number {
+  const [{ level }] = survey.wells;
+  const isCrowded = ceiling === threshold && bindsForever(survey);
+  let energy = Math.min(level, ceiling - zeroPointOf(survey));
+  for (let step = 0, rise = zeroPointOf(survey); count < Infinity && step < 100; step++, rise *= 1.3) {
+    if (!isCrowded && energy + rise >= ceiling) break;
+    energy = Math.min(energy + rise, ceiling - (ceiling - energy) / 1.5 || Infinity);
+    if (levelCounter(survey, boxFor(survey, energy, 1), energy)(energy) > 1.15 * count + 1) return energy;
+  }
+  return ceiling;
+}
+
+function planFor(survey: Survey, top: number, threshold: number, task: Task): Plan {
+  const kinetic = Math.max(0, top - survey.wells[0].level) + zeroPointOf(survey);
+  const region = interactionRegion(survey, { top, kinetic });
+  const allowed = allowedError(top, survey.surface.problem.unit({ energy: 1 }), task.tolerance);
+  return { survey, top, kinetic, region: top < threshold ? region : withTails(survey, region), zeroPoint: 0, digits: digitsOf(allowed, kinetic) };
+}
+
+/** The poles that are levels below the top, in sets of equal energy. */
+function degenerateSets<T extends Pole>({ top, kinetic }: Plan, poles: T[], gap: number): T[][] {
+  const levels = poles.filter(({ energy }) => energy.re < top && Math.abs(energy.im) < 0.02 * kinetic);
+  const sets: T[][] = [];
+  levels.forEach((pole, k) => (k > 0 && pole.energy.re - levels[k - 1].energy.re < gap ? sets.at(-1)?.push(pole) : sets.push([pole])));
+  return sets;
+}
+
+function statesOfSets(run: Run, sets: Pole[][]): Float64Array[][] {
+  const waves = statesOf(run, sets.flat().map(({ mode }) => mode), true);
+  return sets.map(({ length }) => realStates(waves.splice(0, length)));
+}
+
+/** The gap below which levels count as one degenerate set. */
+const gapOf = ({ kinetic, digits }: Plan) => kinetic * Math.max(RESOLUTION, 10 ** -Math.max(6, digits));
+
+/** Within a degenerate set any mixture is a state, so each member gets the mean over the set. */
+function measure(plan: Plan, run: Run, { count, observables }: Task): number[][] {
+  const all = degenerateSets(plan, run.poles, gapOf(plan));
+  const sets = all.filter((_, index) => all.slice(0, index).flat().length < count);
+  const means = meansOf(run.grid, plan.survey.surface.names, statesOfSets(run, sets).flat(), observables);
+  const averages = sets.map(({ length }) => {
+    const own = means.splice(0, length);
+    return observables.map((_, index) => own.reduce((sum, each) => sum + each[index], 0) / length);
+  });
+  return run.poles.map((pole) => averages[sets.findIndex((set) => set.includes(pole))] ?? []);
+}
+
+function findLevels(plan: Plan, threshold: number, task: Task, options: PseudoTimeOptions, context: Context): Findings {
+  const { top, kinetic, survey } = plan;
+  const { tolerance, observables } = task;
+  const unit = survey.surface.problem.unit({ energy: 1 });
+  const wanted = <T extends Pole>(poles: T[]) => degenerateSets(plan, poles, 0).flat().slice(0, task.count);
+  const goals = (pole: Pole & Partial<TrackedPole>, all: Pole[]) => {
+    const { energy, errors, signalError, means = [] } = pole;
+    const margin = Math.max(Math.abs(top - energy.re) / 3, RESOLUTION * kinetic);
+    const own = Math.min(allowedError(energy.re, unit, tolerance), 1e-4 * kinetic, top < threshold ? Infinity : margin);
+    const levels = wanted(all);
+    if (levels.includes(pole)) return [own, ...means.map((mean, k) => allowedError(mean, observables[k].unit, tolerance))];
+    // A level just above may yet come down among those that are wanted.
+    const gap = energy.re - (levels.length < task.count ? top : levels[levels.length - 1].energy.re);
+    const isNear = gap > 0 && gap < 3 * Math.min(errors?.[0] ?? signalError, 0.01 * kinetic) && energy.re < threshold;
+    return [isNear ? Math.max(own, gap / 3) : Infinity];
+  };
+  const outcome = search({
+    plan,
+    field: { window: [-Infinity, top], depth: 0 },
+    options,
+    observables,
+    context,
+    goals,
+    measure: observables.length > 0 ? (run) => measure(plan, run, task) : undefined,
+  });
+  const isUnsure = ({ energy, errors }: TrackedPole) => threshold - energy.re < Math.max(errors[0], RESOLUTION * kinetic) && errors[0] < Infinity;
+  const levels = wanted(outcome.run.poles);
+  const isInDoubt = levels.some((pole) => isUnsure(pole) && pole.errors[0] > 100 * RESOLUTION * kinetic);
+  const doubt = isInDoubt ? "A level may lie too near the threshold for pseudo_time. Try another method." : undefined;
+  return { plan, outcome, poles: levels.filter((pole) => !isUnsure(pole)), doubt: outcome.isSaturated ? SATURATED : doubt };
+}
+
+function warningsFor({ plan, outcome, poles }: Findings, kept: number, threshold: number, task: Task): Warning[] {
+  const unit = plan.survey.surface.problem.unit({ energy: 1 });
+  const warnings = [...fewerStates(task, kept, threshold, unit), ...(kept < poles.length ? [levelAtLimit(task.below, unit)] : [])];
+  const isShared = (set: Pole[]) => set.length > 1 && set[0].energy.re <= (poles.at(-1)?.energy.re ?? -Infinity);
+  if (task.observables.length > 0 && degenerateSets(plan, outcome.run.poles, gapOf(plan)).some(isShared)) {
+    warnings.push({ code: "degenerate", message: "Some levels are degenerate. Each observable is averaged over such a set." });
+  }
+  return warnings;
+}
+
+export const solveLevels: Solver<"levels", PseudoTimeOptions> = async (problem, task, context) => {
+  const survey = surveyOf(Surface.of(problem));
+  if (survey.fault) throw survey.fault;
+  const unit = problem.unit({ energy: 1 });
+  const threshold = (await thresholdsOf(survey, Infinity)).at(0) ?? Infinity;
+  requireFinitelyMany(task, { threshold, infinitelyMany: threshold === Infinity || bindsForever(survey) }, unit);
+  const ceiling = Math.min(task.below, threshold);
+
+  const find = (options: PseudoTimeOptions): Findings => {
+    for (let raises = 0, count = task.count; ; raises++, count = 1.5 * count + 2) {
+      const top = energyHolding(survey, count, ceiling, threshold);
+      const findings = findLevels(planFor(survey, top, threshold, task), threshold, task, options, context);
+      if (findings.poles.length >= task.count || top === ceiling) return findings;
+      if (raises === MOST_RAISES || findings.doubt) return { ...findings, doubt: findings.doubt ?? "Not all the levels were found. Try another method." };
+    }
+  };
+  const findings = checked(find, task.options, context);
+  const { plan, outcome, doubt } = findings;
+  const poles = findings.poles.filter(({ energy, errors }) => !(task.below - energy.re < errors[0] && errors[0] < 1e-3 * plan.kinetic));
+  const quantity = (index: number, own = unit): Quantity => ({
+    unit: own,
+    values: poles.map(({ energy, means }) => (index ? means[index - 1] : energy.re)),
+    errors: poles.map(({ errors }) => errors[index]),
+  });
+  return {
+    settings: settingsOf(findings),
+    quantities: {
+      energy: quantity(0),
+      ...Object.fromEntries(task.observables.map((each, index) => [each.name, quantity(index + 1, each.unit)])),
+    },
+    warnings: warningsFor(findings, poles.length, threshold, task),
+    incomplete: doubt !== undefined,
+    limit: doubt ?? outcome.limit,
+    rounds: outcome.rounds,
+    figures() {
+      const sets = degenerateSets(plan, poles.slice(0, MOST_DRAWN[plan.region.length]), gapOf(plan));
+      const states = statesOfSets(outcome.run, sets).flat();
+      return stateFigures(plan, outcome.run.grid, "Levels", states.map((re, k) => ({ name: `state ${k}`, energy: poles[k].energy.re, re })));
+    },
+  };
+};

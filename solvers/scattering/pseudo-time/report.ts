@@ -1,0 +1,52 @@
+/** What both tasks do with a search: the check of pinned options, and the settings that are reported. */
+import type { PseudoTimeOptions } from "../../catalog/methods/pseudo-time";
+import { distance } from "../../numerics/complex-number";
+import { axisUnit } from "../../problem";
+import type { Context, Settings } from "../../result";
+import type { Plan } from "./layout";
+import { partners } from "./poles";
+import type { Outcome, TrackedPole } from "./search";
+
+export interface Findings {
+  plan: Plan;
+  outcome: Outcome;
+  poles: TrackedPole[];
+  /** Why the list of poles may be incomplete. */
+  doubt?: string;
+}
+
+export const SATURATED = "More states may share one energy than there are start vectors. Raise vectors, or leave it out.";
+
+/** The digits that an absolute error is of an energy scale, kept to the range in which the first guesses hold. */
+export const digitsOf = (error: number, scale: number): number => Math.max(4, Math.min(11, Math.log10(scale / error)));
+
+/**
+ * The search varies the absorber whatever its scheme and strength. Pinned steps, points or too few vectors hide
+ * errors from it, and those come from a search without them.
+ */
+export function checked(find: (options: PseudoTimeOptions) => Findings, options: PseudoTimeOptions, context: Context): Findings {
+  const pinned = find(options);
+  const isLimited = options.steps ?? options.points ?? (options.vectors && pinned.outcome.isSaturated);
+  if (!isLimited || !context.estimate) return pinned;
+  const free = find({ damping: options.damping, strength: options.strength });
+  const poles = partners(pinned.poles, free.poles).map((partner, k) => {
+    const { energy, means } = pinned.poles[k];
+    const changes = partner && [distance(energy, partner.energy), ...means.map((mean, i) => Math.abs(mean - partner.means[i]))];
+    return { ...pinned.poles[k], errors: partner?.errors.map((error, i) => error + (changes?.[i] ?? 0)) ?? pinned.poles[k].errors.map(() => Infinity) };
+  });
+  const advice = "Raise them, or leave them out.";
+  const miscount = `The pinned options give ${poles.length} states, and a finer run ${free.poles.length}. ${advice}`;
+  return {
+    ...pinned,
+    poles,
+    outcome: { ...pinned.outcome, limit: `The pinned options limit it. ${advice}` },
+    doubt: poles.length === free.poles.length ? free.doubt : miscount,
+  };
+}
+
+export function settingsOf({ plan, outcome: { run } }: Findings): Settings {
+  const { problem, axes } = plan.survey.surface;
+  const inUnits = (x: number, axis: number) => Number((x / axisUnit(problem, axes[axis]).size).toPrecision(6));
+  const ends = (side: "from" | "to") => run.grid.layout.map(({ box }, axis) => inUnits(box[side], axis));
+  return { points: run.grid.shape, from: ends("from"), to: ends("to"), steps: run.steps, vectors: run.setting.vectors };
+}

@@ -1,0 +1,169 @@
+/** Resonances by pseudo-time propagation: true poles stay put when the absorber changes, and those of the continuum move. */
+import type { PseudoTimeOptions } from "../../catalog/methods/pseudo-time";
+import { Surface, surveyOf, type Survey } from "../../levels/grid/survey";
+import { complex, distance, type Complex } from "../../numerics/complex-number";
+import { inUnit, type TaskOf } from "../../problem";
+import { allowedError, SolveError, type Context, type Solver, type Warning } from "../../result";
+import { resonanceFigures } from "./figures";
+import { interactionRegion } from "./interaction";
+import type { Plan } from "./layout";
+import type { Field, Pole } from "./poles";
+import { checked, digitsOf, SATURATED, settingsOf, type Findings } from "./report";
+import { search, type TrackedPole } from "./search";
+import { thresholdsOf, wellEnergy } from "./thresholds";
+
+type Task = TaskOf<"resonances">;
+
+/** All empirical. Waves slower than the fastest by more than this are left to later levels of the absorber. */
+const LARGEST_SPEED_RATIO = 5;
+/** Poles no wider than this share of their height over a threshold lie clear of its continuum. */
+const CLEAR_SLOPE = 0.2;
+/** A true pole moves by less than this share of its distance from the continuum. */
+const STEADY = 0.02;
+const DEFAULT_WIDTH_SHARE = 0.1;
+
+/** The part of the complex plane that is searched, and the continua that start in or below it. */
+class Chart {
+  /** Above a threshold, the range of energies whose waves are too slow for the first absorber. */
+  readonly blind: number;
+
+  constructor(
+    readonly field: Field,
+    readonly thresholds: number[],
+    private readonly plan: Plan,
+  ) {
+    this.blind = (0.999 * plan.kinetic) / LARGEST_SPEED_RATIO ** 2;
+  }
+
+  gapTo({ re, im }: Complex): number {
+    const { window, depth } = this.field;
+    return Math.hypot(Math.max(0, window[0] - re, re - window[1]), Math.max(0, -im - depth));
+  }
+
+  /** Whether any pole here must be a true one. */
+  isClear({ re, im }: Complex): boolean {
+    const height = re - (this.thresholds.findLast((threshold) => threshold < re) ?? -Infinity);
+    if (height === Infinity) return this.plan.survey.threshold === -Infinity && -2 * im < CLEAR_SLOPE * this.plan.kinetic;
+    return height > this.blind && -2 * im < CLEAR_SLOPE * height;
+  }
+
+  isSteady({ energy, signalError, changes }: Pole & Partial<TrackedPole>): boolean {
+    const move = signalError + (changes?.box.at(0)?.[0] ?? Infinity);
+    const reach = STEADY * Math.min(this.plan.kinetic, ...this.thresholds.map((each) => distance(energy, complex(each))));
+    return move < reach && (-energy.im < reach || move < STEADY * -energy.im);
+  }
+}
+
+function requireContinuum(survey: Survey, thresholds: number[], { window }: Task): void {
+  const { fault, exits, threshold, surface } = survey;
+  if (fault && threshold > -Infinity && !/toward/.test(fault.message)) throw fault;
+  if (exits.every(({ limit }) => limit === Infinity)) {
+    const message = "The potential does not decay in any direction, so every state is bound. Use solve levels.";
+    throw new SolveError("no-decay", message);
+  }
+  if (threshold === -Infinity || thresholds.some((each) => each < window[1])) return;
+  const start = inUnit(thresholds[0], surface.problem.unit({ energy: 1 }));
+  const message = `The window lies below the threshold, ${start}, where states are bound. Raise it, or use solve levels.`;
+  throw new SolveError("below-threshold", message);
+}
+
+function planFor(survey: Survey, thresholds: number[], task: Task): Plan {
+  const [low, top] = task.window;
+  const isFalling = survey.threshold === -Infinity;
+  const kinetic = isFalling ? Math.max(top - survey.wells[0].level, 0) + 2 * wellEnergy(survey, 0) : top - thresholds[0];
+  const slowest = Math.max(0, low - (thresholds.findLast((each) => each < top) ?? -Infinity));
+  const unit = survey.surface.problem.unit({ energy: 1 });
+  return {
+    survey,
+    top,
+    kinetic,
+    region: interactionRegion(survey, { top, kinetic }),
+    zeroPoint: isFalling ? 0 : thresholds[0] - survey.threshold,
+    digits: digitsOf(allowedError(0, unit, task.tolerance), kinetic),
+    speedRatio: Math.max(1, Math.min(Math.sqrt(kinetic / slowest), LARGEST_SPEED_RATIO)),
+  };
+}
+
+/** Without `max_width`, the widths that any pole's signal outlives the crossing of the region by. */
+function defaultWidth({ kinetic, region, survey }: Plan): number {
+  const rates = region.map(({ from, to, open }, axis) =>
+    open.includes(true) ? Math.sqrt((2 * kinetic) / survey.surface.masses[axis]) / (to - from) : Infinity,
+  );
+  return Number(Math.min(DEFAULT_WIDTH_SHARE * kinetic, 3 * Math.min(...rates)).toPrecision(2));
+}
+
+function findResonances(plan: Plan, chart: Chart, task: Task, options: PseudoTimeOptions, context: Context): Findings {
+  const unit = plan.survey.surface.problem.unit({ energy: 1 });
+  const goalOf = (pole: Pole & Partial<TrackedPole>) => {
+    const { energy, errors, signalError } = pole;
+    const gap = chart.gapTo(energy);
+    const error = errors?.[0] ?? signalError;
+    if (!(chart.isClear(energy) || chart.isSteady(pole)) || gap > 3 * Math.min(error, 0.1 * plan.kinetic)) return Infinity;
+    const allowed = Math.min(allowedError(Math.hypot(energy.re, energy.im), unit, task.tolerance), allowedError(2 * energy.im, unit, task.tolerance) / 2);
+    // Outside the field, it is enough to be sure that it is outside.
+    return Math.max(gap / 3, Math.min(allowed, 1e-4 * plan.kinetic));
+  };
+  const outcome = search({ plan, field: chart.field, options, observables: [], context, goals: (pole) => [goalOf(pole)] });
+  const inside = outcome.run.poles.filter(({ energy }) => chart.gapTo(energy) === 0);
+  const unsure = inside.find((pole) => chart.isClear(pole.energy) && !chart.isSteady(pole))?.energy;
+  const doubt =
+    unsure &&
+    `A pole near ${inUnit(unsure.re, unit, 4)}, of width ${inUnit(Math.max(0, -2 * unsure.im), unit, 2)}, could not be told from the continuum. Lower max_width, or narrow the window.`;
+  return { plan, outcome, poles: inside.filter((pole) => chart.isSteady(pole)), doubt: outcome.isSaturated ? SATURATED : doubt };
+}
+
+function warningsFor({ poles, plan }: Findings, { field, thresholds, blind }: Chart, task: Task): Warning[] {
+  const unit = plan.survey.surface.problem.unit({ energy: 1 });
+  const say = (energy: number, digits = 2) => inUnit(energy, unit, digits);
+  const warnings: Warning[] = [];
+  if (task.max_width === undefined) {
+    const message = `Only widths up to ${say(2 * field.depth)} were sought. Set max_width to change that.`;
+    warnings.push({ code: "width-limit", message });
+  }
+  const reach = Math.max(blind, (2 * field.depth) / CLEAR_SLOPE);
+  const near = thresholds.filter((each, k) => each + reach > field.window[0] && each < field.window[1] && !(each - thresholds[k - 1] < 1e-6 * blind));
+  if (near.length > 0) {
+    const places = near.slice(0, 4).map((each) => say(each, 6)).join(", ") + (near.length > 4 ? "..." : "");
+    const message = `Within ${say(reach)} above a threshold (${places}), the continuum may hide a resonance that is wider than ${CLEAR_SLOPE} of its height over it.`;
+    warnings.push({ code: "near-threshold", message });
+  }
+  const sharp = poles.findIndex(({ energy, errors }) => -energy.im < errors[0]);
+  if (sharp >= 0) {
+    const message = `width[${sharp}] is zero to within its error: the state is very long-lived, or a symmetry keeps it bound.`;
+    warnings.push({ code: "zero-width", message });
+  }
+  return warnings;
+}
+
+export const solveResonances: Solver<"resonances", PseudoTimeOptions> = async (problem, task, context) => {
+  const survey = surveyOf(Surface.of(problem));
+  const [low, high] = task.window;
+  const below = survey.threshold > -Infinity ? await thresholdsOf(survey, high + 0.2 * (high - low)) : [];
+  const thresholds = below.length > 0 || survey.threshold === -Infinity ? below : await thresholdsOf(survey, Infinity);
+  requireContinuum(survey, thresholds, task);
+  const plan = planFor(survey, thresholds, task);
+  const depth = (task.max_width ?? defaultWidth(plan)) / 2;
+  const chart = new Chart({ window: [Math.max(low, thresholds[0] ?? low), high], depth }, thresholds, plan);
+
+  const findings = checked((options) => findResonances(plan, chart, task, options, context), task.options, context);
+  const { poles, outcome } = findings;
+  const unit = problem.unit({ energy: 1 });
+  const isTooDeep = 2 * depth > 1.3 * CLEAR_SLOPE * plan.kinetic;
+  const tooDeep = `pseudo_time may miss resonances wider than ${inUnit(CLEAR_SLOPE * plan.kinetic, unit, 2)} here. Lower max_width.`;
+  const doubt = findings.doubt ?? (isTooDeep ? tooDeep : undefined);
+  const halfWidths = poles.map(({ energy }) => Math.max(0, -energy.im));
+  const errors = poles.map((pole) => pole.errors[0]);
+  const { damping = "I", strength = 1 } = task.options;
+  return {
+    settings: { damping, strength, ...settingsOf(findings), max_width: (2 * depth) / unit.size },
+    quantities: {
+      energy: { unit, values: poles.map(({ energy }) => energy.re), imag: halfWidths.map((half) => 0 - half), errors },
+      width: { unit, values: halfWidths.map((half) => 2 * half), errors: errors.map((error) => 2 * error) },
+    },
+    warnings: warningsFor(findings, chart, task),
+    incomplete: doubt !== undefined,
+    limit: doubt ?? outcome.limit,
+    rounds: outcome.rounds,
+    figures: () => resonanceFigures(findings, chart.field, thresholds, task.options),
+  };
+};

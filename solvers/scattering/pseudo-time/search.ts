@@ -1,0 +1,249 @@
+/**
+ * Refines the box and the grid in turn, and follows each pole from run to run. A pole's error is the sum of its last
+ * moves under a longer signal, a finer grid and a longer absorber. Poles have no fixed index, since those of the
+ * continuum come and go, so this loop stands in for `refine`.
+ */
+import type { PseudoTimeOptions } from "../../catalog/methods/pseudo-time";
+import { curvedBranches } from "../../levels/grid/survey/structure";
+import { sizeOf } from "../../levels/grid/survey/surface";
+import { distance } from "../../numerics/complex-number";
+import { findBreakpoints } from "../../numerics/features";
+import type { Observable } from "../../problem";
+import { OutOfReach, type Context, type Round } from "../../result";
+import { dampingFor, gridFor, startVectors, type Grid } from "./grid";
+import { layoutAt, type AxisLayout, type Plan } from "./layout";
+import { durationOf, partners, settledPoles, type Field, type Pole } from "./poles";
+import { Recursion } from "./recursion";
+
+type Source = "grid" | "box";
+
+export interface TrackedPole extends Pole {
+  /** The means of the observables. */
+  means: number[];
+  /** For each source, the last two changes, the latest first, of the energy and then of each mean. */
+  changes: Record<Source, number[][]>;
+  /** The error of the energy, then those of the means. */
+  errors: number[];
+}
+
+export interface Setting extends Record<Source, number> {
+  vectors: number;
+}
+
+export interface Run {
+  setting: Setting;
+  grid: Grid;
+  steps: number;
+  poles: TrackedPole[];
+  /** The same recursion from its start, or one with other start vectors or another strength. */
+  restart(starts?: Float64Array[], factor?: number): Recursion;
+}
+
+export interface Quest {
+  plan: Plan;
+  field: Field;
+  options: PseudoTimeOptions;
+  observables: Observable[];
+  context: Context;
+  /** The errors that a pole's energy and means should reach; Infinity if it is of no interest. */
+  goals(pole: Pole & Partial<TrackedPole>, all: Pole[]): number[];
+  measure?(run: Run): number[][];
+}
+
+export interface Outcome {
+  run: Run;
+  runs: Run[];
+  rounds: Round[];
+  /** Set if there may be more poles at one energy than the start vectors can tell apart. */
+  isSaturated: boolean;
+  limit: string;
+}
+
+/** Floating-point operations for one solve: about a minute. */
+const BUDGET = 2.5e11;
+const MOST_RUNS = 16;
+const RUNS_WITHOUT_GAIN = 4;
+const MOST_VECTORS = 16;
+const COARSEST = -3;
+
+export const stepCost = ({ shape }: Grid, vectors: number) =>
+  vectors * (sizeOf(shape) * shape.reduce((sum, points) => sum + 2 * points, 20 + 6 * vectors) + 1e4);
+
+/** Whether the potential has jumps, kinks or poles that the references cannot take up. Errors then fall erratically. */
+function isRough({ survey }: Plan, layout: AxisLayout[]): boolean {
+  const { formulas, names } = survey.surface;
+  const isExposed = layout.map(({ isCoupled, line }) => isCoupled || !line);
+  const hasBreaks = (axis: number) => {
+    const own = formulas.flatMap((formula) => formula.parts()).filter(({ variables }) => variables.join() === names[axis]);
+    return findBreakpoints(own, names[axis], survey.aligned[axis].probes).length > 0;
+  };
+  return isExposed.some((exposed, axis) => exposed && (survey.poles.length > 0 || curvedBranches(formulas).length > 0 || hasBreaks(axis)));
+}
+
+class Search {
+  private readonly layouts = new Map<number, AxisLayout[]>();
+  private readonly runs: Run[] = [];
+  private spent = 0;
+  private isRough = false;
+
+  constructor(private readonly quest: Quest) {}
+
+  private gridAt({ box, grid: level }: Setting): Grid {
+    const { plan, options, observables } = this.quest;
+    const layout = this.layouts.get(box) ?? layoutAt(plan, box);
+    this.layouts.set(box, layout);
+    return gridFor(plan, layout, { level, points: options.points, observed: observables.map(({ position }) => position) });
+  }
+
+  /** Long enough for the fastest wave to cross the region a few times, or nearly as long as the last run needed. */
+  private firstSteps(grid: Grid): number {
+    const { plan, field, options } = this.quest;
+    const { masses } = plan.survey.surface;
+    const crossings = plan.region.map(({ from, to }, axis) => (to - from) * Math.sqrt(masses[axis] / (2 * plan.kinetic)));
+    const last = this.runs.at(-1);
+    const duration = last ? durationOf(last.grid, field, last.steps) : 20 / plan.kinetic + 2 * Math.max(...crossings);
+    return options.steps ?? duration / durationOf(grid, field, 1);
+  }
+
+  private costOf(grid: Grid, { vectors }: Setting): number {
+    return stepCost(grid, vectors) * this.firstSteps(grid);
+  }
+
+  /** The planned setting, or a coarser one if that would leave no time to check it. */
+  private start(): { setting: Setting; grid: Grid } {
+    const { plan, options } = this.quest;
+    const vectors = options.vectors ?? plan.region.length + 1;
+    for (let level = 0; ; level--) {
+      const setting = { box: level, grid: Math.max(-1, Math.ceil(level / 2)), vectors };
+      try {
+        const grid = this.gridAt(setting);
+        const share = this.costOf(grid, setting) / BUDGET;
+        if (share < (level > COARSEST ? 0.04 : 0.2) || (options.points && share < 10)) return { setting, grid };
+        const advice = options.steps || options.points ? "Pin fewer steps or points." : "Ask for lower energies or a looser tolerance.";
+        throw new OutOfReach("too-large", `pseudo_time would take too long on a grid of ${grid.shape.join(" x ")} points. ${advice}`);
+      } catch (error) {
+        if (!(error instanceof OutOfReach) || level === COARSEST) throw error;
+      }
+    }
+  }
+
+  private listen(setting: Setting, grid: Grid): Run {
+    const { plan, field, options, context, goals } = this.quest;
+    const restart = (starts = startVectors(plan, grid, setting.vectors), factor = 1) =>
+      new Recursion(grid, dampingFor(plan, grid, options.damping ?? "I", factor * (options.strength ?? 1)), starts);
+    const first = this.firstSteps(grid);
+    const affordable = (BUDGET - this.spent) / stepCost(grid, setting.vectors) / (this.runs.length < 2 ? 5 : 1.5);
+    const earlier = this.runs.at(-1)?.poles ?? [];
+    const known = earlier.filter((pole) => goals(pole, earlier)[0] < Infinity);
+    const { poles, steps } = settledPoles(grid, restart(), {
+      field,
+      steps: [first, options.steps ?? Math.ceil(Math.max(first, Math.min(affordable, 30 * first, 1e5)))],
+      goal(pole, all) {
+        const twin = known[partners(known, all).indexOf(pole)] as TrackedPole | undefined;
+        return Math.min(goals(pole, all)[0], twin ? goals(twin, earlier)[0] : Infinity) / 8;
+      },
+      onProgress: (fraction) => context.progress(`run ${this.runs.length + 1}, ${grid.shape.join(" x ")} points`, fraction),
+    });
+    this.spent += stepCost(grid, setting.vectors) * steps * (this.quest.measure ? 3 : 1);
+    const untracked = (pole: Pole) => ({ ...pole, means: [], changes: { grid: [], box: [] }, errors: [] });
+    return { setting, grid, steps, restart, poles: poles.map(untracked) };
+  }
+
+  /** What is left after the last change of one source: more than that change, if they shrink slowly or erratically. */
+  private remaining({ changes, signalError }: TrackedPole, source: Source, index: number): number {
+    if (source === "grid" && this.quest.options.points) return 0;
+    const [last, before] = changes[source].map((change) => change[index] ?? Infinity) as (number | undefined)[];
+    if (last === undefined) return Infinity;
+    if (source === "grid" && this.isRough) return 2 * (last + (before ?? Infinity));
+    if (before === undefined || index > 0 || last < 30 * signalError) return last;
+    const ratio = Math.min(last / before, 0.75);
+    return last * Math.max(1, ratio / (1 - ratio));
+  }
+
+  private track(run: Run, source: Source | undefined): void {
+    const { centre, halfWidth } = run.grid;
+    const means = this.quest.measure?.(run);
+    const earlier = partners(run.poles, this.runs.at(-1)?.poles ?? []);
+    run.poles.forEach((pole, k) => {
+      const partner = earlier[k];
+      pole.means = means?.[k] ?? [];
+      if (partner && source) {
+        const move = distance(pole.energy, partner.energy);
+        const change = [move, ...pole.means.map((mean, index) => Math.abs(mean - (partner.means[index] ?? Infinity)))];
+        // After a long move the partner may be another pole, whose record says nothing about this one.
+        const isSame = move < 0.01 * this.quest.plan.kinetic;
+        const inherited = (list: number[][]) => (isSame ? list : list.map(() => change));
+        pole.changes = { grid: inherited(partner.changes.grid), box: inherited(partner.changes.box) };
+        pole.changes[source] = [change, ...partner.changes[source].slice(0, 1)];
+      }
+      const rounding = [pole.signalError + 4 * Number.EPSILON * (Math.abs(centre) + 4 * halfWidth), ...pole.means.map((mean) => 1e-13 * Math.abs(mean))];
+      pole.errors = rounding.map((own, index) => own + this.remaining(pole, "grid", index) + this.remaining(pole, "box", index));
+    });
+    this.runs.push(run);
+    if (process.env.DBG) { console.log("RUN", source, JSON.stringify(run.setting), run.grid.shape, run.grid.layout.map(l=>[l.box.from.toPrecision(3),l.box.to.toPrecision(3)].join()), JSON.stringify(this.quest.plan.region), "steps", run.steps, "dH", halfWidth.toPrecision(3), process.cpuUsage().user/1e6); for (const p of run.poles) { const g = this.quest.goals(p, run.poles)[0]; if (g < Infinity || process.env.DBG == "2") console.log("    ", p.energy.re.toFixed(10), p.energy.im.toExponential(5), "sig", p.signalError.toExponential(1), "grid", p.changes.grid[0]?.[0].toExponential(1), "box", p.changes.box[0]?.[0].toExponential(1), "goal", g.toExponential(1)); } } // DEBUG
+  }
+
+  /** The largest error over its goal, and the source whose refinement would help most, if any would. */
+  private verdict({ poles }: Run): { excess: number; source?: Source } {
+    let [excess, worst] = [0, { share: 0, source: undefined as Source | undefined }];
+    for (const pole of poles) {
+      this.quest.goals(pole, poles).forEach((goal, index) => {
+        if (goal === Infinity || pole.errors[index] <= goal) return void (excess = Math.max(excess, pole.errors[index] / goal || 0));
+        excess = Math.max(excess, pole.errors[index] / goal);
+        for (const source of ["box", "grid"] as const) {
+          const error = this.remaining(pole, source, index);
+          if (error / goal > worst.share && (index > 0 || error > 2 * pole.signalError)) worst = { share: error / goal, source };
+        }
+      });
+    }
+    return { excess, source: worst.source };
+  }
+
+  /** Whether some poles of interest coincide in as great a number as there are start vectors. */
+  private isSaturated({ poles, grid, steps, setting }: Run): boolean {
+    const { field, goals, plan } = this.quest;
+    const reach = 1e-3 / durationOf(grid, field, steps);
+    const isFull = (pole: Pole) => poles.filter(({ energy }) => distance(energy, pole.energy) < reach).length >= setting.vectors;
+    return (plan.region.length > 1 || setting.vectors > 1) && poles.some((pole) => goals(pole, poles)[0] < Infinity && isFull(pole));
+  }
+
+  private runAt(setting: Setting, grid: Grid, source?: Source): Run {
+    let run = this.listen(setting, grid);
+    while (!this.quest.options.vectors && run.setting.vectors < MOST_VECTORS && this.spent < BUDGET && this.isSaturated(run)) {
+      run = this.listen({ ...setting, vectors: Math.min(MOST_VECTORS, 2 * run.setting.vectors) }, grid);
+    }
+    this.track(run, source);
+    return run;
+  }
+
+  converge(): Outcome {
+    const { setting, grid } = this.start();
+    this.isRough = isRough(this.quest.plan, grid.layout);
+    let run = this.runAt(setting, grid);
+    const required: Source[] = this.quest.options.points ? ["box"] : this.isRough ? ["grid", "grid", "box"] : ["grid", "box"];
+    const rounds: Round[] = [];
+    let [best, fruitless] = [Infinity, 0];
+    let limit = "The method reached its largest size. Try a looser tolerance.";
+    for (let source = required.shift(); source && this.runs.length < MOST_RUNS; ) {
+      const next = { ...run.setting, [source]: run.setting[source] + 1 };
+      try {
+        const finer = this.gridAt(next);
+        if (rounds.length > 0 && this.spent + this.costOf(finer, next) > BUDGET) break;
+        run = this.runAt(next, finer, source);
+      } catch (error) {
+        if (error instanceof OutOfReach && rounds.length > 0) break;
+        throw error;
+      }
+      if ((source = required.shift())) continue;
+      const verdict = this.verdict(run);
+      rounds.push({ size: sizeOf(run.grid.shape), excess: verdict.excess });
+      [best, fruitless] = verdict.excess < best / 2 ? [verdict.excess, 0] : [best, fruitless + 1];
+      source = fruitless < RUNS_WITHOUT_GAIN ? verdict.source : undefined;
+      if (!source) limit = "The signal does not fix it more closely. Try a looser tolerance, or more vectors.";
+    }
+    if (this.isRough) limit = "The potential has jumps or poles that the grid cannot follow. Smooth them, or loosen the tolerance.";
+    return { run, runs: this.runs, rounds, limit, isSaturated: this.isSaturated(run) };
+  }
+}
+
+export const search = (quest: Quest): Outcome => new Search(quest).converge();

@@ -1,0 +1,139 @@
+/** Wave functions and their means. The recursion is run again, and each state is summed as it passes: no step is stored. */
+import { dot, tabulate } from "../../numerics/arrays";
+import { rowBasis } from "../../numerics/complex-matrix";
+import { complex, polar, power } from "../../numerics/complex-number";
+import { alongAxes, alongAxis, dense, product } from "../../numerics/dense";
+import type { Mode } from "../../numerics/filter-diagonalisation";
+import { requireMemory } from "../../numerics/memory";
+import { sizeOf } from "../../levels/grid/survey/surface";
+import type { Observable } from "../../problem";
+import { SolveError } from "../../result";
+import type { Grid } from "./grid";
+import type { Run } from "./search";
+
+/** A state's values on the grid, or a series in time. */
+export interface Wave {
+  re: Float64Array;
+  im: Float64Array;
+}
+
+/** The doubles of recent steps that are gathered for one matrix product. */
+const BATCH = 1e6;
+const SMOOTHING_PASSES = 6;
+
+/** Multiplies entry t by exp(i (start + rate t)) and by `size`. */
+function turned({ re, im }: Wave, start: number, rate: number, size = 1): Wave {
+  const result = { re: re.slice(), im: im.slice() };
+  const fixed = polar(size, start);
+  for (let t = 0; t < re.length; t++) {
+    const factor = rate ? polar(size, start + rate * t) : fixed;
+    result.re[t] = re[t] * factor.re - im[t] * factor.im;
+    result.im[t] = re[t] * factor.im + im[t] * factor.re;
+  }
+  return result;
+}
+
+/** The c(t) for which a mode's state is the sum of c(t) f_a(t) over t and a. */
+function seriesOf({ expansion, amplitudes }: Mode, a: number): Wave {
+  const { first, period, coefficients } = expansion;
+  const series = { re: new Float64Array(period), im: new Float64Array(period) };
+  for (let t = 0; t < period; t++) {
+    const step = polar(1, (-2 * Math.PI * t) / period);
+    let [re, im] = [0, 0];
+    for (let index = coefficients.length - 2 * (amplitudes.length - a); index >= 0; index -= 2 * amplitudes.length) {
+      const next = re * step.re - im * step.im + coefficients[index];
+      im = re * step.im + im * step.re + coefficients[index + 1];
+      re = next;
+    }
+    [series.re[t], series.im[t]] = [re, im];
+  }
+  return turned(series, 0, (-2 * Math.PI * first) / period);
+}
+
+function runningSum(values: Float64Array, width: number): Float64Array {
+  let sum = 0;
+  return tabulate(values.length + width, (t) => (sum += (values[t] ?? 0) - (t >= width ? values[t - width] : 0)));
+}
+
+/**
+ * Energies are second order in what is left of the states outside the window, but means are first order. A further
+ * band pass, as long as the series, removes that remainder.
+ */
+function sharpened(series: Wave, angle: number): Wave {
+  const width = Math.ceil(series.re.length / SMOOTHING_PASSES);
+  let { re, im } = turned(series, 0, angle);
+  for (let pass = 0; pass < SMOOTHING_PASSES; pass++) [re, im] = [runningSum(re, width), runningSum(im, width)];
+  return turned({ re, im }, 0, -angle);
+}
+
+/** Scaled so that the sum of its squares, without conjugation, is 1. */
+function normalised(wave: Wave): Wave {
+  const { re, im } = power(complex(dot(wave.re, wave.re) - dot(wave.im, wave.im), 2 * dot(wave.re, wave.im)), -0.5);
+  return turned(wave, Math.atan2(im, re), 0, Math.hypot(re, im));
+}
+
+/** The states of some of a run's modes. */
+export function statesOf(run: Run, modes: Mode[], sharpen = false): Wave[] {
+  if (modes.length === 0) return [];
+  const recursion = run.restart();
+  const [size, { vectors }] = [run.grid.diagonal.length, recursion];
+  requireMemory(8 * modes.length * size, `${modes.length} states of ${size} points`);
+  const series = modes.map((mode) =>
+    Array.from({ length: vectors }, (_, a) => (sharpen ? sharpened(seriesOf(mode, a), mode.angle) : seriesOf(mode, a))),
+  );
+  const batch = Math.min(64, Math.ceil(BATCH / (vectors * size)));
+  const recent = dense(new Float64Array(batch * vectors * size), batch * vectors);
+  const sums = new Float64Array(2 * modes.length * size);
+  for (let start = 0; start < series[0][0].re.length; start += batch) {
+    for (let t = 0; t < batch; t++, recursion.step()) {
+      recursion.state().forEach((f, a) => recent.values.set(f, (t * vectors + a) * size));
+    }
+    const weights = tabulate(2 * modes.length * recent.rows, (index) => {
+      const [row, column] = [Math.floor(index / recent.rows), index % recent.rows];
+      return series[row >> 1][column % vectors][row & 1 ? "im" : "re"][start + Math.floor(column / vectors)] ?? 0;
+    });
+    const { values } = product(dense(weights, 2 * modes.length), recent);
+    for (let i = 0; i < sums.length; i++) sums[i] += values[i];
+  }
+  const row = (index: number) => sums.subarray(index * size, (index + 1) * size);
+  return modes.map((_, k) => normalised({ re: row(2 * k), im: row(2 * k + 1) }));
+}
+
+/** Real orthonormal states that span a degenerate set of bound ones. */
+export function realStates(waves: Wave[]): Float64Array[] {
+  const parts = waves.flatMap(({ re, im }) => [re, im]);
+  const columns = parts[0].length;
+  const data = tabulate(2 * parts.length * columns, (i) => (i & 1 ? 0 : parts[Math.floor(i / 2 / columns)][(i / 2) % columns]));
+  const { basis } = rowBasis({ rows: parts.length, columns, data }, 0);
+  return waves.map((_, k) => tabulate(columns, (i) => basis.data[2 * (k * columns + i)] ?? 0));
+}
+
+/** A product rule over the box: its points, its weights, and the way between its values and the grid's. */
+export function quadratureOf({ bases }: Grid) {
+  const rules = bases.map((basis) => basis.quadrature());
+  const points = rules.map((rule) => rule.points);
+  const shape = points.map(({ length }) => length);
+  requireMemory(6 * sizeOf(shape), `A quadrature of ${shape.join(" x ")} points`);
+  const weights = rules.reduce<Float64Array>(
+    (all, { weights: own }) => tabulate(all.length * own.length, (i) => all[Math.floor(i / own.length)] * own[i % own.length]),
+    Float64Array.of(1),
+  );
+  return { points, shape, weights, functions: bases.map((basis, axis) => basis.functionsAt(points[axis])) };
+}
+
+/** For each real state, the mean of each observable. The momentum of a real state is zero. */
+export function meansOf(grid: Grid, names: string[], states: Float64Array[], observables: Observable[]): number[][] {
+  const { points, weights, functions } = quadratureOf(grid);
+  const fields = observables.map(({ position }) => position.compile(names).grid(points));
+  const squares = grid.bases.map((basis, axis) => observables.some(({ momentumSquared }) => momentumSquared[axis]) && basis.momentumSquared());
+  return states.map((state) => {
+    const density = alongAxes(functions, state, grid.shape).map((value, i) => weights[i] * value * value);
+    const norm = density.reduce((sum, value) => sum + value);
+    const momenta = squares.map((matrix, axis) => (matrix ? dot(state, alongAxis(matrix, state, grid.shape, axis)) : 0));
+    return observables.map(({ name, momentumSquared }, index) => {
+      const mean = density.reduce((sum, value, i) => (value ? sum + value * fields[index][i] : sum), 0) + dot(momentumSquared, momenta);
+      if (!Number.isFinite(mean)) throw new SolveError("not-a-number", `${name} is not finite everywhere in the domain.`);
+      return mean / norm;
+    });
+  });
+}
