@@ -1,6 +1,7 @@
 import { axesOf, type Axis, type Problem } from "../../problem";
 import type { MethodDescriptor } from "../descriptors";
 import { hasOnlyHardWalls, isInfinite, needsOneChannel, needsOneCoordinate } from "../traits";
+import { needsTensorGrid } from "./grids";
 
 // prettier-ignore
 const MESHES = [
@@ -30,8 +31,11 @@ export function meshesFor(problem: Problem, axis: Axis): MeshName[] {
   return ["hermite", "fourier", "sine", "legendre"];
 }
 
-function meshObjection(problem: Problem, { mesh, points, scale, centre }: MeshOptions): string | undefined {
-  const [axis] = axesOf(problem);
+function meshObjection(
+  problem: Problem,
+  { mesh, points, scale, centre }: MeshOptions,
+  axis = axesOf(problem)[0],
+): string | undefined {
   const allowed = meshesFor(problem, axis);
   if (mesh && !allowed.includes(mesh)) {
     return `The ${mesh} mesh does not fit this problem on ${axis.name}. Use ${allowed.join(", ")}, or leave mesh out.`;
@@ -48,14 +52,35 @@ function meshObjection(problem: Problem, { mesh, points, scale, centre }: MeshOp
   return undefined;
 }
 
+/** On a tensor mesh each option applies to the axes that can take it, and there must be one. */
+function tensorObjection(problem: Problem, options: MeshOptions): string | undefined {
+  const axes = axesOf(problem);
+  const { mesh, points, scale, centre } = options;
+  const allowed = axes.map((axis) => meshesFor(problem, axis));
+  if (mesh && !allowed.flat().includes(mesh)) {
+    return `The ${mesh} mesh fits no coordinate of this problem. Use ${[...new Set(allowed.flat())].join(", ")}, or leave mesh out.`;
+  }
+  const objections = (only: (index: number) => MeshOptions) =>
+    axes.map((axis, index) =>
+      meshObjection(problem, { mesh: mesh && allowed[index].includes(mesh) ? mesh : undefined, ...only(index) }, axis),
+    );
+  const fromAll = (list: (string | undefined)[]) => (list.every(Boolean) ? list[0] : undefined);
+  return (
+    objections((index) => ({ points: points?.slice(index) })).find(Boolean) ??
+    fromAll(objections(() => ({ scale }))) ??
+    fromAll(objections(() => ({ centre })))
+  );
+}
+
 export const lagrangeMesh: MethodDescriptor = {
   name: "lagrange_mesh",
   summary:
     "Expands the state in functions that vanish at all points of a Gauss mesh but one, so that the potential is diagonal and the kinetic energy is known in closed form.",
   formula: "H_ij = T_ij / (2 m h^2) + V(centre + h x_i) delta_ij",
   whenToUse:
-    "The first choice for levels. Left to itself it joins Legendre meshes end to end, fitted to the wells, jumps and tails of the potential.",
-  limits: "At most 3,000 points on one coordinate.",
+    "The first choice for levels. Left to itself it joins Legendre meshes end to end, fitted to the wells, jumps and tails of the potential. On two or three coordinates it takes a product of meshes, each of the kind and size that its axis needs.",
+  limits:
+    "At most three coordinates, and 3,000 points on each. A jump of the potential along a curve allows only three or four digits.",
   citation: "D. Baye and P.-H. Heenen, J. Phys. A 19 (1986); M. Vincke, L. Malegat and D. Baye, J. Phys. B 26 (1993)",
   options: [
     { name: "mesh", summary: "The family of points.", type: { kind: "choice", choices: MESHES } },
@@ -82,6 +107,13 @@ export const lagrangeMesh: MethodDescriptor = {
       objection: (problem, task) => meshObjection(problem, task.options),
       preference: () => 10,
       load: async () => (await import("../../levels/lagrange/solve")).solveOnMesh,
+    },
+    {
+      task: "levels",
+      misfit: needsTensorGrid,
+      objection: (problem, task) => tensorObjection(problem, task.options),
+      preference: () => 10,
+      load: async () => (await import("../../levels/grid/solve")).solveOnTensorMesh,
     },
   ],
 };

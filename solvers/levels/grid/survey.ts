@@ -5,6 +5,7 @@
 import { sortedUnique } from "../../numerics/arrays";
 import type { Features } from "../../numerics/features";
 import { SolveError } from "../../result";
+import { descend } from "./survey/descent";
 import { collapses, findExit, poleAxes, unboundedBelow, type Exit } from "./survey/limits";
 import { findCentres, type Form } from "./survey/structure";
 import { moved, type Point, type Surface } from "./survey/surface";
@@ -122,6 +123,33 @@ function findMirror(surface: Surface, wells: Well[], centres: Point[], finder: W
   return candidates.find((centre) => isMirrored(surface, wells, sites, finder.cuts, axis, centre));
 }
 
+/** Adds a well for each Robin end that attracts: the state exp(-pull * distance) clings to it. */
+function withStickyEnds(surface: Surface, wells: Well[]): Well[] {
+  surface.axes.forEach((line, axis) => {
+    if (line.kind !== "interval") return;
+    [line.left, line.right].forEach(({ value, slope }, side) => {
+      const [pull, end] = side ? [-value / slope, line.to] : [value / slope, line.from];
+      if (!(pull > 0 && pull < Infinity && Number.isFinite(end))) return;
+      const [{ position: start, widths, level, value: bottom }] = wells;
+      const spot = descend(
+        surface,
+        moved(start, axis, end),
+        [...start.keys()].filter((other) => other !== axis),
+      );
+      if (!Number.isFinite(spot.value)) return;
+      const zeroPoint = Number.isFinite(bottom)
+        ? level - bottom - 1 / (4 * surface.masses[axis] * widths[axis] ** 2)
+        : 0;
+      const clinging = spot.value + Math.max(0, zeroPoint) - pull ** 2 / (2 * surface.masses[axis]);
+      const width = Math.min(0.5 / pull, (line.to - line.from) / 6);
+      wells = [...wells, { ...spot, widths: widths.with(axis, width), level: clinging }].sort(
+        (a, b) => a.level - b.level,
+      );
+    });
+  });
+  return wells;
+}
+
 /** The region that holds the wells and the landmarks. */
 function regionOf(surface: Surface, { aligned }: WellFinder, wells: Well[]) {
   const spans = aligned.map(({ landmarks }, axis) =>
@@ -160,7 +188,7 @@ export function surveyOf(surface: Surface): Survey {
           1e-12 * Math.min(Math.abs(value) + Math.abs(dips[0].level - limit), Number.MAX_VALUE) && limit < Infinity,
     );
   const hollows = dips.filter((well) => !isOnPlain(well));
-  const wells = hollows.length > 0 ? hollows : [finder.standIn(centres[0])];
+  const wells = withStickyEnds(surface, hollows.length > 0 ? hollows : [finder.standIn(centres[0])]);
   return {
     surface,
     wells,

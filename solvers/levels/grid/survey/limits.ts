@@ -1,7 +1,7 @@
 /** How a potential in several coordinates ends: its valleys to infinity, and its poles. */
 import { sortedUnique } from "../../../numerics/arrays";
 import { SolveError } from "../../../result";
-import { descend, type Spot } from "./descent";
+import { descend, packetAt, type Spot } from "./descent";
 import { zerosAlong, type Form } from "./structure";
 import { isWall, moved, type Point, type Surface } from "./surface";
 import type { Well } from "./wells";
@@ -67,7 +67,10 @@ function valleyBottom(
   }
   const finest = widths.map((width, other) => 1e-3 * width + 1e-7 * Math.abs(best.position[other]));
   const lowest = descend(surface, best.position, free, finest);
-  return lowest.value < Infinity ? lowest : { position: lowest.position, value: Infinity };
+  // A valley whose bottom is a line of poles has no depth, but a packet in it has an energy.
+  const poles = free.filter((other) => divergence(surface, lowest.position, other, widths[other]));
+  if (poles.length === 0) return lowest;
+  return { ...lowest, value: Math.max(...poles.map((other) => packetAt(surface, lowest, other).energy)) };
 }
 
 /** `middle` and `sizes` describe the region that holds the wells and landmarks. */
@@ -124,6 +127,14 @@ function divergence(surface: Surface, point: Point, axis: number, width: number)
 export const poleAxes = (surface: Surface, { position, widths }: Well): number[] =>
   [...position.keys()].filter((axis) => divergence(surface, position, axis, widths[axis]));
 
+/** The dimension of the space that some axes span about a point. A wall acts as the origin of a radius in space. */
+export const dimensionsAcross = ({ axes }: Surface, position: Point, across: readonly number[]): number =>
+  across.reduce((sum, axis) => {
+    const line = axes[axis];
+    const side = [line.from, line.to].indexOf(position[axis]);
+    return sum + (side < 0 ? 1 : isWall(line, side) ? 3 : line.kind === "polar" || line.kind === "angle" ? 2 : 1);
+  }, 0);
+
 /** Whether a pole is strong enough to swallow the particle (Landau and Lifshitz, Quantum Mechanics, section 35). */
 export function collapses(surface: Surface, forms: readonly Form[], well: Well): boolean {
   const { position, widths } = well;
@@ -135,11 +146,7 @@ export function collapses(surface: Surface, forms: readonly Form[], well: Well):
   const isSheet = sortedUnique(zerosAlong(forms, aside, axis)).some(
     (x) => x === surface.inside(axis, x) && divergence(surface, moved(aside, axis, x), axis, widths[axis]),
   );
-  const dimensions = (isSheet ? [axis] : axes).reduce((sum, each) => {
-    const line = surface.axes[each];
-    const side = [line.from, line.to].indexOf(position[each]);
-    return sum + (side < 0 ? 1 : isWall(line, side) ? 3 : line.kind === "polar" || line.kind === "angle" ? 2 : 1);
-  }, 0);
+  const dimensions = dimensionsAcross(surface, position, isSheet ? [axis] : axes);
   return axes.some((each) => {
     const { power = 0, strength = 0 } = divergence(surface, position, each, widths[each]) ?? {};
     if (dimensions === 1) return power > 0.99;

@@ -76,7 +76,10 @@ function valleyAt(
       ranges[other].to - ranges[other].from,
     );
     widths[other] = width;
-    return energy;
+    // The search is coarse; this is the exact minimum for an oscillator.
+    const kinetic = 1 / (8 * surface.masses[other] * width ** 2);
+    const balance = (energy - kinetic - value) / kinetic;
+    return balance > 0.3 && balance < 3 ? value + 2 * kinetic * Math.sqrt(balance) : energy;
   });
   const sum = energies.reduce((total, energy) => total + (energy - value), value);
   // At a pole the rises above the bottom cannot be added.
@@ -130,36 +133,65 @@ export function decayedPoint({ points, levels, mass }: Profile, energy: number, 
   return { at: points[i], action: gone };
 }
 
-/**
- * Profiles that reach to where states up to an energy have decayed by exp(-action), within the domain. Where they
- * do not decay, the profiles end `reach` times the size of the wells' region away.
- */
-export function profilesFor(survey: Survey, energy: number, action: number, reach = 100): Profile[] {
-  const { surface, sizes } = survey;
+/** The box that oscillators of the wells' widths would need. */
+export function oscillatorBox(survey: Survey, energy: number, action: number): Range[] {
+  const { axes, masses } = survey.surface;
   const wells = wellsBelow(survey, energy);
-  const cores = surface.axes.map((_, axis) => {
-    // As for an oscillator of the well's width.
+  return axes.map(({ from, to, kind }, axis) => {
+    if (kind === "periodic") return { from, to };
     const extents = wells.map(({ widths, level }) => {
-      const excitation = Math.min(Math.max(0, energy - level) * surface.masses[axis] * widths[axis] ** 2, 1e4);
+      const excitation = Math.min(Math.max(0, energy - level) * masses[axis] * widths[axis] ** 2, 1e4);
       return widths[axis] * Math.sqrt(8 * excitation + 6 * action + 4);
     });
     return {
-      from: Math.min(...wells.map(({ position }, k) => position[axis] - extents[k])),
-      to: Math.max(...wells.map(({ position }, k) => position[axis] + extents[k])),
+      from: Math.max(from, Math.min(...wells.map(({ position }, k) => position[axis] - extents[k]))),
+      to: Math.min(to, Math.max(...wells.map(({ position }, k) => position[axis] + extents[k]))),
     };
   });
+}
+
+export interface Extent {
+  /** Where states do not decay, the profiles end this many times the size of the wells' region away. */
+  reach?: number;
+  /** For each axis, the ends that are already known. */
+  ends?: readonly Partial<Range>[];
+  /** The lowest level, if it is known. It removes the error in the zero-point energies. */
+  ground?: number;
+}
+
+/** Shifts a profile so that its own ground state could be the given one. */
+function calibrated(survey: Survey, profile: Profile, axis: number, ground: number | undefined): Profile {
+  if (ground === undefined || survey.poles.length > 0) return profile;
+  const bottom = Math.min(...profile.levels);
+  const zeroPoint =
+    1 / (4 * profile.mass * Math.min(...wellsBelow(survey, ground).map(({ widths }) => widths[axis])) ** 2);
+  const shift = Math.max(ground - 3 * zeroPoint, Math.min(bottom, ground)) - bottom;
+  return Number.isFinite(shift) ? { ...profile, levels: profile.levels.map((level) => level + shift) } : profile;
+}
+
+/** Profiles that reach to where states up to an energy have decayed by exp(-action), within the domain. */
+export function profilesFor(
+  survey: Survey,
+  energy: number,
+  action: number,
+  { reach = 100, ends, ground }: Extent = {},
+): Profile[] {
+  const { surface, sizes } = survey;
+  const cores = oscillatorBox(survey, energy, action).map((range, axis) => ({ ...range, ...ends?.[axis] }));
   const limits = surface.axes.map(({ from, to }, axis) => ({
     from: Number.isFinite(from) ? from : cores[axis].from - reach * sizes[axis],
     to: Number.isFinite(to) ? to : cores[axis].to + reach * sizes[axis],
+    ...ends?.[axis],
   }));
   let ranges = cores;
   for (let expansion = 0; ; expansion++) {
-    ranges = ranges.map(({ from, to }, axis) =>
-      surface.axes[axis].kind === "periodic"
-        ? limits[axis]
-        : { from: Math.max(from, limits[axis].from), to: Math.min(to, limits[axis].to) },
+    ranges = ranges.map(({ from, to }, axis) => ({
+      from: Math.max(from, limits[axis].from),
+      to: Math.min(to, limits[axis].to),
+    }));
+    const profiles = profilesOver(survey, ranges, energy).map((profile, axis) =>
+      calibrated(survey, profile, axis, ground),
     );
-    const profiles = profilesOver(survey, ranges, energy);
     let isShort = false;
     ranges = ranges.map(({ from, to }, axis) => {
       const [left, right] = [from, to].map((end, side) => {
@@ -188,9 +220,9 @@ export function rangeOn(survey: Survey, profile: Profile, axis: number, energy: 
   return { from: Math.max(from, line.from), to: Math.min(to, line.to) };
 }
 
-/** The box outside which states up to an energy have decayed by exp(-action). See `profilesFor` for `reach`. */
+/** The box outside which states up to an energy have decayed by exp(-action). See `Extent` for `reach`. */
 export const boxFor = (survey: Survey, energy: number, action: number, reach?: number): Range[] =>
-  profilesFor(survey, energy, action, reach).map((profile, axis) => rangeOn(survey, profile, axis, energy, action));
+  profilesFor(survey, energy, action, { reach }).map((profile, axis) => rangeOn(survey, profile, axis, energy, action));
 
 /** Weyl's estimate of the number of levels below each energy up to `energy`, within a box of up to three coordinates. */
 export function levelCounter(survey: Survey, ranges: readonly Range[], energy: number): (below: number) => number {

@@ -109,11 +109,11 @@ export function partsInOneVariable(formulas: readonly Formula[], name: string): 
 }
 
 /** The conditions that choose between branches along curves: jumps and kinks that no cut of one axis follows. */
-export function curvedBranches(formulas: readonly Formula[]): Formula[] {
-  return partsOf(formulas).flatMap((part) => {
-    const [a, b] = part.operands;
-    if (part.variables.length < 2) return [];
-    if (COMPARING.includes(part.operation)) return [a.apply("less", b)];
-    return part.operation === "abs" || part.operation === "sign" ? [a.apply("less", 0)] : [];
+export function curvedBranches(parts: readonly Formula[]): { condition: Formula; isJump: boolean }[] {
+  return parts.flatMap(({ operation, operands: [a, b], variables }) => {
+    if (variables.length < 2) return [];
+    const isJump = operation === "sign" || operation.startsWith("less");
+    if (COMPARING.includes(operation)) return [{ condition: a.apply("less", b), isJump }];
+    return operation === "abs" || operation === "sign" ? [{ condition: a.apply("less", 0), isJump }] : [];
   });
 }

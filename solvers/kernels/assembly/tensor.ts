@@ -1,0 +1,130 @@
+// The loops of eigensolvers on tensor meshes.
+import { multiply, multiplyAlongAxis } from "./common/product";
+import { addScaled, at, dot, get, multiplyAdd, set } from "./common/vectors";
+
+export { multiply, multiplyAlongAxis };
+export { addScaled, dot, scale } from "./common/vectors";
+export { cholesky } from "./symmetric";
+
+/** out = diagonal * x + keep * out on `count` vectors of length n, `stride` apart. With keep = 0, out is not read. */
+export function multiplyDiagonal(
+  diagonal: usize,
+  x: usize,
+  out: usize,
+  n: i32,
+  count: i32,
+  stride: i32,
+  keep: f64,
+): void {
+  const kept = f64x2.splat(keep);
+  const end = (<usize>(n & ~1)) << 3;
+  for (let k = 0; k < count; k++, x = at(x, stride), out = at(out, stride)) {
+    if (keep === 0) {
+      for (let i: usize = 0; i < end; i += 16)
+        v128.store(out + i, f64x2.mul(v128.load(diagonal + i), v128.load(x + i)));
+    } else {
+      for (let i: usize = 0; i < end; i += 16) {
+        v128.store(
+          out + i,
+          multiplyAdd(f64x2.mul(kept, v128.load(out + i)), v128.load(diagonal + i), v128.load(x + i)),
+        );
+      }
+    }
+    if (n & 1) set(out, n - 1, get(diagonal, n - 1) * get(x, n - 1) + (keep === 0 ? 0 : keep * get(out, n - 1)));
+  }
+}
+
+/** Adds the action of one tile of a square matrix of order n along an axis. A banded matrix is a few such tiles. */
+// prettier-ignore
+export function addTileAlongAxis(
+  matrix: usize, n: i32, row: i32, rows: i32, column: i32, columns: i32, x: usize, before: i32, after: i32, out: usize,
+): void {
+  const tile = at(matrix, row * n + column);
+  if (after === 1) {
+    multiply(before, rows, columns, 1, at(x, column), n, 1, tile, 1, n, at(out, row), n, true);
+    return;
+  }
+  for (let slab = 0; slab < before; slab++) {
+    const source = at(x, (slab * n + column) * after);
+    multiply(rows, after, columns, 1, tile, n, 1, source, after, 1, at(out, (slab * n + row) * after), after, true);
+  }
+}
+
+/** x /= |levels - shift| + floor */
+export function divideByDistance(x: usize, levels: usize, n: i32, shift: f64, floor: f64): void {
+  const shifts = f64x2.splat(shift);
+  const floors = f64x2.splat(floor);
+  for (let i = 0; i + 1 < n; i += 2) {
+    const distance = f64x2.add(f64x2.abs(f64x2.sub(v128.load(at(levels, i)), shifts)), floors);
+    v128.store(at(x, i), f64x2.div(v128.load(at(x, i)), distance));
+  }
+  if (n & 1) set(x, n - 1, get(x, n - 1) / (abs(get(levels, n - 1) - shift) + floor));
+}
+
+// @inline
+function rotate(x: usize, y: usize, n: i32, cosine: f64, sine: f64): void {
+  const c = f64x2.splat(cosine);
+  const s = f64x2.splat(sine);
+  for (let i = 0; i < n; i += 2) {
+    const first = v128.load(at(x, i));
+    const second = v128.load(at(y, i));
+    v128.store(at(x, i), f64x2.sub(f64x2.mul(c, first), f64x2.mul(s, second)));
+    v128.store(at(y, i), multiplyAdd(f64x2.mul(s, first), c, second));
+  }
+}
+
+/** Makes n rows of an even length orthogonal by Hestenes' rotations, and leaves their squared norms in `squares`. */
+export function rotateRowsApart(rows: usize, n: i32, length: i32, squares: usize): void {
+  for (let sweep = 0, largest: f64 = 1; ; sweep++) {
+    for (let p = 0; p < n; p++) set(squares, p, dot(at(rows, p * length), at(rows, p * length), length));
+    // Convergence is quadratic, so the last sweep has left only rounding.
+    if (largest < 1e-18 || sweep === 30) return;
+    largest = 0;
+    for (let p = 0; p < n; p++) {
+      for (let q = p + 1; q < n; q++) {
+        const overlap = dot(at(rows, p * length), at(rows, q * length), length);
+        const cosineSquared = (overlap / get(squares, p)) * (overlap / get(squares, q));
+        if (!(cosineSquared > 1e-31)) continue;
+        largest = max(largest, cosineSquared);
+        const half = (get(squares, q) - get(squares, p)) / (2 * overlap);
+        const t = copysign(1, half) / (abs(half) + sqrt(1 + half * half));
+        const cosine = 1 / sqrt(1 + t * t);
+        rotate(at(rows, p * length), at(rows, q * length), length, cosine, t * cosine);
+        set(squares, p, get(squares, p) - t * overlap);
+        set(squares, q, get(squares, q) + t * overlap);
+      }
+    }
+  }
+}
+
+/**
+ * Gram-Schmidt from the Gram matrix of n vectors: row k of the zeroed `out` gets the combination that is the k-th
+ * orthonormal vector. One with less than `least` of its square left is skipped. Returns how many are kept.
+ * `work` holds n.
+ */
+export function orthonormalCombinations(gram: usize, n: i32, least: f64, out: usize, work: usize): i32 {
+  let kept = 0;
+  for (let j = 0; j < n; j++) {
+    const row = at(gram, j * n);
+    for (let k = 0; k < kept; k++) set(work, k, dot(at(out, k * n), row, j));
+    const left = get(row, j) - dot(work, work, kept);
+    if (!(left > least * get(row, j))) continue;
+    const target = at(out, kept * n);
+    const factor = 1 / sqrt(left);
+    for (let k = 0; k < kept; k++) addScaled(target, -factor * get(work, k), at(out, k * n), j);
+    set(target, j, factor);
+    kept++;
+  }
+  return kept;
+}
+
+/** Fills x with noise in (-1, 1), and returns the next seed. */
+export function fillWithNoise(x: usize, n: i32, seed: u32): u32 {
+  for (let i = 0; i < n; i++) {
+    seed ^= seed << 13;
+    seed ^= seed >> 17;
+    seed ^= seed << 5;
+    set(x, i, <f64>(<i32>seed) / 2147483648);
+  }
+  return seed;
+}

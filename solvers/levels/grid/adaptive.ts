@@ -1,0 +1,117 @@
+/** Levels on tensor meshes that size themselves: the states show what each axis lacks, and then all grow finer. */
+import { fitsInMemory } from "../../numerics/memory";
+import { refine } from "../../numerics/refine";
+import type { Observable } from "../../problem";
+import { Measurement, type GridTrial } from "./measurement";
+import { MOST_AXIS_POINTS } from "./mesh/layout";
+import type { Plan } from "./mesh/plan";
+import { BUDGET, type Located, type Search } from "./search";
+import type { Level, Spectrum } from "./spectrum";
+import { sizeOf } from "./survey/surface";
+import { doublesFor } from "./tensor-mesh";
+
+const MOST_MENDINGS = 8;
+/** A first mesh whose states show at most this many times the error aimed for is worth comparing with the next. */
+const GOOD_ENOUGH = 2;
+
+export const ROUGH =
+  "A jump or kink of the potential along a curve makes the levels converge slowly. Smooth it, or use a looser tolerance.";
+export const TOO_COSTLY = "A finer mesh would take too long. Use a looser tolerance, or ask for fewer levels.";
+
+/** Keeps a solve within its budget, judging the next mesh by the work on the last. */
+export class Budget {
+  isSpent = false;
+  private last = { work: 0, size: 1 };
+  private mark: number;
+
+  constructor(
+    private readonly search: Search,
+    private readonly count: number,
+  ) {
+    this.mark = 0;
+  }
+
+  /** Call after each solve. */
+  record({ mesh }: Spectrum): void {
+    const { work } = this.search.setting.arena;
+    [this.last, this.mark] = [{ work: work - this.mark, size: sizeOf(mesh.shape) }, work];
+  }
+
+  /** Whether the work up to and on these meshes stays within a share of the budget. */
+  allows(plans: readonly Pick<Plan, "mesh">[], share = 1): boolean {
+    const { survey, irregularities } = this.search.setting;
+    const shape = plans.map(({ mesh }) => mesh.positions.length);
+    const sectors = 2 ** plans.filter(({ mesh }) => mesh.isMirrored).length;
+    const expected = this.last.work * (sizeOf(shape) / this.last.size) ** (shape.length === 1 ? 3 : 1.3);
+    // Slow convergence repays little of a long wait.
+    const isAffordable = this.mark + expected < share * BUDGET * (irregularities.isRough ? 0.3 : 1);
+    const fits =
+      Math.max(...shape) <= MOST_AXIS_POINTS &&
+      fitsInMemory(doublesFor(shape, survey.surface.channels, sectors, this.count));
+    this.isSpent = !(isAffordable && fits);
+    return !this.isSpent;
+  }
+}
+
+/** Where convergence is erratic, two meshes may agree by chance; the change before then bounds the error better. */
+export function changesBefore(
+  previous: GridTrial,
+  earlier: GridTrial | undefined,
+  share: number,
+): Record<string, number[]> {
+  const entries = Object.entries(previous.quantities).map(([name, { values }]) => [
+    name,
+    values.map((value, k) => (earlier ? share * Math.abs(value - earlier.quantities[name].values[k]) : 0)),
+  ]);
+  return Object.fromEntries(entries);
+}
+
+export function refineLevels(search: Search, located: Located, observables: readonly Observable[]): GridTrial {
+  const { guess } = located;
+  const { context, irregularities } = search.setting;
+  const measurement = new Measurement(search, guess, observables);
+  if (guess.count === 0) return measurement.trialOn(located.spectrum);
+  const budget = new Budget(search, guess.count);
+  let { plans, spectrum } = located;
+  const review = (levels: readonly Level[]) => {
+    budget.record(spectrum);
+    const densities = spectrum.densities(
+      levels,
+      ({ energy }) => 1 / search.aim(energy, guess) / Math.sqrt(levels.length),
+    );
+    return plans.map((plan, axis) => plan.review(densities[axis]));
+  };
+  const moveTo = (next: Plan[]) => ([plans, spectrum] = [next, search.spectrumOn(next, guess, spectrum)]);
+
+  let reviews = review(measurement.converge(spectrum));
+  for (let pass = 0; pass < MOST_MENDINGS && reviews.some(({ excess }) => excess > GOOD_ENOUGH); pass++) {
+    const mended = reviews.map((each) => each.mended());
+    if (!budget.allows(mended, 0.5)) break;
+    moveTo(mended);
+    reviews = review(measurement.converge(spectrum));
+  }
+
+  let earlier: GridTrial | undefined;
+  const best = refine<GridTrial>({
+    tolerance: search.request.tolerance,
+    context,
+    minRounds: irregularities.isRough ? 3 : 2,
+    trial(round, previous) {
+      if (!previous) return measurement.trialOn(spectrum);
+      if (round > 1) reviews = review(previous.levels);
+      const finer = reviews.map((each) => each.finer(round));
+      if (!budget.allows(finer, round === 1 ? Infinity : 1)) return undefined;
+      moveTo(finer);
+      const trial = measurement.trialOn(spectrum, previous.levels);
+      // A box that leaks has grown by less than its error, however small the change.
+      const leak = Math.max(...reviews.map((each) => each.leak));
+      const leastChanges = changesBefore(previous, earlier, irregularities.isRough ? 0.4 : 0);
+      leastChanges.energy = leastChanges.energy.map((change, k) =>
+        Math.max(change, 0.1 * leak * search.aim(previous.levels[k].energy, guess)),
+      );
+      earlier = previous;
+      return { ...trial, leastChanges };
+    },
+  });
+  return { ...best, limit: irregularities.isRough ? ROUGH : budget.isSpent ? TOO_COSTLY : best.limit };
+}

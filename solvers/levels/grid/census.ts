@@ -1,0 +1,170 @@
+/**
+ * Counts the bound states, however weakly bound, on a mesh that reaches far out.
+ *
+ * With D = H0 - E for the separable H0 that H tends to, H - E has as many negative eigenvalues as
+ * B = |D|^-1/2 (H - E) |D|^-1/2 (Sylvester; Birman and Schwinger). The continuum, which crowds just above the threshold
+ * in H, lies near 1 in B, far from the eigenvalues that count.
+ *
+ * E is a little below the lowest level of the empty box. A state too large even for this box still pulls a level of
+ * the continuum below that, so it is noticed, though not found.
+ */
+import { largestMagnitude } from "../../numerics/arrays";
+import { Blocks, gradedEigenpairs } from "./eigen/blocks";
+import { lobpcg, lobpcgRoom } from "./eigen/lobpcg";
+import { idealSize, shortfalls, wantedOf, type Goal } from "./eigen/ritz";
+import { needsOf, planFor } from "./mesh/layout";
+import type { Sector } from "./sector";
+import { Separable, separableRoom } from "./separable";
+import type { Setting } from "./setting";
+import { Spectrum, type Guess } from "./spectrum";
+import { dimensionsAcross } from "./survey/limits";
+import { TensorMesh } from "./tensor-mesh";
+
+export interface Census {
+  /** The bound states found, up to the number asked for: their energies, roughly. */
+  energies: number[];
+  spectrum: Spectrum;
+  /** Whether there may be another, bound too weakly to tell. */
+  isInDoubt: boolean;
+}
+
+/** By the number of coordinates: the box's reach in sizes of the wells' region, and the action that it resolves. */
+const REACH = [0, 1e6, 1e4, 300];
+const ACTION = [0, 11, 8, 5.5];
+const MOST_STEPS = 150;
+
+/** The eigenvalues of B in a sector, up to `most` negative ones. Their vectors become the sector's start. */
+function countIn(sector: Sector, separable: Separable, energy: number, floor: number, most: number) {
+  const { H, parities, mesh } = sector;
+  const { arena, context } = mesh.setting;
+  const goal: Goal = { cutoff: 0, most, accuracy: (value) => Math.max(1e-5, 0.01 * Math.abs(value)) };
+  const D = separable.levels(parities).map((level) => level - energy);
+  const remainder = separable.remainder(H);
+  let vectors: Float64Array = new Float64Array();
+  for (let count = 4, seed = 88172645; ;) {
+    const result = arena.use(lobpcgRoom(count, H.size) + count * H.size + 2 * separableRoom(H), (space) => {
+      const { kernel } = space;
+      const { size } = H;
+      const blocks = new Blocks(space, size, arena);
+      const transform = separable.bindTransform(space, arena, H, parities);
+      const addRemainder = remainder.bind(space, arena);
+      const roots = space.copy(D.map((value) => 1 / Math.sqrt(Math.max(Math.abs(value), floor))));
+      const [signs, spare] = [space.copy(D.map((value, i) => value * roots[i] ** 2)), space.array(size)];
+      const toMesh = (y: Float64Array) => {
+        kernel.multiplyDiagonal(roots.byteOffset, y.byteOffset, spare.byteOffset, size, 1, 0, 0);
+        transform(spare, "backward");
+        return spare;
+      };
+      const apply = (block: Float64Array, out: Float64Array) => {
+        for (let k = 0; k < blocks.countOf(block); k++) {
+          const [y, image] = [blocks.rows(block, k), blocks.rows(out, k)];
+          addRemainder(toMesh(y), image);
+          transform(image, "forward");
+          kernel.multiplyDiagonal(roots.byteOffset, image.byteOffset, image.byteOffset, size, 1, 0, 0);
+          kernel.multiplyDiagonal(signs.byteOffset, y.byteOffset, image.byteOffset, size, 1, 0, 1);
+        }
+      };
+      // Noise alone would pass for an eigenvector of the continuum, so it is first put through 1 - B.
+      const start = space.array(count * size);
+      start.set(vectors.subarray(0, start.length));
+      for (let k = vectors.length / size; k < count; k++) {
+        space.scoped(() => {
+          const [noise, y] = [space.array(size), blocks.rows(start, k)];
+          seed = kernel.fillWithNoise(noise.byteOffset, size, seed);
+          apply(noise, y);
+          blocks.addScaled(y, -1 - 1e-7, noise);
+        });
+      }
+      let steps = 0;
+      const mayGoOn = () => (context.progress("counting the bound states"), steps++ < MOST_STEPS);
+      const ritz = lobpcg(
+        { apply, precondition: (residual, out) => out.set(residual), isCrude: true },
+        blocks,
+        arena,
+        start,
+        goal,
+        mayGoOn,
+      );
+      const states = ritz.vectors.slice();
+      for (let k = 0; k < ritz.values.length; k++) {
+        blocks.rows(start, 0).set(blocks.rows(states, k));
+        states.set(toMesh(start), k * size);
+      }
+      return { ritz, states };
+    });
+    const { ritz, states } = result;
+    const found = wantedOf(ritz.values, goal);
+    if (found < ritz.values.length - 1 || found === most || 3 * count > H.size) {
+      sector.startFrom(states);
+      const isSure = largestMagnitude(shortfalls(ritz, goal)) < 10;
+      return { found, next: isSure ? ritz.values[found] : 0 };
+    }
+    [vectors, count] = [ritz.vectors, Math.max(count + 2, idealSize(ritz.values, goal))];
+  }
+}
+
+/** The lowest level of the continuum in a box, relative to the origin, and how much of that is owed to the box. */
+function continuumEdge(mesh: TensorMesh, separable: Separable | undefined) {
+  const { continuum, scale, origin, survey } = mesh.setting;
+  const exits = continuum.exits.filter(({ threshold }) => threshold < continuum.threshold + 1e-6 * scale);
+  const open = [...new Set(exits.map(({ axis }) => axis))];
+  const free = mesh.shape.map((n, axis) =>
+    open.includes(axis)
+      ? gradedEigenpairs(mesh.hamiltonian.matrices[axis] ?? new Float64Array(), n, 1e-3 * scale).values[0]
+      : 0,
+  );
+  const edges = exits.map(({ axis, side }) => {
+    if (!separable) return continuum.threshold - origin + free[axis];
+    const across = mesh.sectors[0].reduce<number>(
+      (sum, parity, other) => (other === axis ? sum : sum + separable.modesOf(other, parity).values[0]),
+      0,
+    );
+    return across + (separable.potentials[axis].at(side ? -1 : 0) ?? 0) + free[axis] + Math.min(...separable.offsets);
+  });
+  const ends = survey.surface.axes.map(({ from, to }) => (Number.isFinite(from) ? from : Number.isFinite(to) ? to : 0));
+  return {
+    edge: Math.min(...edges),
+    free: free.reduce((sum, each) => sum + each),
+    dimensions: dimensionsAcross(survey.surface, ends, open),
+  };
+}
+
+/** Undefined if the continuum is not that of a separable Hamiltonian, as along an oblique valley. */
+export function takeCensus(setting: Setting, guess: Guess, most: number): Census | undefined {
+  const { continuum, origin, scale, irregularities } = setting;
+  const coordinates = setting.survey.surface.axes.length;
+  const { threshold } = continuum;
+  if (continuum.exits.some((exit) => exit.isOblique && exit.threshold < threshold + scale)) return undefined;
+  const atThreshold = { ...guess, top: threshold };
+  const plans = needsOf(setting, atThreshold, ACTION[coordinates], REACH[coordinates]).map(planFor);
+  const mesh = new TensorMesh(
+    setting,
+    plans.map((plan) => plan.mesh),
+    guess.count,
+  );
+  const separable = coordinates > 1 ? Separable.ofExits(mesh) : undefined;
+  const { edge, free, dimensions } = continuumEdge(mesh, separable);
+  if (!(Math.abs(edge - free + origin - threshold) < 1e-3 * scale + free)) return undefined;
+  // In three dimensions any attraction lowers the edge a little, without binding.
+  const margin = (dimensions >= 3 ? 0.3 : 0.02) * free;
+  const spectrum = new Spectrum(mesh, atThreshold);
+  const counts = separable
+    ? spectrum.sectors.map((sector) => countIn(sector, separable, edge - margin, margin / 2, most))
+    : [];
+  const count = separable
+    ? Math.min(
+        most,
+        counts.reduce((sum, { found }) => sum + found, 0),
+      )
+    : most;
+  const bindingOf = (energy: number) => edge - free - (energy - origin);
+  const accuracy = (energy: number) => 1e-3 * Math.abs(bindingOf(energy)) + 0.1 * free;
+  const levels = count > 0 ? spectrum.converge({ count, below: origin + edge - margin, accuracy }) : [];
+  const energies = levels.flatMap(({ energy }) => (bindingOf(energy) > free ? [threshold - bindingOf(energy)] : []));
+  const meshError = irregularities.isRough ? 1e-2 : 10 * Math.exp(-2 * ACTION[coordinates]);
+  const isInDoubt =
+    energies.length < (separable ? count : levels.length) ||
+    counts.some(({ next }) => next < meshError) ||
+    continuum.exits[0].tail === "inverse square";
+  return { energies, spectrum, isInDoubt: isInDoubt && energies.length < most };
+}

@@ -1,0 +1,190 @@
+/** Turns the spectrum of one mesh into a round of refinement. */
+import type { Trial } from "../../numerics/refine";
+import { axisUnit, PURE, type Observable } from "../../problem";
+import { allowedError, type Quantity, type Settings, type Warning } from "../../result";
+import { gridFigures } from "./figures";
+import { Observer, operatorOf, type Average, type Blurred, type State } from "./observables";
+import type { TensorOperator } from "./operator";
+import type { Search } from "./search";
+import type { Guess, Level, Spectrum } from "./spectrum";
+import { sizeOf } from "./survey/surface";
+import type { TensorMesh } from "./tensor-mesh";
+
+export interface GridTrial extends Trial {
+  spectrum: Spectrum;
+  levels: Level[];
+  states: State[];
+}
+
+/** A quantity that a method derives from the averages of its own operators. */
+export interface Derived {
+  name: string;
+  operators(mesh: TensorMesh): TensorOperator[];
+  from(averages: Average[]): Average;
+}
+
+/** The eigensolver's share of the error aimed for. */
+const SOLVER_SHARE = 0.05;
+/** The smallest angle between a state and its eigenvector that rounding lets the eigensolver reach. */
+const LEAST_ANGLE = 1e-14;
+
+const DEGENERATE: Warning = {
+  code: "degenerate-levels",
+  message:
+    "Some levels are equal within their errors, so their averages depend on which combinations are taken. " +
+    "These make the observables diagonal as far as symmetry allows; the sum over each set does not depend on that.",
+};
+
+/** The rounding in each level: EPSILON times the size of the terms that cancel in it. */
+function withNoise(levels: readonly Level[]): (Level & { noise: number })[] {
+  const sectors = [...new Set(levels.map(({ sector }) => sector))];
+  const diagonals = sectors.map(({ H }) => ({
+    kinetic: H.axisDiagonal(),
+    own: Array.from({ length: H.channels }, (_, c) => H.onChannel(c)),
+  }));
+  return levels.map((level) => {
+    const { sector, index, energy } = level;
+    const [{ kinetic, own }, vector] = [diagonals[sectors.indexOf(sector)], sector.vector(index)];
+    let sum = 0;
+    own.forEach((potential, channel) => {
+      for (let i = 0, k = channel * kinetic.length; i < kinetic.length; i++, k++)
+        sum += vector[k] ** 2 * (Math.abs(kinetic[i]) + Math.abs(potential[i]));
+    });
+    return { ...level, noise: Number.EPSILON * (4 * sum + Math.abs(energy) + Math.abs(sector.mesh.setting.origin)) };
+  });
+}
+
+function settingsOf({ axes, shape, setting }: TensorMesh): Settings {
+  const { surface } = setting.survey;
+  const names = axes.map(({ name }) => name);
+  const mirrored = surface.names.filter((_, axis) => axes[axis].isMirrored);
+  return {
+    mesh: new Set(names).size === 1 ? names[0] : names.join(", "),
+    points: shape.length === 1 ? shape[0] : shape,
+    box: axes.flatMap(({ from, to }, axis) =>
+      [from, to].map((end) => end / axisUnit(surface.problem, surface.axes[axis]).size),
+    ),
+    ...(mirrored.length > 0 && { reflections: mirrored.join(", ") }),
+  };
+}
+
+export class Measurement {
+  private readonly observer: Observer;
+  /** The angle to its eigenvector that the averages allow a state. */
+  private angle = 1;
+
+  constructor(
+    private readonly search: Search,
+    private readonly guess: Guess,
+    private readonly observables: readonly Observable[],
+    private readonly derived?: Derived,
+  ) {
+    this.observer = new Observer(observables.length);
+  }
+
+  /** The levels of a mesh, with those that cannot be told from the last if there are averages to take. */
+  converge(spectrum: Spectrum, window = 0): Level[] {
+    const { search, guess } = this;
+    const accuracy = (energy: number, gap: number) =>
+      Math.min(SOLVER_SHARE * search.aim(energy, guess), Math.max(gap, 1e-6 * search.setting.scale) * this.angle ** 2);
+    return spectrum.converge({ count: guess.count, below: Infinity, window, accuracy });
+  }
+
+  /** The error of a level is at most its change since the mesh before, so a smaller splitting may be the mesh's own. */
+  private blurOf(level: Level & { noise: number }, before: Level | undefined): number {
+    const change = before ? Math.abs(level.energy - before.energy) : 10 * this.search.aim(level.energy, this.guess);
+    return 2 * (change + level.error) + 8 * level.noise;
+  }
+
+  private averagesOn(spectrum: Spectrum, previous: readonly Level[] | undefined) {
+    const { search, guess, observables, derived } = this;
+    const { mesh } = spectrum;
+    const operators = [...observables.map((each) => operatorOf(mesh, each)), ...(derived?.operators(mesh) ?? [])];
+    const named = [...observables, ...(derived ? [{ name: derived.name, unit: PURE }] : [])];
+    const last = withNoise(this.converge(spectrum).slice(-1))[0];
+    const window = 2 * this.blurOf(last, previous?.at(guess.count - 1)) + search.aim(last.energy, guess);
+    for (let pass = 0; ; pass++) {
+      const all = withNoise(this.converge(spectrum, window));
+      const lastBlur = this.blurOf(last, previous?.at(guess.count - 1));
+      const levels = all.map((level, k): Blurred => ({
+        ...level,
+        blur: k < guess.count ? this.blurOf(level, previous?.at(k)) : lastBlur,
+      }));
+      const results = this.observer.observe(levels, operators);
+      const rows = results
+        .slice(0, guess.count)
+        .map(({ averages }) => [
+          ...averages.slice(0, observables.length),
+          ...(derived ? [derived.from(averages.slice(observables.length))] : []),
+        ]);
+      const lacks = rows.flatMap((row) =>
+        row.map(
+          ({ value, unsettled }, o) => unsettled / (0.1 * allowedError(value, named[o].unit, search.request.tolerance)),
+        ),
+      );
+      const lack = lacks.reduce((most, each) => Math.max(most, each), 0);
+      if (lack > 1 && pass < 3 && this.angle > LEAST_ANGLE) {
+        const reached = levels.reduce((most, { error, gap }) => Math.max(most, Math.sqrt(error / gap) || 0), 0);
+        this.angle = Math.max(LEAST_ANGLE, Math.min(this.angle, reached) / (2 * lack));
+        continue;
+      }
+      const quantities = named.map(({ name, unit }, o): [string, Quantity] => [
+        name,
+        {
+          unit,
+          values: rows.map((row) => row[o].value),
+          errors: rows.map((row) => row[o].unsettled + row[o].rounding),
+        },
+      ]);
+      const differ = (a: (typeof results)[0], b: (typeof results)[0]) =>
+        observables.some(
+          ({ unit }, o) =>
+            Math.abs(a.averages[o].value - b.averages[o].value) >
+            allowedError(a.averages[o].value, unit, search.request.tolerance),
+        );
+      const isAmbiguous = results.some(
+        (result, k) => k > 0 && k <= guess.count && result.set === results[k - 1].set && differ(result, results[k - 1]),
+      );
+      return {
+        levels,
+        quantities: Object.fromEntries(quantities),
+        states: results.map(({ state }) => state),
+        isAmbiguous,
+      };
+    }
+  }
+
+  /** `previous` holds the levels of the mesh before. */
+  trialOn(spectrum: Spectrum, previous?: readonly Level[]): GridTrial {
+    const { mesh } = spectrum;
+    const { count } = this.guess;
+    const averages =
+      count > 0 && (this.observables.length > 0 || this.derived) ? this.averagesOn(spectrum, previous) : undefined;
+    const levels = (averages?.levels ?? withNoise(count > 0 ? this.converge(spectrum) : [])).slice(0, count);
+    const states =
+      averages?.states.slice(0, count) ??
+      levels.map(({ sector, index }) => ({ sector, vector: () => sector.vector(index) }));
+    const energies = levels.map(({ energy }) => energy);
+    const none = [...this.observables, ...(this.derived ? [{ name: this.derived.name, unit: PURE }] : [])].map(
+      ({ name, unit }) => [name, { unit, values: [] }],
+    );
+    return {
+      size: sizeOf(mesh.shape),
+      settings: settingsOf(mesh),
+      quantities: {
+        energy: {
+          unit: this.search.request.unit,
+          values: energies,
+          errors: levels.map(({ error, noise }) => error + noise),
+        },
+        ...(averages?.quantities ?? Object.fromEntries(none)),
+      },
+      warnings: averages?.isAmbiguous ? [DEGENERATE] : [],
+      incomplete: !spectrum.isComplete,
+      spectrum,
+      levels,
+      states,
+      figures: () => gridFigures(mesh, states, energies),
+    };
+  }
+}

@@ -1,0 +1,176 @@
+/**
+ * Expectation values on a tensor mesh.
+ *
+ * Among levels that cannot be told apart, an average depends on which combinations are taken. Those taken here keep
+ * their parities and make one fixed mixture of the observables diagonal, so they are the same on every mesh.
+ */
+import { dot, stacked } from "../../numerics/arrays";
+import { dense, product, transpose, type Dense } from "../../numerics/dense";
+import { lowestEigenpairs } from "../../numerics/symmetric-eigen";
+import type { Observable } from "../../problem";
+import { SolveError } from "../../result";
+import { Blocks } from "./eigen/blocks";
+import { TensorOperator } from "./operator";
+import type { Sector } from "./sector";
+import type { Level } from "./spectrum";
+import type { Point } from "./survey/surface";
+import type { TensorMesh } from "./tensor-mesh";
+
+export interface State {
+  sector: Sector;
+  vector(): Float64Array;
+}
+
+/** A level, with the rounding in its energy and the distance within which another level counts as the same. */
+export interface Blurred extends Level {
+  noise: number;
+  blur: number;
+}
+
+export interface Average {
+  value: number;
+  /** The part of the error that more steps of the eigensolver would remove, and the rest. */
+  unsettled: number;
+  rounding: number;
+}
+
+/** Each observable weighs this much less than the one before. Any number that is not special will do. */
+const MIXTURE = 0.381966;
+
+/** p^2 along an axis, times a factor. */
+export function momentumSquared(mesh: TensorMesh, axis: number, factor: number): Float64Array {
+  const { laplacian, extras } = mesh.axes[axis];
+  const n = extras.length;
+  return laplacian.map((value, i) => factor * (value - (i % (n + 1) === 0 ? extras[i / (n + 1)] : 0)));
+}
+
+/** The mean of p is zero in a real state, so only p^2 enters. */
+export function operatorOf(mesh: TensorMesh, observable: Observable): TensorOperator {
+  const { surface } = mesh.setting.survey;
+  const { channels } = surface;
+  const refuse = (point: Point): never => {
+    throw new SolveError("not-a-number", `${observable.name} is not finite at ${surface.place(point)}.`);
+  };
+  const values = mesh.sampler.sample(observable.position.compile(surface.names), Infinity, refuse);
+  const matrices = observable.momentumSquared.map((factor, axis) =>
+    factor ? momentumSquared(mesh, axis, factor) : undefined,
+  );
+  return new TensorOperator(
+    mesh.shape,
+    channels,
+    matrices,
+    surface.formulas.map((_, entry) => (entry % (channels + 1) === 0 ? values : undefined)),
+  );
+}
+
+/** An operator's matrix between the first `count` states of a sector, and the mean square of each one's image. */
+function elementsOf(whole: TensorOperator, sector: Sector, count: number): { matrix: Dense; squares: Float64Array } {
+  const operator = whole.inSector(sector.parities);
+  const { arena } = sector.mesh.setting;
+  return arena.use(2 * count * operator.size + operator.room + Blocks.room(count), (space) => {
+    const blocks = new Blocks(space, operator.size, arena);
+    const states = space.copy(sector.ritz.vectors.subarray(0, count * operator.size));
+    const images = space.array(states.length);
+    operator.bind(space, arena)(states, images);
+    const squares = new Float64Array(count).map((_, k) => blocks.dot(blocks.rows(images, k), blocks.rows(images, k)));
+    return { matrix: dense(blocks.overlaps(images, states).values.slice(), count), squares };
+  });
+}
+
+/** For each level, the number of the set of indistinguishable levels that it is in. */
+function setsOf(levels: readonly Blurred[]): number[] {
+  let set = 0;
+  return levels.map(({ energy, blur }, k) =>
+    k > 0 && energy - levels[k - 1].energy > Math.max(blur, levels[k - 1].blur) ? ++set : set,
+  );
+}
+
+/** The rotation of a sector's states, within each set, that makes a matrix diagonal there. Rows are the new states. */
+function rotationOf(mixture: Float64Array, sets: readonly number[]): Dense {
+  const n = sets.length;
+  const rotation = new Float64Array(n * n);
+  for (let from = 0, to = 0; from < n; from = to) {
+    to = sets.lastIndexOf(sets[from]) + 1;
+    const size = to - from;
+    const block = new Float64Array(size * size).map(
+      (_, i) => mixture[(from + Math.floor(i / size)) * n + from + (i % size)],
+    );
+    const { vectors } = size > 1 ? lowestEigenpairs(block, size, { count: size, vectors: true }) : { vectors: [[1]] };
+    vectors.forEach((vector, k) => rotation.set(vector, (from + k) * n + from));
+  }
+  return dense(rotation, n, n);
+}
+
+export class Observer {
+  /** The size of each operator on the first mesh, which fixes the mixture. */
+  private sizes: number[] | undefined;
+
+  /** Only the first `steering` operators enter the mixture. */
+  constructor(private readonly steering: number) {}
+
+  /** `levels` must end with a whole set. The results are in the order of the sets, and within one of the mixture. */
+  observe(levels: readonly Blurred[], operators: readonly TensorOperator[]) {
+    const sets = setsOf(levels);
+    const groups = [...new Set(levels.map(({ sector }) => sector))].map((sector) => {
+      const members = [...levels.keys()].filter((k) => levels[k].sector === sector);
+      return { sector, members, elements: operators.map((operator) => elementsOf(operator, sector, members.length)) };
+    });
+    const spreadOf = ({ matrix, squares }: ReturnType<typeof elementsOf>) =>
+      Math.max(
+        ...squares.map((square, k) =>
+          Math.sqrt(Math.max(square - matrix.values[k * (matrix.rows + 1)] ** 2, 1e-12 * square)),
+        ),
+      );
+    this.sizes ??= operators.map((_, o) => Math.max(...groups.map(({ elements }) => spreadOf(elements[o]))) || 1);
+    const weights = this.sizes.map((size, o) => (o < this.steering ? MIXTURE ** o / size : 0));
+
+    const results = groups.flatMap(({ sector, members, elements }) => {
+      const n = members.length;
+      const mixture = new Float64Array(n * n).map((_, i) =>
+        elements.reduce((sum, { matrix }, o) => sum + weights[o] * matrix.values[i], 0),
+      );
+      const rotation = rotationOf(
+        mixture,
+        members.map((k) => sets[k]),
+      );
+      const rotated = elements.map(({ matrix }) => product(product(rotation, matrix), transpose(rotation)).values);
+      return members.map((k, i) => {
+        const own = members.flatMap((other, j) => (sets[other] === sets[k] ? [j] : []));
+        const angle = Math.max(...own.map((j) => Math.sqrt(levels[members[j]].error / levels[members[j]].gap) || 0));
+        const averages = rotated.map((matrix, o): Average => {
+          const value = matrix[i * n + i];
+          const square = Math.max(...own.map((j) => elements[o].squares[j]));
+          const row = matrix.subarray(i * n, (i + 1) * n);
+          // What the operator sends beyond these states is what the eigensolver's error can meet.
+          const beyond = Math.sqrt(Math.max(square - dot(row, row), 1e-15 * square));
+          let [unsettled, rounding] = [2 * Math.min(angle, 1) * beyond, 32 * Number.EPSILON * Math.sqrt(square)];
+          members.forEach((other, j) => {
+            if (sets[other] === sets[k]) return;
+            const lever = (2 * Math.abs(row[j])) / Math.abs(levels[other].energy - levels[k].energy);
+            unsettled += lever * Math.sqrt(levels[other].error * levels[k].error);
+            rounding += lever * levels[k].noise;
+          });
+          return { value, unsettled, rounding };
+        });
+        const vector = () =>
+          own.length === 1
+            ? sector.vector(i)
+            : product(
+                dense(rotation.values.slice(i * n + own[0], i * n + own[0] + own.length), 1),
+                dense(stacked(own.map(sector.vector, sector)), own.length),
+              ).values;
+        return {
+          set: sets[k],
+          key: dot(
+            weights,
+            averages.map(({ value }) => value),
+          ),
+          averages,
+          state: { sector, vector },
+        };
+      });
+    });
+    results.sort((a, b) => a.set - b.set || a.key - b.key);
+    return results;
+  }
+}

@@ -1,0 +1,172 @@
+/**
+ * Tensor meshes that the user has named or sized. What is left open is chosen, and the errors are measured, against the
+ * levels of the automatic mesh, so they are honest even where the named mesh converges slowly or not at all.
+ */
+import { meshesFor, type MeshName, type MeshOptions } from "../../catalog/methods/lagrange-mesh";
+import { requireMemory } from "../../numerics/memory";
+import { checkedAgainst } from "../../numerics/refine";
+import type { TaskOf } from "../../problem";
+import { worstError, type Round } from "../../result";
+import { fewerStates } from "../line/selection";
+import { Budget, refineLevels } from "./adaptive";
+import { Measurement, type GridTrial } from "./measurement";
+import { classicalMesh, type AxisMesh } from "./mesh/axis-mesh";
+import { momentumReach } from "./mesh/classical-plan";
+import { needsOf } from "./mesh/layout";
+import { piecewiseMesh } from "./mesh/piecewise-mesh";
+import type { Needs } from "./mesh/plan";
+import { searchFor, selected } from "./prepare";
+import { firstGuess, type Search } from "./search";
+import type { Setting } from "./setting";
+import { Spectrum, type Guess } from "./spectrum";
+import { isWall, sizeOf } from "./survey/surface";
+import { describeShape, doublesFor, TensorMesh } from "./tensor-mesh";
+
+type Task = TaskOf<"levels">;
+
+const GROWTH = 1.3;
+const ACTIONS = [2, 3, 4.5, 6, 8, 10, 13, 16];
+
+function meshNameFor({ setting, axis }: Needs, { mesh }: MeshOptions): MeshName {
+  const allowed = meshesFor(setting.survey.surface.problem, axis);
+  return mesh && allowed.includes(mesh) ? mesh : allowed[0];
+}
+
+const evenPoints = (needs: Needs) => (momentumReach(needs).whole * (needs.range.to - needs.range.from)) / Math.PI;
+
+/** An open scale spans the box to the largest action that the points can also resolve. */
+function meshOf(choices: readonly Needs[], options: MeshOptions, points: number): { mesh: AxisMesh; scale?: number } {
+  const needs = choices.findLast((each) => evenPoints(each) <= points) ?? choices[0];
+  const { axis, index, range, mirror } = needs;
+  const mesh = meshNameFor(needs, options);
+  const [from, to] = [
+    Number.isFinite(axis.from) ? axis.from : range.from,
+    Number.isFinite(axis.to) ? axis.to : range.to,
+  ];
+  if (mesh === "legendre" && axis.kind !== "angle") {
+    const held =
+      axis.kind === "periodic"
+        ? 1
+        : [from, to].filter((end, side) => end !== (side ? axis.to : axis.from) || isWall(axis, side)).length;
+    const degree = Math.max(points + held - 1, 1);
+    return { mesh: piecewiseMesh(axis, [{ from, to, degree }], [], mirror !== undefined && axis.kind !== "periodic") };
+  }
+  const isWhole = axis.from === -Infinity && axis.to === Infinity;
+  const centre = options.centre?.[index] ?? mirror ?? (from + to) / 2;
+  const extent = isWhole ? Math.max(to - centre, centre - from) : to - from;
+  const momentum = momentumReach(needs).whole;
+  const open =
+    mesh === "hermite" || mesh === "laguerre_squared"
+      ? Math.min(Math.sqrt(extent / momentum), extent / Math.sqrt(mesh === "hermite" ? points / 2 : points))
+      : extent / (mesh === "sine" || mesh === "fourier" ? (points + 1) / (isWhole ? 2 : 1) : 3.5 * points);
+  const scale = options.scale?.[index] ?? open;
+  return {
+    mesh: classicalMesh(axis, { mesh, points, scale, centre }, mirror),
+    scale: Number.isFinite(axis.to - axis.from) ? undefined : scale,
+  };
+}
+
+class PinnedMeshes {
+  /** For each axis, its needs at growing actions. */
+  private readonly choices: Needs[][];
+
+  constructor(
+    private readonly search: Search,
+    private readonly task: Task,
+    private readonly options: MeshOptions,
+    private readonly guess: Guess,
+  ) {
+    const all = ACTIONS.map((action) => needsOf(search.setting, guess, action));
+    this.choices = all[0].map((_, axis) => all.map((each) => each[axis]));
+  }
+
+  private meshesOf(points: readonly number[]) {
+    return this.choices.map((choices, axis) => meshOf(choices, this.options, points[axis]));
+  }
+
+  solve(points: readonly number[], below = Infinity, previous?: GridTrial): GridTrial {
+    const { search, task } = this;
+    const meshes = this.meshesOf(points);
+    const spectrum = new Spectrum(
+      new TensorMesh(
+        search.setting,
+        meshes.map(({ mesh }) => mesh),
+        this.guess.count,
+      ),
+      this.guess,
+    );
+    if (previous) spectrum.startFrom(previous.spectrum, this.guess.top);
+    let count = Math.min(below < Infinity ? task.count : this.guess.count, spectrum.mesh.hamiltonian.size);
+    if (below < Infinity)
+      count = spectrum.converge({ count, below, accuracy: (energy) => search.aim(energy, this.guess) }).length;
+    const trial = new Measurement(search, { ...this.guess, count }, task.observables).trialOn(spectrum);
+    const { size } = search.setting.survey.surface.problem.unit({ length: 1 });
+    const scales = meshes.flatMap(({ scale }) => (scale === undefined ? [] : [scale / size]));
+    return { ...trial, settings: { ...trial.settings, ...(scales.length > 0 && { scale: scales }) } };
+  }
+
+  /** Adds points until the levels agree with the reference, or stop improving. */
+  grow(reference: GridTrial): GridTrial {
+    const budget = new Budget(this.search, this.guess.count);
+    const rounds: Round[] = [];
+    let points = this.choices.map((choices) => Math.ceil(evenPoints(choices[3])) + 4);
+    let [best, least] = [undefined as GridTrial | undefined, Infinity];
+    for (let misses = 0; misses < 2; points = points.map((n) => Math.ceil(n * GROWTH))) {
+      const sized = points.map((n, axis) => (this.choices[axis][0].axis.kind === "periodic" ? n | 1 : n));
+      if (best && (Math.max(...sized) > 500 || !budget.allows(this.meshesOf(sized), 0.5))) break;
+      const trial = checkedAgainst(this.solve(sized, Infinity, best), reference);
+      budget.record(trial.spectrum);
+      const { excess } = worstError(trial.quantities, this.task.tolerance);
+      rounds.push({ size: trial.size, excess });
+      misses = excess < 0.8 * least ? 0 : misses + 1;
+      if (!best || excess < least) [best, least] = [trial, excess];
+      if (least <= 1) break;
+    }
+    return {
+      ...(best ?? reference),
+      rounds,
+      limit: "The named mesh converges too slowly here. Leave the options out.",
+    };
+  }
+}
+
+export const tooFewPoints = (size: number) => ({
+  code: "too-few-points",
+  message: `A mesh of ${size} points has only ${size} levels. Use more points.`,
+});
+
+export function solvePinned(setting: Setting, task: Task, options: MeshOptions): GridTrial {
+  const { points } = options;
+  const { channels } = setting.survey.surface;
+  const search = searchFor(setting, task);
+  const rough = firstGuess(setting, search.request);
+  const size = channels * sizeOf(points ?? [Infinity]);
+  if (points) {
+    const sectors = 2 ** setting.survey.mirrors.filter((mirror) => mirror !== undefined).length;
+    requireMemory(
+      doublesFor(points, channels, sectors, rough.count),
+      `${rough.count} levels on a mesh of ${describeShape(points)} points`,
+    );
+  }
+  if (points && !setting.context.estimate) {
+    const { threshold } = setting.continuum;
+    const trial = new PinnedMeshes(search, task, options, rough).solve(points, Math.min(task.below, threshold));
+    const count = trial.levels.length;
+    const missing =
+      count === size && count < task.count
+        ? [tooFewPoints(size)]
+        : fewerStates(task, count, threshold, search.request.unit);
+    return { ...trial, warnings: [...(trial.warnings ?? []), ...missing] };
+  }
+  const finer = searchFor(setting, { ...task, tolerance: task.tolerance / 4 });
+  const located = finer.locate();
+  const reference = selected(finer, refineLevels(finer, located, task.observables), located.doubt);
+  const count = reference.levels.length;
+  if (count === 0) return reference;
+  const meshes = new PinnedMeshes(search, task, options, { ...located.guess, count });
+  // The pinned mesh is the user's to pay for.
+  setting.arena.limit = points ? Infinity : setting.arena.limit + setting.arena.work;
+  const trial = points ? checkedAgainst(meshes.solve(points, Infinity, reference), reference) : meshes.grow(reference);
+  const warnings = [...(reference.warnings ?? []), ...(size < count ? [tooFewPoints(size)] : [])];
+  return { ...trial, warnings, limit: reference.incomplete ? reference.limit : trial.limit };
+}

@@ -1,0 +1,124 @@
+/** The steps before and after the meshes, which every method on a tensor mesh shares. */
+import type { Formula } from "../../formula";
+import { levelUnit, type Problem, type TaskOf } from "../../problem";
+import type { Context, Quantity, Solution, Warning } from "../../result";
+import { fewerStates, levelAtLimit, requireFinitelyMany } from "../line/selection";
+import { refineLevels } from "./adaptive";
+import { continuumOf } from "./continuum";
+import { Arena } from "./eigen/blocks";
+import { gridFigures } from "./figures";
+import type { GridTrial } from "./measurement";
+import { findIrregularities } from "./mesh/irregularities";
+import { BUDGET, Search, type Discretisation, type Request } from "./search";
+import type { Setting } from "./setting";
+import { Surface, surveyOf, type Survey } from "./survey";
+
+/** The accuracy of a threshold, relative to the energy scale across its valley, by the coordinates there. */
+const THRESHOLD_TOLERANCE = [0, 1e-11, 1e-8];
+
+function settingOf(survey: Survey, observables: readonly Formula[], context: Context): Setting {
+  if (survey.fault) throw survey.fault;
+  const [{ level, widths }] = survey.wells;
+  const scale = Math.min(...widths.map((width, axis) => 1 / (2 * survey.surface.masses[axis] * width ** 2)));
+  const continuum = continuumOf(survey, scale, (across) => groundOf(across, scale, context));
+  const arena = new Arena();
+  arena.limit = 1.5 * BUDGET;
+  // Near a threshold it is the distance from it that must keep its digits.
+  const origin = continuum.threshold - level < 1e3 * scale ? continuum.threshold : level;
+  return { survey, continuum, irregularities: findIrregularities(survey, observables), origin, scale, arena, context };
+}
+
+/** The lowest level across a valley, or the threshold there. A well shallower than 1e-10 of `scale` counts as none. */
+function groundOf(surface: Surface, scale: number, context: Context): number {
+  const survey = surveyOf(surface);
+  const { threshold, exits, wells } = survey;
+  const isLevel = (value: number) => Math.abs(value - threshold) < 1e-10 * scale;
+  const outermost = surface.axes.map(
+    (_, axis) => exits.find((exit) => exit.axis === axis && isLevel(exit.limit))?.path[2].position[axis] ?? NaN,
+  );
+  const isOpen = outermost.every(Number.isFinite) && surface.at(outermost) < threshold + 1e-9 * scale;
+  if (isOpen && Math.min(wells[0].value, wells[0].level) > threshold - 1e-10 * scale) return threshold;
+  const setting = settingOf(survey, [], context);
+  const tolerance = setting.irregularities.isRough ? 1e-3 : THRESHOLD_TOLERANCE[surface.axes.length];
+  const search = new Search(setting, { count: 1, below: Infinity, tolerance, unit: { name: "", size: setting.scale } });
+  const [ground = Infinity] = refineLevels(search, search.locate(), []).quantities.energy.values;
+  return Math.min(ground, setting.continuum.threshold);
+}
+
+export function settingFor(problem: Problem, task: TaskOf<"levels">, context: Context): Setting {
+  const setting = settingOf(
+    surveyOf(Surface.of(problem)),
+    task.observables.map(({ position }) => position),
+    context,
+  );
+  requireFinitelyMany(task, setting.continuum, levelUnit(problem));
+  return setting;
+}
+
+export function searchFor(setting: Setting, task: TaskOf<"levels">, discretisation?: Discretisation): Search {
+  const { count, below, tolerance, observables } = task;
+  const unit = levelUnit(setting.survey.surface.problem);
+  const request: Request = { count, below, tolerance, unit, resolution: observables.length > 0 ? tolerance / 10 : 1 };
+  return new Search(setting, request, discretisation);
+}
+
+/** The first `count` levels of a trial. */
+export function firstLevels(trial: GridTrial, count: number): GridTrial {
+  const cut = ([name, { unit, values, errors }]: [string, Quantity]) => [
+    name,
+    { unit, values: values.slice(0, count), errors: errors?.slice(0, count) },
+  ];
+  const [states, energies] = [trial.states.slice(0, count), trial.quantities.energy.values.slice(0, count)];
+  return {
+    ...trial,
+    states,
+    levels: trial.levels.slice(0, count),
+    quantities: Object.fromEntries(Object.entries(trial.quantities).map(cut)),
+    figures: () => gridFigures(trial.spectrum.mesh, states, energies),
+  };
+}
+
+/** Keeps the levels that are surely bound and below the task's limit, and says what is missing. */
+export function selected({ setting, request }: Search, trial: GridTrial, doubt: Warning | undefined): GridTrial {
+  const { threshold } = setting.continuum;
+  const { below, unit } = request;
+  const { values, errors = [] } = trial.quantities.energy;
+  const isCut = below < threshold;
+  // An unconverged level is listed if its value qualifies; its error bar says the rest.
+  const margin = (k: number) => (isCut ? Math.min(3 * errors[k], 1e-3 * setting.scale) : 0);
+  const firstOut = values.findIndex((value, k) => !(value + margin(k) < Math.min(below, threshold)));
+  const count = firstOut < 0 ? values.length : firstOut;
+  const warnings = [...(trial.warnings ?? []), ...(doubt ? [] : fewerStates(request, count, threshold, unit))];
+  if (isCut && firstOut >= 0 && values[count] - margin(count) <= below) warnings.push(levelAtLimit(below, unit));
+  const isUnsure = isCut
+    ? count < request.count && count === values.length && (trial.spectrum.levels.at(count)?.energy ?? Infinity) < below
+    : firstOut >= 0 || values.some((value, k) => value + errors[k] >= threshold);
+  const limit =
+    doubt?.message ??
+    (isUnsure ? "The number of levels changed as the mesh was refined, so it is not certain." : trial.limit);
+  return {
+    ...firstLevels(trial, count),
+    warnings,
+    limit,
+    incomplete: trial.incomplete || isUnsure || doubt !== undefined,
+  };
+}
+
+/** Without the meshes, which a result should not keep alive. */
+export const solutionOf = ({
+  settings,
+  quantities,
+  warnings,
+  limit,
+  incomplete,
+  rounds,
+  figures,
+}: GridTrial): Solution => ({
+  settings,
+  quantities,
+  warnings,
+  limit,
+  incomplete,
+  rounds,
+  figures,
+});

@@ -1,0 +1,213 @@
+/**
+ * Finds out where the wanted levels lie and how many there are: a semiclassical guess sets a first mesh, and the
+ * levels found on it correct the guess until the mesh suits them.
+ */
+import { requireMemory } from "../../numerics/memory";
+import { inUnit, type Unit } from "../../problem";
+import { allowedError, OutOfReach, type Warning } from "../../result";
+import { takeCensus } from "./census";
+import { needsOf, planFor } from "./mesh/layout";
+import type { Needs, Plan } from "./mesh/plan";
+import type { Setting } from "./setting";
+import { Spectrum, type Guess, type Level, type Stepper } from "./spectrum";
+import { levelCounter, oscillatorBox } from "./survey/profile";
+import { sizeOf } from "./survey/surface";
+import { TensorMesh } from "./tensor-mesh";
+
+export interface Request {
+  count: number;
+  below: number;
+  tolerance: number;
+  unit: Unit;
+  /** The share of their own energy scale to which the states must be resolved, beside the tolerance. */
+  resolution?: number;
+}
+
+/** A way to discretise: the mesh for each axis, and perhaps its own steps toward the levels. */
+export interface Discretisation {
+  planFor(needs: Needs): Plan;
+  stepper?: Stepper;
+  /** The error of its first mesh, relative to the span of the levels. */
+  coarseness?: number;
+}
+
+export interface Located {
+  plans: Plan[];
+  spectrum: Spectrum;
+  /** Its count is exact: the levels to refine. With `below`, the last of them may lie above it. */
+  guess: Guess;
+  /** Set if there may be more levels than were found. */
+  doubt?: Warning;
+}
+
+/** However loose the tolerance, states are resolved to this share of their own energy scale. */
+const LOOSEST = 1e-5;
+const MOST_LAYOUTS = 12;
+/** Floating-point operations after which a solve gives up: about a minute. */
+export const BUDGET = 5e11;
+
+/** Weyl's estimate of the energy below which `count` levels lie, or of how many lie below an energy. */
+export function firstGuess({ survey, continuum, scale }: Setting, { count, below }: Request): Guess {
+  const { threshold, infinitelyMany } = continuum;
+  const [{ level, value }] = survey.wells;
+  const ground = Math.min(
+    level,
+    threshold - (Number.isFinite(value) ? Math.min(scale, Math.max(survey.threshold - value, 1e-3 * scale)) / 2 : 0),
+  );
+  const limit = Math.min(
+    below,
+    threshold - (below < threshold ? 0 : (threshold - ground) / (infinitelyMany ? 20 : 8) || 0),
+  );
+  const ceiling = Math.max(ground, Number.isNaN(limit) ? below : limit);
+  const { channels, axes } = survey.surface;
+  let span = Math.min(scale * (1 + 2 * count ** (1 / axes.length)), ceiling - ground);
+  for (let step = 0; ; step++, span = Math.min(4 * span, ceiling - ground)) {
+    // Weyl counts from the bottom of a valley, but its states start at the threshold.
+    const lift =
+      threshold < Infinity ? Math.min(threshold - survey.threshold, Math.max(0, ground - survey.threshold)) : 0;
+    const counter = levelCounter(survey, oscillatorBox(survey, ground + span, 1), ground + span);
+    const held = (energy: number) => (counter(energy - lift) * (1 + channels)) / 2;
+    const most = held(ground + span);
+    if (most < count && span < ceiling - ground && step < 40) continue;
+    if (most < count) return { ground, top: ground + span, count: Math.ceil(most) + 1 };
+    let [low, high] = [ground, ground + span];
+    for (let halving = 0; halving < 10; halving++) {
+      if (held((low + high) / 2) < count) low = (low + high) / 2;
+      else high = (low + high) / 2;
+    }
+    return { ground, top: Math.min(ceiling, Math.max(high, ground + scale * (count ** (1 / axes.length) - 1))), count };
+  }
+}
+
+export class Search {
+  /** The least error to aim for, where the one that the tolerance asks for is beyond the budget. */
+  private affordable = 0;
+
+  constructor(
+    readonly setting: Setting,
+    readonly request: Request,
+    private readonly discretisation: Discretisation = { planFor },
+  ) {}
+
+  /** The energy scale of a level itself: its kinetic energy or its binding, whichever is less. */
+  private scaleOf(energy: number, { ground }: Guess): number {
+    const { continuum, scale } = this.setting;
+    return Math.min(
+      Math.max(0, energy - ground) + scale,
+      Math.max(Math.abs(continuum.threshold - energy), 1e-12 * scale),
+    );
+  }
+
+  /** The error that a mesh should leave in a level. */
+  aim(energy: number, guess: Guess): number {
+    const { tolerance, unit, resolution = 1 } = this.request;
+    const own = this.scaleOf(energy, guess);
+    const wanted = Math.min(allowedError(energy, unit, tolerance), Math.min(LOOSEST, resolution) * own) / 2;
+    return Math.max(wanted, this.affordable * own, 1e-14 * (guess.top - guess.ground + this.setting.scale));
+  }
+
+  spectrumOn(plans: readonly Pick<Plan, "mesh">[], guess: Guess, previous?: Spectrum): Spectrum {
+    const axes = plans.map(({ mesh }) => mesh);
+    const isEven = axes.every(({ name }) => name === "sine" || name === "fourier" || name === "hermite");
+    const mesh = new TensorMesh(this.setting, axes, guess.count, isEven ? guess.top : Infinity);
+    const spectrum = new Spectrum(mesh, guess, this.discretisation.stepper);
+    return previous ? spectrum.startFrom(previous, guess.top + 1e-3 * this.scaleOf(guess.top, guess)) : spectrum;
+  }
+
+  /** The work to expect for a first solve on some meshes. Empirical. */
+  private costOf(plans: readonly Plan[], count: number): number {
+    const lengths = plans.map(({ mesh }) => mesh.positions.length / (mesh.isMirrored ? 2 : 1));
+    const sectors = 2 ** plans.filter(({ mesh }) => mesh.isMirrored).length;
+    const [size, block] = [this.setting.survey.surface.channels * sizeOf(lengths), (1.2 * count) / sectors + 4];
+    if (plans.length === 1) return 6 * sectors * size ** 3;
+    return 20 * sectors * block * size * (6 * lengths.reduce((sum, n) => sum + n) + 30 * Math.min(block, 30));
+  }
+
+  layOut(guess: Guess): Plan[] {
+    const { top, ground, count } = guess;
+    requireMemory(5 * count ** 2, `${count} levels`);
+    const actionAt = (energy: number) => Math.log(this.scaleOf(energy, guess) / this.aim(energy, guess)) / 2;
+    // The lower states are smaller, so their tighter bounds matter less.
+    for (let action = Math.max(3, actionAt(top), actionAt(ground) - 1); ; action -= 1.5) {
+      const plans = needsOf(this.setting, guess, action).map(this.discretisation.planFor);
+      if (action < 5 || this.costOf(plans, count) < BUDGET / 3) return plans;
+      this.affordable = Math.exp(-2 * (action - 1.5));
+    }
+  }
+
+  /** Whether a mesh laid for one guess will do for levels that end at `top`. */
+  private suits(guess: Guess, top: number): boolean {
+    const { threshold } = this.setting.continuum;
+    const own = this.scaleOf(top, guess);
+    const binding = threshold < Infinity ? (threshold - guess.top) / (threshold - top) : 1;
+    return top - guess.top < 0.2 * own && guess.top - top < 1.5 * own && binding > 0.3;
+  }
+
+  private weaklyBound(): Warning {
+    const threshold = inUnit(this.setting.continuum.threshold, this.request.unit);
+    const message = `There may be another bound state too close to the threshold at ${threshold} to be told from the continuum.`;
+    return { code: "near-threshold", message };
+  }
+
+  /** With `below`, the next level too, if it is well bound: it may come down on a finer mesh. */
+  private withNext(found: Level[], spectrum: Spectrum): Level[] {
+    const { count, below } = this.request;
+    const next = spectrum.levels.at(found.length);
+    const { threshold } = this.setting.continuum;
+    const isClose =
+      next &&
+      next.energy - below <
+        Math.min((threshold - below) / 2, 0.05 * (below - spectrum.levels[0].energy + this.setting.scale));
+    return next && found.length < count && (isClose || (found.length === 0 && next.energy < threshold))
+      ? [...found, next]
+      : found;
+  }
+
+  locate(): Located {
+    const { setting, request } = this;
+    const { threshold, infinitelyMany } = setting.continuum;
+    let guess = firstGuess(setting, request);
+    let [count, previous, doubt] = [request.count, undefined as Spectrum | undefined, undefined as Warning | undefined];
+    let isCounted = false;
+    for (let attempt = 0, widenings = 0; attempt < MOST_LAYOUTS; attempt++) {
+      const plans = this.layOut(guess);
+      const spectrum = this.spectrumOn(plans, guess, previous);
+      const window =
+        (this.discretisation.coarseness ?? (setting.irregularities.isRough ? 0.05 : 1e-3)) *
+        this.scaleOf(request.below, guess);
+      const isCut = request.below < threshold;
+      const below = isCounted ? Infinity : isCut ? request.below + window : threshold;
+      const accuracy = (energy: number) => 1e-3 * this.scaleOf(Math.min(energy, guess.top), guess);
+      let found = spectrum.converge({ count, below, accuracy });
+      if (isCut) found = this.withNext(found, spectrum);
+      const ground = Math.min(spectrum.levels[0].energy, threshold < Infinity ? guess.top : Infinity);
+      previous = undefined;
+
+      if (found.length === count || isCut) {
+        const top = Math.max(found.at(-1)?.energy ?? -Infinity, found.length < count ? request.below : -Infinity);
+        const next = { ground, top: top < threshold ? top : guess.top, count: found.length };
+        if (isCounted || this.suits({ ...guess, ground }, next.top) || attempt > MOST_LAYOUTS / 2)
+          return { plans, spectrum, guess: next, doubt };
+        guess = { ...next, count: Math.max(1, found.length) };
+        continue;
+      }
+      const census =
+        infinitelyMany || widenings > 0
+          ? undefined
+          : takeCensus(setting, { ...guess, ground, count: found.length + 2 }, count);
+      if (!census && (infinitelyMany || widenings++ < 2)) {
+        guess = { ground, top: threshold - (threshold - guess.top) / 5, count: Math.min(count, 2 * found.length + 4) };
+        continue;
+      }
+      const energies = census?.energies ?? found.map(({ energy }) => energy);
+      if (!census || census.isInDoubt || energies.length < found.length) doubt = this.weaklyBound();
+      [count, isCounted, previous] = [energies.length, true, census?.spectrum ?? spectrum];
+      if (count === 0) return { plans, spectrum, guess: { ...guess, count }, doubt };
+      guess = { ground: energies[0], top: energies[count - 1], count };
+    }
+    throw new OutOfReach(
+      "no-mesh",
+      "No mesh was found that holds these levels. Ask for fewer, or give the domain walls.",
+    );
+  }
+}

@@ -1,0 +1,100 @@
+/** The Hamiltonian on a product of Lagrange meshes: H = sum over axes of T / (2 m) + V(x_i, y_j, z_k). */
+import { requireMemory } from "../../numerics/memory";
+import { lowestEigenpairs } from "../../numerics/symmetric-eigen";
+import { foldedLength, type AxisMesh, type Parity } from "./mesh/axis-mesh";
+import { Sampler } from "./mesh/sampling";
+import { TensorOperator } from "./operator";
+import type { Setting } from "./setting";
+import { unboundedBelow } from "./survey/limits";
+import { sizeOf, type Point } from "./survey/surface";
+
+/** A potential this many times the energy scale is a wall; more would only overflow. */
+const WALL = 1e16;
+
+export const describeShape = (shape: readonly number[]): string => shape.join(" x ");
+
+/** The doubles that `count` levels need on a mesh, in the eigensolver and beside it. */
+export function doublesFor(shape: readonly number[], channels: number, sectors: number, count: number): number {
+  const [size, block] = [channels * sizeOf(shape), (1.2 * count) / sectors + 4];
+  const solver = shape.length === 1 ? 4 * (size / sectors) ** 2 : (4 * block * size) / sectors + 100 * block ** 2;
+  return solver + size * (2 * block + 2 * channels + 8);
+}
+
+export class TensorMesh {
+  readonly shape: number[];
+  /** The potential is held relative to `setting.origin`. */
+  readonly hamiltonian: TensorOperator;
+  readonly sampler: Sampler;
+  /** The parities of each set of states that the reflections keep apart. */
+  readonly sectors: Parity[][];
+  private largestKinetic: number | undefined;
+
+  /** `count` is the number of levels to come. Above `top` plus all the kinetic energy of the mesh, V is cut off. */
+  constructor(
+    readonly setting: Setting,
+    readonly axes: readonly AxisMesh[],
+    count: number,
+    top = Infinity,
+  ) {
+    const { survey, irregularities, origin, scale } = setting;
+    const { surface } = survey;
+    const { channels } = surface;
+    this.shape = axes.map(({ positions }) => positions.length);
+    this.sectors = axes
+      .reduce<Parity[][]>(
+        (all, { isMirrored }) =>
+          all.flatMap((each) =>
+            isMirrored
+              ? [
+                  [...each, 1],
+                  [...each, -1],
+                ]
+              : [[...each, 0]],
+          ),
+        [[]],
+      )
+      .filter((parities) => parities.every((parity, axis) => foldedLength(this.shape[axis], parity) > 0));
+    requireMemory(
+      doublesFor(this.shape, channels, this.sectors.length, count),
+      `${count} levels on a mesh of ${describeShape(this.shape)} points`,
+    );
+
+    const kinetic = axes.map(({ laplacian }, axis) => laplacian.map((value) => value / (2 * surface.masses[axis])));
+    this.sampler = new Sampler(axes, irregularities, surface.names);
+    const entries: (Float64Array | undefined)[] = [];
+    this.hamiltonian = new TensorOperator(this.shape, channels, kinetic, entries);
+    // Cutting off one channel would let its couplings pull another down.
+    const most = Math.min(
+      origin + WALL * scale,
+      channels === 1 && top < Infinity ? top + this.kineticCeiling() : Infinity,
+    );
+    surface.evaluators.forEach((evaluator, entry) => {
+      const [row, column] = [Math.floor(entry / channels), entry % channels];
+      if (column < row) return void entries.push(entries[column * channels + row]);
+      if (row !== column && surface.formulas[entry].value === 0) return void entries.push(undefined);
+      const mend = (point: Point, value: number) => {
+        surface.requireDefinedAt(point);
+        if (value === -Infinity) throw unboundedBelow(`at ${surface.place(point)}`, "Soften it there.");
+        return row === column ? most : 0;
+      };
+      const values = this.sampler.sample(evaluator, most, mend);
+      if (row === column) for (let i = 0; i < values.length; i++) values[i] -= origin;
+      entries.push(values);
+    });
+  }
+
+  /** The largest eigenvalue of the kinetic energy. */
+  kineticCeiling(): number {
+    return (this.largestKinetic ??= this.hamiltonian.matrices.reduce((sum, matrix = new Float64Array(), axis) => {
+      const n = this.shape[axis];
+      const negated = matrix.map((value) => -value);
+      return sum - lowestEigenpairs(negated, n, { count: 1, vectors: false }).values[0];
+    }, 0));
+  }
+
+  /** The lowest eigenvalue of the potential at each point. */
+  lowestSurface(): Float64Array {
+    const { entries, points } = this.hamiltonian;
+    return this.setting.survey.surface.lowest(entries.map((values) => values ?? new Float64Array(points)));
+  }
+}
