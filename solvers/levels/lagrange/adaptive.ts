@@ -5,7 +5,6 @@
 import { refine } from "../../numerics/refine";
 import { levelName, type TaskOf } from "../../problem";
 import { allowedError, OutOfReach, type Context, type Warning } from "../../result";
-import { DEGENERATE } from "../line/averages";
 import { lineFigures, type LineStates } from "../line/figures";
 import { BASE_DEGREE, canSplit, GRADING, mirrored, partition } from "../line/partition";
 import { fewerStates, levelAtLimit } from "../line/selection";
@@ -19,7 +18,7 @@ import type { MeshTrial } from "./single-mesh";
 const BOX_ACTION = 22;
 const DEGREE_STEP = 4;
 const HIGHEST_DEGREE = 34;
-const MOST_POINTS = 3000;
+const MOST_POINTS = 12_000;
 const MOST_LAYOUTS = 12;
 const MOST_SPLITTINGS = 16;
 /** However loose the tolerance, states are resolved to this share of their own energy scale. */
@@ -181,7 +180,7 @@ export function joinedTrial(survey: Survey, task: TaskOf<"levels">, solved: Join
   const levels = solved.levels.slice(0, count);
   const energies = levels.map(({ energy }) => energy);
   const errors = levels.map(({ rounding, wallShift, singular }) => rounding + wallShift + singular);
-  const { quantities, isDegenerate } = observe(survey, solved, count, task.observables);
+  const { quantities, limit } = observe(survey, solved, count, task.observables);
   const states: LineStates = {
     energies,
     sample: (points, wanted) =>
@@ -200,11 +199,7 @@ export function joinedTrial(survey: Survey, task: TaskOf<"levels">, solved: Join
       box: [mesh.edges[0], mesh.edges[mesh.pieces.length]].map((edge) => edge / lengthUnit.size),
     },
     quantities: { [levelName(problem)]: { unit, values: energies, errors }, ...quantities },
-    limit: isDegenerate
-      ? DEGENERATE
-      : isSingular
-        ? "A singularity of the potential limits it. Use a looser tolerance."
-        : undefined,
+    limit: limit ?? (isSingular ? "A singularity of the potential limits it. Use a looser tolerance." : undefined),
     states,
     figures: () => lineFigures(survey, states),
   };

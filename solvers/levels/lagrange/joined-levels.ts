@@ -1,5 +1,6 @@
 /** The lowest states on a joined mesh, with the errors that refining its degree would not reveal. */
 import { byParity, lowestByInversion } from "../../numerics/symmetric-eigen";
+import { lowestOfEnvelope, lowestOfMirrored, noiseOf } from "./envelope";
 import { JoinedMesh, type Piece } from "./joined-mesh";
 import type { Survey } from "../line/survey";
 
@@ -52,7 +53,8 @@ function roughnessOf(mesh: JoinedMesh, state: Float64Array[]) {
 }
 
 /** A wall where the state decays as exp(-kappa x) raises its level by p y'^2 / (2 kappa). */
-function wallEffects({ operator }: Survey, mesh: JoinedMesh, state: Float64Array[], energy: number) {
+function wallEffects(survey: Survey, mesh: JoinedMesh, state: Float64Array[], energy: number) {
+  const { operator } = survey;
   const cutOff: Level["cutOff"] = [];
   let wallShift = 0;
   for (const side of [0, 1]) {
@@ -62,12 +64,40 @@ function wallEffects({ operator }: Survey, mesh: JoinedMesh, state: Float64Array
     const beyond = at + (side ? 1 : -1) * (1e-9 * (to - from) + 1e-15 * Math.abs(at));
     if (at === (side ? operator.axis.to : operator.axis.from) || operator.U.at(beyond) === Infinity) continue;
     const [p, w] = [operator.p.at(at), operator.w.at(at)];
-    const kappa = Math.max(Math.sqrt((Math.max(0, operator.barrier.at(beyond) - energy) * w) / p), 0.1 / (to - from));
+    const kappa = Math.max(
+      Math.sqrt((Math.max(0, operator.barrier.at(beyond) - energy || survey.ends[side].limit - energy) * w) / p),
+      0.1 / (to - from),
+    );
     const slope = (rule.slopeAt(side * (rule.size - 1), state[e]) * 2) / (to - from);
     wallShift += (p * slope * slope) / kappa;
     cutOff.push({ at, probability: (w * slope * slope) / kappa ** 3 });
   }
   return { cutOff, wallShift };
+}
+
+function lowestPairs(
+  { mirror, operator }: Survey,
+  mesh: JoinedMesh,
+  count: number,
+  guess: { ceiling: number; span: number },
+): { vector: Float64Array; noise: number; parity?: number }[] {
+  const H = mesh.hamiltonian();
+  const isMirrored = mirror !== undefined && operator.axis.kind !== "periodic" && hasMirroredRows(mesh);
+  if (mesh.pieces.length > 1) return (isMirrored ? lowestOfMirrored : lowestOfEnvelope)(H, count, guess);
+  // One long piece is a full matrix.
+  let shift = Infinity;
+  const solveBlock = (block: Float64Array, size: number) => {
+    const pairs = lowestByInversion(block, size, { count, vectors: true }, guess);
+    shift = Math.min(shift, pairs.shift);
+    return pairs;
+  };
+  const { values, vectors, parities } = isMirrored
+    ? byParity(H.dense(), H.size, count, solveBlock)
+    : { ...solveBlock(H.dense(), H.size), parities: [] };
+  return vectors.map((vector, k) => {
+    const ofInversion = (4 * Number.EPSILON * (values[k] - shift) ** 2) / (values[0] - shift);
+    return { vector, parity: parities[k], noise: noiseOf(H, vector) + ofInversion };
+  });
 }
 
 /** `ceiling` and `span` are rough guesses of the highest level and of its height above the lowest. */
@@ -79,23 +109,13 @@ export function solveJoined(
   guess: { ceiling: number; span: number },
 ): JoinedLevels {
   const mesh = new JoinedMesh(survey, edges, degree);
-  const [H, n] = [mesh.hamiltonian(), mesh.size];
-  let shift = Infinity;
-  const solveBlock = (block: Float64Array, size: number) => {
-    const pairs = lowestByInversion(block, size, { count, vectors: true }, guess);
-    shift = Math.min(shift, pairs.shift);
-    return pairs;
-  };
-  const isMirrored = survey.mirror !== undefined && survey.operator.axis.kind !== "periodic" && hasMirroredRows(mesh);
-  const { vectors, parities } = isMirrored ? byParity(H, n, count, solveBlock) : { ...solveBlock(H, n), parities: [] };
+  const pairs = lowestPairs(survey, mesh, count, guess);
   const found = mesh
-    .valuesOf(vectors)
-    .map((state, k) => ({ state, vector: vectors[k], parity: parities[k] ?? 0, ...mesh.energyOf(state) }));
+    .valuesOf(pairs.map(({ vector }) => vector))
+    .map((state, k) => ({ state, noise: pairs[k].noise, parity: pairs[k].parity ?? 0, ...mesh.energyOf(state) }));
   found.sort((a, b) => a.energy - b.energy);
 
-  const levels = found.map(({ state, vector, parity, energy, kinetic, rounding: ofSums }, k): Level => {
-    const diagonal = vector.reduce((sum, entry, i) => sum + entry * entry * Math.abs(H[i * n + i]), 0);
-    const noise = 4 * Number.EPSILON * (diagonal + (energy - shift) ** 2 / (found[0].energy - shift));
+  const levels = found.map(({ state, noise, parity, energy, kinetic, rounding: ofSums }, k): Level => {
     const gap = found.reduce(
       (least, other, j) =>
         j === k || other.parity !== parity ? least : Math.min(least, Math.abs(other.energy - energy)),

@@ -6,7 +6,8 @@ import { dot, tabulate } from "../../numerics/arrays";
 import { element, type Element } from "../../numerics/element";
 import { lowerBound } from "../../numerics/roots";
 import { SolveError } from "../../result";
-import { undefinedAt, type Survey } from "../line/survey";
+import { mended, type Survey } from "../line/survey";
+import { Envelope } from "./envelope";
 
 export interface Piece {
   from: number;
@@ -41,11 +42,7 @@ function samplePiece(survey: Survey, from: number, to: number, rule: Element): O
   }
   const [U, p, w] = [operator.U, operator.p, operator.w].map((evaluator) => evaluator.sample([nodes]));
   for (let i = 0; i < rule.size; i++) {
-    // sin(x)/x has a value at 0, although its formula has none.
-    if (!(U[i] > -Infinity)) U[i] = operator.U.at(nodes[i] + (i < rule.size - 1 ? 1e-9 : -1e-9) * width);
-    // Far out, inf / inf stands for the limit.
-    const side = nodes[i] < survey.points[0] ? 0 : nodes[i] > survey.points[survey.points.length - 1] ? 1 : undefined;
-    if (Number.isNaN(U[i]) && side !== undefined) U[i] = survey.ends[side].limit;
+    if (!(U[i] > -Infinity)) U[i] = mended(survey, nodes[i], i < rule.size - 1 ? width : -width);
   }
   for (const index of walls) U[index] = Infinity;
   return {
@@ -118,9 +115,6 @@ export class JoinedMesh {
     rows.forEach((row, i) => {
       if (row < 0) return void (U[i] = 0);
       const place = () => operator.place(rule.placed(from, to)[i]);
-      if (Number.isNaN(U[i])) throw undefinedAt(operator, `at ${place()}`);
-      if (U[i] === -Infinity)
-        throw new SolveError("unbounded-below", `${operator.subject} is unbounded below at ${place()}.`);
       if (!(mass[i] > 0 && stiffness[i] > 0 && mass[i] + stiffness[i] < Infinity)) {
         throw new SolveError(
           "not-positive",
@@ -137,9 +131,13 @@ export class JoinedMesh {
     return masses.map(Math.sqrt);
   }
 
-  hamiltonian(): Float64Array {
-    const n = this.size;
-    const H = new Float64Array(n * n);
+  hamiltonian(): Envelope {
+    const first = new Int32Array(this.size).fill(this.size);
+    for (const { rows } of this.pieces) {
+      const least = Math.min(...rows.filter((row) => row >= 0));
+      for (const row of rows) if (row >= 0) first[row] = Math.min(first[row], least);
+    }
+    const H = new Envelope(first);
     const norms = this.norms();
     for (const { rule, rows, U, mass, stiffness } of this.pieces) {
       const { size, slopes } = rule;
@@ -149,13 +147,16 @@ export class JoinedMesh {
           let entry = i === j ? mass[i] * U[i] : 0;
           for (let k = 0; k < size; k++) entry += stiffness[k] * slopes[k * size + i] * slopes[k * size + j];
           entry /= norms[rows[i]] * norms[rows[j]];
-          H[rows[i] * n + rows[j]] += entry;
-          if (i !== j) H[rows[j] * n + rows[i]] += entry;
+          // On a ring of one piece, the two ends are one row.
+          if (i !== j && rows[i] === rows[j]) entry *= 2;
+          H.entries[H.offsets[Math.max(rows[i], rows[j])] + Math.min(rows[i], rows[j])] += entry;
         }
       }
     }
-    for (const { piece, node, strength } of this.springs)
-      H[piece.rows[node] * (n + 1)] += strength / norms[piece.rows[node]] ** 2;
+    for (const { piece, node, strength } of this.springs) {
+      const row = piece.rows[node];
+      H.entries[H.offsets[row] + row] += strength / norms[row] ** 2;
+    }
     return H;
   }
 
@@ -198,6 +199,13 @@ export class JoinedMesh {
     }
     const rounding = Number.EPSILON * (8 * (kinetic + magnitude) + displacement);
     return { energy: (kinetic + potential) / norm, kinetic, rounding };
+  }
+
+  /** The slopes of states, at the nodes like their values. */
+  slopesOf(states: Float64Array[][]): Float64Array[][] {
+    return states.map((state) =>
+      this.pieces.map(({ from, to, rule }, e) => state[e].map((_, i) => (2 * rule.slopeAt(i, state[e])) / (to - from))),
+    );
   }
 
   /** The states at any points; zero outside the mesh. */

@@ -29,6 +29,8 @@ const PHASE = 10;
 const MOST_CELLS = 20_000;
 const CELLS_AT_ONCE = 16;
 const NEIGHBOURS = 4;
+/** Below this angle, the change between rounds shows how states mix. */
+const SLIGHT = 1e-13;
 
 /** `isRough` marks the last sliver beside a singularity of an observable. */
 interface Cell {
@@ -37,7 +39,7 @@ interface Cell {
   isRough: boolean;
 }
 
-function cellsFor({ operator }: Survey, observables: Observable[], { levels, edges }: Averaged): Cell[] {
+function cellsFor({ operator }: Survey, observables: Observable[], { levels, edges, sample }: Averaged): Cell[] {
   const { name } = operator.axis;
   const rule = element(POINTS);
   const range = { from: edges[0], to: edges[edges.length - 1] };
@@ -45,7 +47,12 @@ function cellsFor({ operator }: Survey, observables: Observable[], { levels, edg
   const { probes, landmarks } = findFeatures(formulas, name, range, []);
   const cuts = [...findBreakpoints(formulas, name, probes), ...findKnots(formulas, name, probes), ...landmarks];
   const functions = formulas.map((formula) => formula.compile([name]));
-  const [lowest, highest] = [levels[0].energy, levels[levels.length - 1].energy];
+  const highest = levels[levels.length - 1].energy;
+  const fixed = sortedUnique([...edges, ...cuts.filter((x) => x > range.from && x < range.to)]);
+  const { values } = sample(fixed);
+  const negligible = values.map((row) => 1e-20 * largestMagnitude(row));
+  /** At each of those places, the lowest level whose state has not yet died away. */
+  const lowest = fixed.map((_, e) => levels.find((_, k) => Math.abs(values[k][e]) > negligible[k])?.energy ?? Infinity);
 
   const isResolved = (f: Evaluator, from: number, to: number) => {
     const values = f.sample([rule.placed(from, to)]);
@@ -59,20 +66,21 @@ function cellsFor({ operator }: Survey, observables: Observable[], { levels, edg
     return !(rule.coefficientsNear(POINTS - 1, values) > noise * size + 1e-280 || hidden > 2 * size + 1e-280);
   };
   const cells: Cell[] = [];
-  const cut = (from: number, to: number, start: number, end: number) => {
+  const cut = (from: number, to: number, e: number) => {
+    const [start, end] = [fixed[e - 1], fixed[e]];
     const [middle, width] = [from + (to - from) / 2, to - from];
     const [U, area] = [operator.U.at(middle), (width * width * operator.w.at(middle)) / operator.p.at(middle)];
     // In a barrier, states fall away from the edges.
-    const isSteep = U < Infinity && (U - lowest) * area > PHASE ** 2 && Math.min(from - start, end - to) < width / 2;
+    const deepest = Math.min(from === start ? lowest[e - 1] : Infinity, to === end ? lowest[e] : Infinity);
+    const isSteep = U < Infinity && (U - deepest) * area > PHASE ** 2;
     const isRough = cells.length < MOST_CELLS && !functions.every((f) => isResolved(f, from, to));
     const canSplit = width > Math.max(1e-15 * (end - start), 1e-13 * Math.abs(middle));
     if (!canSplit || !(isSteep || isRough || (highest - U) * area > PHASE ** 2))
       return void cells.push({ from, to, isRough });
-    cut(from, middle, start, end);
-    cut(middle, to, start, end);
+    cut(from, middle, e);
+    cut(middle, to, e);
   };
-  const fixed = sortedUnique([...edges, ...cuts.filter((x) => x > range.from && x < range.to)]);
-  for (let e = 1; e < fixed.length; e++) cut(fixed[e - 1], fixed[e], fixed[e - 1], fixed[e]);
+  for (let e = 1; e < fixed.length; e++) cut(fixed[e - 1], fixed[e], e);
   return cells;
 }
 
@@ -106,29 +114,28 @@ class Sums {
     const { name, position, momentumSquared } = this.observable;
     const f = position.compile([operator.axis.name]).sample([points]);
     const U = momentumSquared[0] && !slopes ? operator.U.sample([points]) : undefined;
-    const term = (j: number, k: number, i: number) => {
-      const density = values[j][i] * values[k][i];
-      const kinetic = slopes
-        ? slopes[j][i] * slopes[k][i]
-        : U
-          ? density * inertia[0] * (this.levels[k].energy - U[i])
-          : 0;
-      return (density && f[i] * density) + (momentumSquared[0] && momentumSquared[0] * kinetic);
+    const [kinetic] = momentumSquared;
+    const terms = new Float64Array(points.length);
+    const fill = (j: number, k: number) => {
+      const [first, second, energy] = [values[j], values[k], this.levels[k].energy];
+      for (let i = 0; i < terms.length; i++) {
+        const density = first[i] * second[i];
+        terms[i] = density && density * (U ? f[i] + kinetic * inertia[0] * (energy - U[i]) : f[i]);
+        if (slopes && kinetic) terms[i] += kinetic * slopes[j][i] * slopes[k][i];
+      }
+      return terms;
     };
     for (let k = 0; k < values.length; k++) {
-      for (let i = 0; i < points.length; i++) {
-        const value = term(k, k, i);
-        if (!Number.isFinite(value)) {
-          throw new SolveError("not-a-number", `${name} is not finite at ${operator.place(points[i])}.`);
-        }
-        this.means[k] += weights[i] * value;
-        this.sizes[k] += weights[i] * Math.abs(value);
-        this.missed[k] += doubts[i] * Math.abs(value);
+      this.means[k] += dot(weights, fill(k, k));
+      if (!Number.isFinite(this.means[k])) {
+        const place = operator.place(points[terms.findIndex((term) => !Number.isFinite(term))]);
+        throw new SolveError("not-a-number", `${name} is not finite at ${place}.`);
       }
+      for (let i = 0; i < terms.length; i++) terms[i] = Math.abs(terms[i]);
+      this.sizes[k] += dot(weights, terms);
+      this.missed[k] += dot(doubts, terms);
       for (let d = 1; d <= NEIGHBOURS && k + d < values.length; d++) {
-        if (this.angle(k, k + d) < 1e-15) continue;
-        for (let i = 0; i < points.length; i++)
-          this.couplings[k * NEIGHBOURS + d - 1] += weights[i] * term(k, k + d, i);
+        if (this.angle(k, k + d) > SLIGHT) this.couplings[k * NEIGHBOURS + d - 1] += dot(weights, fill(k, k + d));
       }
     }
   }
@@ -148,7 +155,9 @@ export function averages(survey: Survey, observables: Observable[], states: Aver
   const norms = new Float64Array(levels.length);
   // Edges that stop just short of an end of the domain leave out about as much as their last cell holds.
   const isCutShort = ({ from, to }: Cell) =>
-    (from === edges[0] && from > operator.axis.from) || (to === edges[edges.length - 1] && to < operator.axis.to);
+    [from === edges[0] && from - operator.axis.from, to === edges[edges.length - 1] && operator.axis.to - to].some(
+      (gap) => gap && gap < 4 * (to - from),
+    );
   for (let first = 0; first < cells.length; first += CELLS_AT_ONCE) {
     const batch = cells.slice(first, first + CELLS_AT_ONCE);
     const points = Float64Array.from(batch.flatMap(({ from, to }) => [...rule.placed(from, to)]));
@@ -189,5 +198,5 @@ export function averages(survey: Survey, observables: Observable[], states: Aver
   return { quantities, limit };
 }
 
-export const DEGENERATE =
+const DEGENERATE =
   "Some levels are degenerate, or nearly, so an average depends on which combination of them is taken.";

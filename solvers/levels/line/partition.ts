@@ -8,7 +8,7 @@ import { element } from "../../numerics/element";
 import { findBreakpoints, findKnots } from "../../numerics/features";
 import { lowerBound } from "../../numerics/roots";
 import { decayProfile, type Box } from "./semiclassical";
-import type { Survey } from "./survey";
+import { mended, type Survey } from "./survey";
 
 export interface PartitionGoal {
   energy: number;
@@ -82,6 +82,7 @@ class Partitioner {
     const width = to - from;
     const nodes = rule.placed(from, to);
     const [U, p, w] = [operator.U, operator.p, operator.w].map((evaluator) => evaluator.sample([nodes]));
+    U.forEach((value, i) => (U[i] = value > -Infinity ? value : mended(survey, nodes[i], width)));
     if (U.every((value) => value === Infinity)) return undefined;
     const inertia = w.map((value, i) => value / p[i]);
     // 1/r and 1/r^2 at a wall or an axis do no harm, since the state vanishes there or the measure does.

@@ -57,6 +57,10 @@ export function energyHolding(survey: Survey, count: number): number {
 /** How far below the threshold's wells the far box reaches, in well sizes. It resolves bindings of 1e-12 of the depth. */
 const FAR_BOX = 1e7;
 
+/** A shallow well holds its state at a distance that grows as the well fades. */
+const reachOf = ({ from, to, strength }: Box & { strength: number }) =>
+  (FAR_BOX * (to - from)) / Math.max(1e-8, Math.min(1, 1e4 * strength || 1));
+
 /** The stretch where the potential differs from its limits enough to matter, and about its depth times its size squared. */
 export function wellOf(survey: Survey): Box & { strength: number } {
   const { points, U, inertia, threshold, operator } = survey;
@@ -118,8 +122,7 @@ export function boxFor(survey: Survey, energy: number, action: number): Box {
   const [left, right] = ([0, 1] as const).map((side) => {
     const end = side ? to : from;
     if (ends[side].kind === "free" && operator.ends[side].value !== 0) return end;
-    const far =
-      well && (side ? well.to + FAR_BOX * (well.to - well.from) : well.from - FAR_BOX * (well.to - well.from));
+    const far = well && (side ? well.to + reachOf(well) : well.from - reachOf(well));
     if (far !== undefined && ends[side].limit <= energy) return far;
     const allowed = points[side ? U.findLastIndex(isAllowed) : U.findIndex(isAllowed)];
     const fallback =

@@ -1,7 +1,7 @@
 /** A look at the whole potential before any mesh is laid: is it sound, where are its wells, how does it end? */
 import { sortedUnique } from "../../numerics/arrays";
 import { failsByOverflow, findFeatures, probesAround } from "../../numerics/features";
-import { boundaryOf } from "../../numerics/roots";
+import { boundaryOf, lowerBound } from "../../numerics/roots";
 import type { Problem, TaskOf } from "../../problem";
 import { SolveError } from "../../result";
 import { examineEnd, findPoles, type End, type Pole, type Samples } from "./ends";
@@ -28,6 +28,14 @@ const CLOSELY_PROBED_WELLS = 6;
 export function undefinedAt(operator: LineOperator, where: string): SolveError {
   const advice = "Look for a root or logarithm of a negative value, or narrow the domain.";
   return new SolveError("not-a-number", `${operator.subject} is not a number (NaN) ${where}. ${advice}`);
+}
+
+/** U where its formula fails although it has a value: sin(x) / x at 0, or inf / inf far out. */
+export function mended({ operator, points, U, ends }: Survey, x: number, width: number): number {
+  const beside = operator.U.at(x + 1e-9 * width);
+  if (beside > -Infinity) return beside;
+  const limit = x < points[0] ? ends[0].limit : x > points[points.length - 1] ? ends[1].limit : Infinity;
+  return limit < Infinity ? limit : U[Math.min(lowerBound(points, x), U.length - 1)];
 }
 
 function requireDefined(operator: LineOperator, points: Float64Array, U: Float64Array): void {

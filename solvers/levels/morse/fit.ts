@@ -30,10 +30,22 @@ function slopeAt({ anchor, alpha, b, c }: MorsePiece, x: number): number {
 const SAMPLES = 48;
 /** alpha times the length of a piece is sought between these. */
 const [GENTLEST, STEEPEST] = [0.02, 40];
-const SCAN_POINTS = 24;
+const SCAN_POINTS = 40;
 /** A piece that grows outward may do so by at most about exp(2 * 8). */
 const STEEPEST_RISE = 8;
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
+
+/** By golden sections. */
+function leastBetween(f: (x: number) => number, low: number, high: number): number {
+  let inner = low + GOLDEN * (high - low);
+  for (let section = 0, least = f(inner); section < 45; section++) {
+    const other = inner + (1 - GOLDEN) * (low - inner);
+    const value = f(other);
+    if (value < least) [high, inner, least] = [inner, other, value];
+    else [low, high] = [high, other];
+  }
+  return inner;
+}
 
 export class MorseFit {
   /** One more than there are joins, from left to right. */
@@ -109,22 +121,16 @@ export class MorseFit {
       return Number.isNaN(sum) ? Infinity : sum;
     };
     const length = Math.abs(x[SAMPLES - 1] - x[0]);
-    const tried = ends.flatMap((end) => {
+    // alpha and about twice it often fit almost alike, so every dip of the scan is followed.
+    const dips = ends.flatMap((end) => {
       const ratio = (Math.abs(end) / GENTLEST) ** (1 / SCAN_POINTS);
-      return Array.from({ length: SCAN_POINTS }, (_, k) => end / ratio ** (k + 1) / length).map((alpha) => ({
-        alpha,
-        ratio,
-        misfit: misfit(alpha),
-      }));
+      const alphas = Array.from({ length: SCAN_POINTS }, (_, k) => end / ratio ** (k + 1) / length);
+      const misfits = alphas.map(misfit);
+      return alphas
+        .filter((_, k) => !(misfits[k - 1] <= misfits[k] || misfits[k + 1] < misfits[k]))
+        .map((alpha) => leastBetween(misfit, alpha / ratio, alpha * ratio));
     });
-    const { alpha, ratio } = tried.reduce((a, b) => (b.misfit < a.misfit ? b : a));
-    let [low, high] = [alpha / ratio, alpha * ratio];
-    for (let section = 0; section < 50; section++) {
-      const [near, far] = [high - GOLDEN * (high - low), low + GOLDEN * (high - low)];
-      if (misfit(near) < misfit(far)) high = far;
-      else low = near;
-    }
-    return pieceFor((low + high) / 2);
+    return pieceFor(dips.reduce((a, b) => (misfit(b) < misfit(a) ? b : a)));
   }
 
   private fitWell(anchor: number, from: number, to: number): MorsePiece {

@@ -45,8 +45,14 @@ export function stepTrial(ladder: Ladder, task: Task, found: readonly Level[], c
   const solutions = new StepStates(ladder, found);
   const states: LineStates = { energies, sample: (points, wanted) => solutions.sample(points, wanted).values };
   const edges = edgesOf(ladder);
+  // The seam of a ring is no special place, so parity about it does not settle a double level.
+  const isRing = survey.operator.axis.kind === "periodic";
   const { quantities, limit } = averages(survey, task.observables, {
-    levels: found.map(({ energy, rounding, sector }) => ({ energy: energy + origin, rounding, parity: sector.parity })),
+    levels: found.map(({ energy, rounding, sector }) => ({
+      energy: energy + origin,
+      rounding,
+      parity: isRing ? 0 : sector.parity,
+    })),
     count: levels.length,
     edges,
     sample: (points) => solutions.sample(points, found.length),

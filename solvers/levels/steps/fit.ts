@@ -11,7 +11,7 @@ import { addLegendreMoments, legendreIntegral, legendreSum, toMonomials } from "
 import { legendreRule } from "../../numerics/orthogonal";
 import { lowerBound } from "../../numerics/roots";
 import { liouvilleTerms } from "../line/operator";
-import type { Survey } from "../line/survey";
+import { mended, type Survey } from "../line/survey";
 import type { Frame, Piece } from "./step";
 
 export const DEGREE = 16;
@@ -84,22 +84,13 @@ export class Fitter {
     return this.frameAt(this.breaks.has(edge) ? edge + Math.sign(toward - edge) * nudge : edge);
   }
 
-  /** U, also where its formula fails: sin(x) / x at 0, or inf / inf far out. */
-  private mended(x: number, width: number): number {
-    const { operator, points, U, ends } = this.survey;
-    const beside = operator.U.at(x + 1e-9 * width);
-    if (beside > -Infinity) return beside;
-    const limit = x < points[0] ? ends[0].limit : x > points[points.length - 1] ? ends[1].limit : Infinity;
-    return limit < Infinity ? limit : U[Math.min(lowerBound(points, x), U.length - 1)];
-  }
-
   /** U + m_tt / m from the origin of energies, and the rounding in it. */
   potentialAt(points: Float64Array): { values: Float64Array; rounding: number } {
     const values = this.survey.operator.U.sample([points]);
     const extra = this.liouville?.potential.sample([points]);
     let size = 0;
     for (let i = 0; i < values.length; i++) {
-      if (!(values[i] > -Infinity)) values[i] = this.mended(points[i], points[points.length - 1] - points[0]);
+      if (!(values[i] > -Infinity)) values[i] = mended(this.survey, points[i], points[points.length - 1] - points[0]);
       size += (values[i] === this.origin ? 0 : Math.abs(values[i])) + (extra ? 2 * Math.abs(extra[i]) : 0);
       values[i] = Math.min(values[i], WALL) - this.origin + (extra ? extra[i] : 0);
     }
@@ -110,7 +101,7 @@ export class Fitter {
   constant(from: number, to: number, height?: number): Piece {
     const middle = from + (to - from) / 2;
     const value = height ?? this.survey.operator.U.at(middle);
-    const U = Math.min(value > -Infinity ? value : this.mended(middle, to - from), WALL);
+    const U = Math.min(value > -Infinity ? value : mended(this.survey, middle, to - from), WALL);
     const frame = this.frame ?? { m: this.frameAt(middle).m, drift: 0 };
     const half = (this.rateAt(middle) * (to - from)) / 2;
     const doubt = U === WALL ? 0 : 2 * Number.EPSILON * Math.abs(U);

@@ -50,7 +50,7 @@ export function searchLevels(search: Search): void {
     let high = above[above.length - 1].energy;
     let energy = guesses?.[n] ?? 3 * (levels[n - 1] - levels[n - 2]) + levels[n - 3];
     if (!(energy >= low && energy <= high)) energy = between(low, high);
-    let uncertainty = 0;
+    let uncertainty: number;
     for (let shots = 0, before = Infinity, last = Infinity; ; shots++) {
       const shot = shoot(energy);
       if (shot.count > n) above.push({ energy: (high = energy), count: shot.count });

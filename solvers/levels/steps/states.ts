@@ -13,6 +13,7 @@ import { TRANSFER, type Piece } from "./step";
 /** Levels this many roundings apart are a cluster. Orthogonality is then good to about 1e-8 on either side. */
 const CLUSTER = 3e6;
 const MOST_TRIES = 6;
+const NEGLIGIBLE = 1e-40;
 
 /** Writes Z, and the multiples of a step's u and v that take the given values at its edges. */
 function middleOf(piece: Piece, T: Float64Array, at: number, state: EdgeValues, j: number, out: Float64Array, to = 0) {
@@ -124,8 +125,13 @@ export class StepStates {
       if (j === steps.length || x < steps[0].piece.from) return;
       const { piece } = steps[j];
       for (let k = 0; k < levels.length && j !== current; k++) {
+        const state = this.states[first + k];
+        middles.fill(0, 3 * k, 3 * k + 3);
+        // Deep in a barrier, it is no larger inside a step than at the edges.
+        const height = (Math.abs(state.y[j]) + Math.abs(state.y[j + 1])) * piece.left.m * Math.sqrt(piece.half);
+        if (height < NEGLIGIBLE && piece.mean > levels[k].energy) continue;
         steps[j].interpolant(levels[k].energy, T, 0);
-        middleOf(piece, T, 0, this.states[first + k], j, middles, 3 * k);
+        middleOf(piece, T, 0, state, j, middles, 3 * k);
       }
       current = j;
       steps[j].solutionsAt(positionIn(piece, x), middles, found);

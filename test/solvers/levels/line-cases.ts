@@ -1,4 +1,5 @@
 // One-coordinate problems whose levels have closed forms.
+import { element } from "../../../solvers/numerics/element";
 import { sequence } from "../../sequence";
 
 export const LINE = "x in [-inf, inf]";
@@ -10,9 +11,9 @@ export const levelsFile = (domain, system, keys = "") =>
   `domain { ${domain} }\n${system.startsWith("equation") ? system : `hamiltonian { ${system} }`}\nsolve levels { ${keys} }`;
 
 export function bisect(f, low, high) {
-  for (let step = 0; step < 200; step++) {
-    const middle = (low + high) / 2;
-    if (f(middle) > 0 === f(low) > 0) low = middle;
+  const isPositive = f(low) > 0;
+  for (let middle = (low + high) / 2; middle !== low && middle !== high; middle = (low + high) / 2) {
+    if (f(middle) > 0 === isPositive) low = middle;
     else high = middle;
   }
   return low;
@@ -51,3 +52,36 @@ export const CLOSED_FORMS = [
   ["two distant wells", LINE, "potential = min((x - 300)^2/2, 2*(x + 100)^2 + 0.25)", [0.5, 1.25, 1.5, 2.5, 3.25, 3.5]],
   ["trigonometric well", "x in [-pi/2, pi/2]", "mass = 1/2; potential = 6*tan(x)^2", sequence(4, (n) => (n + 3) ** 2 - 6)],
 ];
+
+/** -y'' - depth y = E y for |x| < 1. Level n has k + asin(k / sqrt(depth)) = (n + 1) pi / 2; it is solved for kappa. */
+export const squareWellLevels = (depth) =>
+  sequence(Math.ceil((2 * Math.sqrt(depth)) / Math.PI), (n) => {
+    const mismatch = (kappa) => {
+      const k = Math.sqrt(Math.max(0, depth - kappa * kappa));
+      return k - Math.atan2(kappa, k) - (n * Math.PI) / 2;
+    };
+    return -(bisect(mismatch, 0, Math.sqrt(depth)) ** 2);
+  });
+
+/** Through -y'' + (height sech^2 x + rise (1 + tanh x) / 2) y = E y. */
+export function eckartTransmission(height, rise, energy) {
+  const [left, right] = [energy, energy - rise].map((kinetic) => Math.PI * Math.sqrt(kinetic));
+  const root = (Math.PI * Math.sqrt(Math.abs(4 * height - 1))) / 2;
+  const barrier = (4 * height > 1 ? Math.cosh(root) : Math.cos(root)) ** 2;
+  return (Math.sinh(left) * Math.sinh(right)) / (Math.sinh((left + right) / 2) ** 2 + barrier);
+}
+
+/** The overlaps of states by a Gauss rule between the given edges, and their worst departure from the identity. */
+export function overlaps({ energies, sample }, edges, measure = () => 1) {
+  const rule = element(20);
+  const cells = [...edges].slice(1).map((to, e) => [edges[e], to]);
+  const points = Float64Array.from(cells.flatMap(([from, to]) => [...rule.placed(from, to)]));
+  const weights = cells.flatMap(([from, to]) => [...rule.weights].map((weight) => (weight * (to - from)) / 2));
+  const states = sample(points, energies.length);
+  const departures = states.flatMap((a, j) =>
+    states.map((b, k) =>
+      Math.abs(points.reduce((sum, x, i) => sum + weights[i] * measure(x) * a[i] * b[i], 0) - Number(j === k)),
+    ),
+  );
+  return { states, worst: Math.max(...departures) };
+}

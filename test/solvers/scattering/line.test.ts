@@ -1,0 +1,86 @@
+import { expect, test } from "vitest";
+import { diagnose, expectHonest, expectSolves, solved } from "../../support";
+import { eckartTransmission, LINE } from "../levels/line-cases";
+
+const file = (potential, energies, keys = "tolerance = 1e-11") =>
+  `domain { ${LINE} }\nhamiltonian { mass = 1/2; potential = ${potential} }\nsolve scattering { energies = ${energies}; ${keys} }`;
+const listed = (energies) => `[${energies}]`;
+
+test.each([
+  ["a barrier", 4, 0],
+  ["a well", -5, 0],
+  ["a smooth step", 0, 1],
+  ["a barrier between unequal limits", 6, -2],
+])("%s of Eckart's", async (_name, height, rise) => {
+  const energies = [1.0001, 2, 5, 300];
+  const transmission = energies.map((energy) => eckartTransmission(height, rise, energy));
+  const text = file(`${height} * sech(x - 40)^2 + ${rise} * (1 + tanh(x - 40)) / 2`, listed(energies));
+  const { method, quantities } = await expectSolves(text, "transmission", transmission, 1e-13);
+  expectHonest(
+    quantities.reflection,
+    transmission.map((value) => 1 - value),
+    1e-13,
+  );
+  expect(method).toBe("steps");
+});
+
+test("deep tunnelling keeps its relative digits", async () => {
+  const [value] = (await solved(file("4000 * sech(x)^2", "[2]"))).quantities.transmission.values;
+  expect(value).toBeLessThan(1e-150);
+  expect(value / eckartTransmission(4000, 0, 2)).toBeCloseTo(1, 10);
+});
+
+test("a rectangular barrier, below, at and above its top", () =>
+  expectSolves(file("if abs(x - 3) < 1 then 4 else 0", "[1, 4, 8]"), "transmission", [
+    1 / (1 + (4 / 3) * Math.sinh(2 * Math.sqrt(3)) ** 2),
+    1 / 5,
+    1 / (1 + Math.sin(4) ** 2 / 8),
+  ]));
+
+test.each(["x > 0", "x < 7"])("a step at %s reflects everything below its top", (side) =>
+  expectSolves(file(`if ${side} then 3 else 0`, "[1, 4]"), "reflection", [1, 1 / 9]),
+);
+
+test("an infinite wall lets nothing through", () =>
+  expectSolves(file("if abs(x) < 1 then inf else 0", "[1]"), "transmission", [0]));
+
+test.each([
+  "if abs(abs(x) - 2) < 0.5 then 20 else 0",
+  "3 / sqrt(1 + x^2)",
+  "5 * exp(-x^2 / 50) * cos(3 * x) - tanh(x - 4)",
+  "max(0, 6 - 2 * abs(x)) - 4 * exp(-(x - 500)^2)",
+])("transmission and reflection add up to 1 for %s, and are the same from both sides", async (potential) => {
+  const [direct, mirrored] = await Promise.all(
+    ["x", "(-x)"].map((x) => solved(file(potential.replace(/\bx\b/g, x), "range(1.1, 12, 40)", ""))),
+  );
+  const { transmission, reflection } = direct.quantities;
+  expect(direct.status).toBe("converged");
+  transmission.values.forEach((value, i) => expect(value + reflection.values[i]).toBeCloseTo(1, 11));
+  expectHonest(transmission, mirrored.quantities.transmission.values, 1e-12);
+});
+
+test("constant steps are obeyed, and their error is the true one", async () => {
+  const { quantities, settings } = await solved(file("4 * sech(x)^2", "[3]", "method = steps(order = 2, steps = 300)"));
+  expect(settings).toMatchObject({ order: 2, steps: 300 });
+  const { values, errors } = quantities.transmission;
+  expect(errors[0] / Math.abs(values[0] - eckartTransmission(4, 0, 3))).toBeCloseTo(1, 3);
+});
+
+test("a curve is drawn through a few energies", async () => {
+  const { figures } = await solved(file("4 * sech(x)^2", "[1, 6]"), { wantsFigures: true });
+  const [{ x, y }] = figures.plots[0].series;
+  expect(x.length).toBeGreaterThan(100);
+  expect(y[100]).toBeCloseTo(eckartTransmission(4, 0, x[100]), 6);
+});
+
+test.each([
+  ["x^2", "[1]", /does not decay to a constant as x -> -inf/],
+  ["-exp(x)", "[1]", /does not decay to a constant as x -> inf/],
+  ["cos(x)", "[2]", /does not decay/],
+  ["2 + tanh(x)", "[4, 0.5]", /energy 0.5 is at or below the threshold 1,/],
+])("%s at %s is an error that says why", (potential, energies, message) =>
+  expect(solved(file(potential, energies))).rejects.toThrow(message),
+);
+
+test("a half line is not taken", () =>
+  expect(diagnose(file("sech(x)", "[1]", "method = steps").replace("-inf", "0"))[0].message).toMatch(/whole line/));
