@@ -1,4 +1,5 @@
 /** From the bytes that people save to text, and from offsets to lines. */
+import { isUtf8 } from "node:buffer";
 import { createLazy } from "./lazy";
 
 const legacy = createLazy(() => ({
@@ -24,22 +25,27 @@ function wideEncoding(bytes: Uint8Array): "utf-16le" | "utf-16be" | "utf-32le" |
 /** Detection needs a fair amount of foreign text; with only a few symbols (Å, ², ×) Western Windows is likelier. */
 const FEWEST_BYTES_TO_DETECT = 16;
 
-function decodeLegacy(bytes: Uint8Array): string {
+function legacyEncoding(bytes: Uint8Array): string {
   const { chardet, iconv } = legacy();
   const sample = bytes.subarray(0, 20_000);
   const guess = sample.filter((byte) => byte > 127).length >= FEWEST_BYTES_TO_DETECT ? chardet.detect(sample) : null;
-  const usable = guess && !/^(UTF|ISO-8859-[12]$|windows-1250)/.test(guess) && iconv.encodingExists(guess);
-  return iconv.decode(Buffer.from(bytes), usable ? guess : "windows-1252");
+  const isUsable = guess && !/^(UTF|ISO-8859-[12]$|windows-1250)/.test(guess) && iconv.encodingExists(guess);
+  return isUsable ? guess : "windows-1252";
 }
 
+const encodingOf = (bytes: Uint8Array): string =>
+  wideEncoding(bytes) ?? (isUtf8(bytes) ? "utf-8" : legacyEncoding(bytes));
+
 export function decodeText(bytes: Uint8Array): string {
-  const wide = wideEncoding(bytes);
-  if (wide) return legacy().iconv.decode(Buffer.from(bytes), wide);
-  try {
-    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
-  } catch {
-    return decodeLegacy(bytes);
-  }
+  const encoding = encodingOf(bytes);
+  return encoding === "utf-8" ? new TextDecoder().decode(bytes) : legacy().iconv.decode(Buffer.from(bytes), encoding);
+}
+
+/** New text in the encoding of a file, with its byte-order mark. Undefined if that would not give the file back. */
+export function encodeLike(original: Uint8Array, text: string): Uint8Array | undefined {
+  const encode = (each: string, addBOM: boolean) => legacy().iconv.encode(each, encodingOf(original), { addBOM });
+  const addBOM = [false, true].find((mark) => encode(decodeText(original), mark).equals(original));
+  return addBOM === undefined ? undefined : encode(text, addBOM);
 }
 
 export class LineIndex {

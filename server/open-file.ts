@@ -18,3 +18,7 @@ export const editOf = (file: OpenFile, span: Span, newText: string): TextEdit =>
   range: rangeOf(file, span),
   newText,
 });
+
+export function overlaps({ document }: OpenFile, range: Range, span: Span): boolean {
+  return span.start <= document.offsetAt(range.end) && document.offsetAt(range.start) <= span.end;
+}

@@ -5,8 +5,17 @@ import type { Connection, TextDocumentIdentifier, TextDocumentPositionParams } f
 import { codeLenses } from "./code-lens";
 import { completionsAt } from "./completion";
 import { diagnosticsOf } from "./diagnostics";
+import { foldingRanges } from "./folding";
+import { formattingEdits } from "./formatting";
 import { hoverAt } from "./hover";
+import { inlayHints } from "./inlay-hints";
+import { definitionAt, referencesAt } from "./navigation";
 import type { OpenFile } from "./open-file";
+import { outline } from "./outline";
+import { quickFixes } from "./quick-fixes";
+import { prepareRename, rename } from "./rename";
+import { LEGEND, semanticTokens } from "./semantic-tokens";
+import { signatureHelpAt } from "./signature-help";
 import { Workspace } from "./workspace";
 
 function serve(connection: Connection): void {
@@ -42,6 +51,17 @@ function serve(connection: Connection): void {
         completionProvider: { triggerCharacters: ["(", "="] },
         hoverProvider: true,
         codeLensProvider: {},
+        signatureHelpProvider: { triggerCharacters: ["(", ","] },
+        definitionProvider: true,
+        referencesProvider: true,
+        documentHighlightProvider: true,
+        renameProvider: { prepareProvider: true },
+        documentSymbolProvider: true,
+        foldingRangeProvider: true,
+        semanticTokensProvider: { legend: LEGEND, full: true },
+        documentFormattingProvider: true,
+        inlayHintProvider: true,
+        codeActionProvider: { codeActionKinds: ["quickfix"] },
       },
     };
   });
@@ -53,6 +73,22 @@ function serve(connection: Connection): void {
   connection.onCompletion(atCursor((file, offset) => completionsAt(file, offset, snippets)));
   connection.onHover(atCursor(hoverAt));
   connection.onCodeLens(onFile(codeLenses));
+  connection.onSignatureHelp(atCursor(signatureHelpAt));
+  connection.onDefinition(atCursor(definitionAt));
+  connection.onReferences(
+    atCursor((file, offset, { context }) => referencesAt(file, offset, context.includeDeclaration)),
+  );
+  connection.onDocumentHighlight(
+    atCursor((file, offset) => referencesAt(file, offset, true).map(({ range }) => ({ range }))),
+  );
+  connection.onPrepareRename(atCursor(prepareRename));
+  connection.onRenameRequest(atCursor((file, offset, { newName }) => rename(file, offset, newName)));
+  connection.onDocumentSymbol(onFile(outline));
+  connection.onFoldingRanges(onFile(foldingRanges));
+  connection.onDocumentFormatting(onFile((file, { options }) => formattingEdits(file, options)));
+  connection.onCodeAction(onFile((file, { range }) => quickFixes(file, range)));
+  connection.languages.inlayHint.on(onFile((file, { range }) => inlayHints(file, range)));
+  connection.languages.semanticTokens.on((params) => onFile(semanticTokens)(params) ?? { data: [] });
   documents.listen(connection);
   connection.listen();
 }
