@@ -54,8 +54,7 @@ export function resultText(result: Result): string {
 export async function writeOut(chunks: Iterable<string>): Promise<void> {
   const { stdout } = process;
   for (const chunk of chunks) {
-    if (stdout.destroyed) return;
-    if (stdout.write(chunk)) continue;
+    if (stdout.destroyed || stdout.write(chunk)) continue;
     await new Promise<void>((resolve) => {
       const resume = () => (stdout.off("drain", resume).off("close", resume), resolve());
       stdout.on("drain", resume).on("close", resume);

@@ -27,14 +27,15 @@ export async function runProgram(argv: string[]): Promise<number | undefined> {
     .showHelpAfterError("Run qsp --help for the commands and their options.")
     .exitOverride();
 
+  /** Keeps the status that a command returns. */
+  const finish = async (running: Promise<number> | number) => void (status = await running);
+
   program
     .command("check")
     .description("report the errors in files")
     .argument("<file...>")
     .addOption(json())
-    .action(
-      async (files, options) => void (status = await (await import("./check-command")).checkCommand(files, options)),
-    );
+    .action(async (files, options) => finish((await import("./check-command")).checkCommand(files, options)));
   program
     .command("solve")
     .description("solve every block of a file")
@@ -44,17 +45,50 @@ export async function runProgram(argv: string[]): Promise<number | undefined> {
     .addOption(set())
     .addOption(threads())
     .addOption(noEstimate())
-    .action(
-      async (file, options) => void (status = await (await import("./solve-command")).solveCommand(file, options)),
-    );
+    .action(async (file, options) => finish((await import("./solve-command")).solveCommand(file, options)));
   program
     .command("test")
     .description("run every expect in files and folders")
     .argument("<path...>")
     .addOption(threads())
-    .action(
-      async (paths, options) => void (status = await (await import("./test-command")).testCommand(paths, options)),
+    .action(async (paths, options) => finish((await import("./test-command")).testCommand(paths, options)));
+  program
+    .command("compare")
+    .description("solve each block by every method that fits, side by side")
+    .argument("<file>")
+    .addOption(json())
+    .addOption(set())
+    .action(async (file, options) => finish((await import("./compare-command")).compareCommand(file, options)));
+  program
+    .command("format")
+    .description("format files in place, keeping their comments")
+    .argument("<path...>")
+    .option("--check", "change nothing; fail if a file is not formatted")
+    .option("--stdout", "change nothing; print the formatted text")
+    .action(async (paths, options) => finish((await import("./format-command")).formatCommand(paths, options)));
+  program
+    .command("submit")
+    .description("run the missing points of a sweep as a Slurm job array")
+    .argument("<file>")
+    .argument("[sbatch options...]", "after --, passed to sbatch")
+    .requiredOption("--out <dir>", "a folder that the nodes can see")
+    .addOption(set())
+    .addOption(noEstimate())
+    .option("--chunk <n>", "points per task (default: spread over at most 100 tasks)", wholeNumber)
+    .option("--max-running <n>", "tasks that may run at once", wholeNumber)
+    .action(async (file, extra, options) =>
+      finish((await import("./submit-command")).submitCommand(file, extra, options)),
     );
+  program
+    .command("run-task", { hidden: true })
+    .arguments("<submission> <task>")
+    .action(async (submission, task) => finish((await import("./submit-command")).runTaskCommand(submission, task)));
+  program
+    .command("collect")
+    .description("merge the points of a results folder, and name the missing ones")
+    .argument("<dir>")
+    .addOption(json())
+    .action(async (folder, options) => finish((await import("./collect-command")).collectCommand(folder, options)));
   program
     .command("lsp")
     .description("run the language server")

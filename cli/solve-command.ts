@@ -1,12 +1,11 @@
-import { mkdirSync, writeFileSync } from "node:fs";
-import { basename, join } from "node:path";
+import { basename } from "node:path";
 import { hasErrors } from "../grammar/diagnostics";
-import { documentOf, findingsOf } from "../runner/document";
+import { recordOf, type RunRecord } from "../runner/exports/run-record";
 import type { Outcome } from "../runner/job";
 import { inFileOrder } from "../runner/run";
-import { EXIT, statusOf, worse } from "./exit";
+import type { Checked } from "../runner/source";
 import { loadFile } from "./files";
-import { diagnosticPrinter, resultText, writeOut } from "./print";
+import { present } from "./present";
 import { runInTerminal } from "./session";
 
 export interface SolveOptions {
@@ -17,27 +16,69 @@ export interface SolveOptions {
   estimate: boolean;
 }
 
-export async function solveCommand(file: string, { json, out, set, threads, estimate }: SolveOptions): Promise<number> {
-  const checked = loadFile(file, set);
-  const { analysis } = checked;
+async function solveInMemory(
+  file: string,
+  checked: Checked,
+  { threads, estimate, out }: SolveOptions,
+): Promise<RunRecord> {
   const outcomes: Outcome[] = [];
-  const isSound = !hasErrors(analysis.diagnostics);
-  if (isSound)
-    await runInTerminal(checked, { threads, estimate, figures: !!out, onOutcome: (outcome) => outcomes.push(outcome) });
-  outcomes.sort(inFileOrder);
-  if (out && isSound) {
-    const { htmlReport } = await import("../runner/exports/html");
-    const { viewOf } = await import("../runner/view");
-    mkdirSync(out, { recursive: true });
-    writeFileSync(join(out, "report.html"), htmlReport(viewOf(basename(file), analysis, outcomes), __dirname));
+  await runInTerminal(checked, {
+    threads,
+    estimate,
+    figures: out !== undefined,
+    onOutcome: (outcome) => outcomes.push(outcome),
+  });
+  return recordOf(basename(file), checked.analysis, outcomes.sort(inFileOrder));
+}
+
+/** A sweep resumes from its saved points. A file without one is always solved, since its plots are not saved. */
+async function solveInFolder(
+  file: string,
+  checked: Checked,
+  options: SolveOptions,
+  folder: string,
+): Promise<RunRecord> {
+  const [{ StoredRun, writeExports }, { onFolder }] = await Promise.all([
+    import("../runner/results-folder"),
+    import("./storage"),
+  ]);
+  const { threads, estimate } = options;
+  return onFolder(folder, async () => {
+    const run = StoredRun.begin(folder, basename(file), checked, estimate);
+    let record = run.record();
+    if (checked.analysis.sweeps.length === 0) {
+      record = await solveInMemory(file, checked, options);
+      for (const outcome of record.outcomes()) run.save(outcome);
+    } else {
+      const [places, { count }] = [run.missing(), run.places()];
+      if (places.count < count)
+        process.stderr.write(`Resuming: ${count - places.count} of ${count} points are already saved.\n`);
+      const advice = " The finished points are saved; the same command resumes.";
+      await runInTerminal(checked, { threads, estimate, places, onOutcome: (outcome) => run.save(outcome) }, advice);
+    }
+    writeExports(folder, record, __dirname);
+    return record;
+  });
+}
+
+export async function solveCommand(file: string, options: SolveOptions): Promise<number> {
+  const { json, out, set } = options;
+  const checked = loadFile(file, set);
+  if (hasErrors(checked.analysis.diagnostics)) return present(recordOf(file, checked.analysis, []), file, json);
+  if (checked.analysis.solves.length === 0) {
+    const message = "There is nothing to solve. Add a block such as solve levels { }.";
+    checked.analysis.diagnostics.push({
+      severity: "error",
+      code: "nothing-to-solve",
+      message,
+      start: 0,
+      end: 0,
+      fixes: [],
+    });
+    return present(recordOf(file, checked.analysis, []), file, json);
   }
-  if (json) await writeOut([`${JSON.stringify(documentOf(analysis, outcomes))}\n`]);
-  else {
-    const findings = outcomes.flatMap((outcome) => findingsOf(outcome, analysis.solves[outcome.block].block.header));
-    await writeOut([outcomes.flatMap(({ result }) => (result ? [resultText(result)] : [])).join("\n")]);
-    process.stderr.write(
-      [...analysis.diagnostics, ...findings].map(diagnosticPrinter(file, analysis.tree.text)).join(""),
-    );
-  }
-  return outcomes.map(statusOf).reduce(worse, isSound ? EXIT.fine : EXIT.failed);
+  const record = await (out === undefined
+    ? solveInMemory(file, checked, options)
+    : solveInFolder(file, checked, options, out));
+  return present(record, file, json, out);
 }

@@ -6,7 +6,7 @@ import { convertPlot } from "../solvers/convert";
 import { SolveError, type Context, type Warning } from "../solvers/result";
 import { solve } from "../solvers/solve";
 import { judge } from "./expectations";
-import { parametersAt, valuesAt, type Executor, type Job, type Listener, type Outcome } from "./job";
+import { parametersAt, PREVIEW, valuesAt, type Executor, type Job, type Listener, type Outcome } from "./job";
 import { snapshotReader, type Source } from "./source";
 
 const PROGRESS_INTERVAL_MS = 100;
@@ -50,6 +50,7 @@ export class InlineExecutor implements Executor {
     this.analyses.set(source, base);
     const { block, point } = job;
     const outcome: Outcome = { block, point, parameters: parametersAt(base.sweeps, point), verdicts: [] };
+    if (block === PREVIEW) return this.preview(base, outcome, listener);
     const analysis =
       base.sweeps.length > 0 ? analyse(base.tree, { readData, point: valuesAt(base.sweeps, point) }) : base;
     const { problem, solves, diagnostics } = analysis;
@@ -71,6 +72,16 @@ export class InlineExecutor implements Executor {
       const chosen = job.method ? { ...task, method: job.method, options: {} } : task;
       const result = { ...(await solve(problem, chosen, contextFor(job, listener))), parameters: outcome.parameters };
       return { ...outcome, result, verdicts: expectations.map((expectation) => judge(expectation, result)) };
+    } catch (thrown) {
+      return { ...outcome, failure: failureOf(thrown) };
+    }
+  }
+
+  private async preview({ problem }: Analysis, outcome: Outcome, listener: Listener): Promise<Outcome> {
+    const { previewOf } = await import("../solvers/preview");
+    try {
+      if (problem) listener.preview?.(previewOf(problem).map(convertPlot));
+      return outcome;
     } catch (thrown) {
       return { ...outcome, failure: failureOf(thrown) };
     }

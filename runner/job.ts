@@ -15,6 +15,9 @@ export interface Job {
   method?: string;
 }
 
+/** In place of a block: draw the potential or the region, and send it to the listener's `preview`. */
+export const PREVIEW = -1;
+
 /** It has either a result or a failure. */
 export interface Outcome {
   block: number;

@@ -1,4 +1,4 @@
-/** Solver workers that stay warm between jobs. Cancelling a job ends its worker; so does a crash, and nothing else. */
+/** Solver workers that stay warm between jobs. A crash, or cancelling a long job, ends one and no other. */
 import { Worker, type ResourceLimits } from "node:worker_threads";
 import type { Warning } from "../solvers/result";
 import type { Executor, Job, Listener, Outcome } from "./job";
@@ -10,6 +10,9 @@ interface Member {
   /** The source that the worker holds. */
   source?: Source;
 }
+
+/** How long a cancelled job may run on before its worker is ended. */
+const GRACE_MS = 100;
 
 function crash(error: unknown): Warning {
   if ((error as NodeJS.ErrnoException).code === "ERR_WORKER_OUT_OF_MEMORY") {
@@ -26,8 +29,10 @@ function crash(error: unknown): Warning {
 
 /** It starts a worker for each job that finds none idle; the caller decides how many jobs run at once. */
 export class WorkerPool implements Executor {
+  private readonly members = new Set<Member>();
   private readonly idle = new Set<Member>();
   private isDisposed = false;
+  private draining: Promise<void> | undefined;
 
   /** `script` is the bundle that holds the solvers. */
   constructor(
@@ -35,13 +40,9 @@ export class WorkerPool implements Executor {
     private readonly resourceLimits: ResourceLimits = { stackSizeMb: 8 },
   ) {}
 
-  /** Starts a worker ahead of need. */
-  warmUp(): void {
-    if (this.idle.size === 0) this.release(this.start());
-  }
-
-  run(source: Source, job: Job, listener: Listener = {}, signal?: AbortSignal): Promise<Outcome> {
-    if (signal?.aborted) return Promise.reject(signal.reason);
+  async run(source: Source, job: Job, listener: Listener = {}, signal?: AbortSignal): Promise<Outcome> {
+    if (this.idle.size === 0) await this.draining;
+    signal?.throwIfAborted();
     const member = [...this.idle].at(-1) ?? this.start();
     const { worker } = member;
     this.idle.delete(member);
@@ -64,7 +65,7 @@ export class WorkerPool implements Executor {
       };
       const onAbort = () => {
         stopListening();
-        void worker.terminate();
+        this.draining = this.drain(member);
         reject(signal?.reason);
       };
       worker.on("message", onReply).on("error", onCrash).on("exit", onCrash);
@@ -74,31 +75,51 @@ export class WorkerPool implements Executor {
     });
   }
 
-  /** Ends the idle workers but for a few, after a sweep has started many. */
-  shrink(keep = 1): void {
-    for (const member of [...this.idle].slice(keep)) {
-      this.idle.delete(member);
-      void member.worker.terminate();
-    }
+  /** Leaves this many workers, counting the busy ones: it starts some ahead of need, or ends those that a sweep left. */
+  keepWarm(count: number): void {
+    while (this.members.size < count && !this.isDisposed) this.release(this.start());
+    for (const member of this.idle) if (this.members.size > count) this.end(member);
   }
 
   dispose(): void {
     this.isDisposed = true;
-    this.shrink(0);
+    this.keepWarm(0);
+  }
+
+  /** A cancelled job that is about to finish may do so, since a new worker would start cold. */
+  private drain(member: Member): Promise<void> {
+    const { worker } = member;
+    return new Promise((resolve) => {
+      const finish = (isDone: boolean) => {
+        clearTimeout(timer);
+        worker.off("message", onReply);
+        if (isDone) this.release(member);
+        else this.end(member);
+        resolve();
+      };
+      const onReply = ({ kind }: Reply) => kind === "done" && finish(true);
+      const timer = setTimeout(finish, GRACE_MS, false);
+      worker.on("message", onReply);
+    });
   }
 
   private start(): Member {
     const member = {
       worker: new Worker(this.script, { workerData: SOLVER_ROLE, resourceLimits: this.resourceLimits, execArgv: [] }),
     };
-    const forget = () => this.idle.delete(member);
-    member.worker.on("error", forget).on("exit", forget);
+    member.worker.on("error", () => this.end(member)).on("exit", () => this.end(member));
+    this.members.add(member);
     return member;
+  }
+
+  private end(member: Member): void {
+    this.idle.delete(member);
+    if (this.members.delete(member)) void member.worker.terminate();
   }
 
   private release(member: Member): void {
     member.worker.unref();
-    if (this.isDisposed) void member.worker.terminate();
+    if (this.isDisposed) this.end(member);
     else this.idle.add(member);
   }
 }

@@ -1,6 +1,7 @@
 /** Runs the jobs of a file, several at a time when it has a sweep. */
 import { availableParallelism } from "node:os";
 import { pointCount } from "../grammar/semantics/sweeps";
+import type { Plot } from "../solvers/result";
 import { parametersAt, type Executor, type Job, type Outcome } from "./job";
 import type { Checked } from "./source";
 
@@ -26,7 +27,7 @@ export interface RunOptions {
   signal?: AbortSignal;
   onOutcome(outcome: Outcome): void;
   onProgress?(progress: Progress): void;
-  onPreview?(place: Place, plots: NonNullable<NonNullable<Outcome["result"]>["figures"]>["plots"]): void;
+  onPreview?(place: Place, plots: Plot<string>[]): void;
 }
 
 /** Block by block, which is the order of the results. */

@@ -2,6 +2,7 @@
 import type { Analysis } from "../grammar/check";
 import { typeset } from "../grammar/typeset";
 import type { Plot, Result } from "../solvers/result";
+import type { Contender } from "./comparison";
 import { inResultUnit, type Outcome } from "./job";
 import { titleOf } from "./table";
 
@@ -41,7 +42,7 @@ export interface BlockView {
   /** Why nothing newer is shown. */
   note?: string;
   points?: PointView[];
-  comparison?: { method: string; outcome: Outcome }[];
+  comparison?: Contender[];
 }
 
 export interface Heading {
@@ -54,6 +55,8 @@ export interface Heading {
   preview?: Plot<string>[];
   notice?: string;
   isLive?: boolean;
+  /** Stored results, which cannot be edited or solved again. */
+  isStored?: boolean;
 }
 
 export interface View {
@@ -95,14 +98,4 @@ export function withoutArrays(outcome: Outcome): Outcome {
   return result?.figures
     ? { ...outcome, result: { ...result, figures: { plots: result.figures.plots, arrays: {} } } }
     : outcome;
-}
-
-export function viewOf(file: string, analysis: Analysis, outcomes: Iterable<Outcome>): View {
-  const blocks = blankBlocks(analysis);
-  for (const outcome of outcomes) {
-    const block = blocks[outcome.block];
-    if (analysis.sweeps.length > 0) (block.points ??= []).push(pointOf(outcome));
-    else block.outcome = withoutArrays(outcome);
-  }
-  return { heading: headingOf(file, analysis), blocks };
 }

@@ -56,7 +56,7 @@ await Promise.all([
   build({ ...forNode, entryPoints: { qsp: "cli/main.ts" }, banner: { js: "#!/usr/bin/env node" } }),
   build({
     ...forNode,
-    entryPoints: { extension: "client/extension.ts" },
+    entryPoints: { index: "client/index.ts" },
     external: ["vscode"],
     plugins: [withoutSolvers],
   }),

@@ -2,7 +2,9 @@
 import { randomBytes } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import type { View } from "../view";
+import { blankBlocks, headingOf, pointOf, withoutArrays } from "../view";
+import { jsonList } from "./json";
+import type { RunRecord } from "./run-record";
 
 const escapeHtml = (text: string) => text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 
@@ -38,13 +40,30 @@ function packArrays(_key: string, value: unknown): unknown {
   };
 }
 
-/** `assets` is the folder of the built panel. */
-export function htmlReport(view: View, assets: string): string {
+const asScriptData = (json: string) => json.replaceAll("<", "\\u003c");
+
+export function* htmlChunks(record: RunRecord, assets: string): Generator<string> {
+  const { file, analysis, outcomes } = record;
   const asset = (name: string) => readFileSync(join(assets, name), "utf8");
-  const data = JSON.stringify(view, packArrays).replaceAll("<", "\\u003c");
   const script = asset("panel.js").replace(/<(?=!--|\/?script)/gi, "\\x3c");
-  return page(view.heading.file, "", (nonce) => ({
+  const gap = randomBytes(18).toString("hex");
+  const [before, after] = page(file, "", (nonce) => ({
     head: `<style>${asset("panel.css")}</style>`,
-    body: `<script id="report" type="application/json">${data}</script><script nonce="${nonce}">${script}</script>`,
-  }));
+    body: `<script id="report" type="application/json">${gap}</script><script nonce="${nonce}">${script}</script>`,
+  })).split(gap);
+
+  yield `${before}{"heading":${asScriptData(JSON.stringify(headingOf(file, analysis)))},"blocks":[`;
+  for (const [index, block] of blankBlocks(analysis).entries()) {
+    yield index > 0 ? "," : "";
+    if (analysis.sweeps.length === 0) {
+      const outcome = [...outcomes(index)].map(withoutArrays).at(0);
+      yield asScriptData(JSON.stringify({ ...block, outcome }, packArrays));
+      continue;
+    }
+    // A sweep's points go out one at a time, so that memory stays flat.
+    yield `${asScriptData(JSON.stringify(block)).slice(0, -1)},"points":`;
+    for (const chunk of jsonList(outcomes(index), (outcome) => [pointOf(outcome)])) yield asScriptData(chunk);
+    yield "}";
+  }
+  yield `]}${after}`;
 }

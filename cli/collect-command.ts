@@ -1,0 +1,19 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { exportName, StoredRun, writeExports } from "../runner/results-folder";
+import { present } from "./present";
+import { onFolder } from "./storage";
+import { submissionsOf } from "./submit-command";
+
+export const collectCommand = (folder: string, { json }: { json?: boolean }): Promise<number> =>
+  onFolder(folder, () => {
+    const run = StoredRun.open(folder);
+    // The exports of a single solve hold plots and wave functions, which its saved points do not.
+    if (run.checked.analysis.sweeps.length > 0 || !hasExports(folder) || wasSubmitted(run))
+      writeExports(folder, run.record(), __dirname);
+    return present(run.record(), join(run.path, "problem.qsp"), json, folder);
+  });
+
+const hasExports = (folder: string) => existsSync(join(folder, exportName("json")));
+
+const wasSubmitted = (run: StoredRun) => existsSync(submissionsOf(run));

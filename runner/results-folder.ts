@@ -1,0 +1,182 @@
+/**
+ * The folder of `--out`, format 1. Every later version must open it; docs/results.md gives the layout.
+ * Each version of a problem has a run of its own, named by a hash, so an edit never reuses or destroys a point.
+ */
+import { createHash } from "node:crypto";
+import { existsSync, mkdirSync, readFileSync, renameSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { hasErrors } from "../grammar/diagnostics";
+import { pointCount } from "../grammar/semantics/sweeps";
+import { writeAtomically } from "./atomic-write";
+import { EXPORTERS } from "./exports";
+import type { RunRecord } from "./exports/run-record";
+import { parametersAt, type Outcome } from "./job";
+import { everyPlace, type Place } from "./run";
+import { checkSource, snapshotReader, type Checked, type Source } from "./source";
+
+export const FOLDER_FORMAT = 1;
+export const MANIFEST = "qsp-results.json";
+
+/** Keeps each folder of points small enough for a cluster's file system. */
+const POINTS_PER_FOLDER = 1000;
+/** Failures that a second try, or a larger node, may not repeat. */
+const TRANSIENT = ["out-of-memory", "worker-crashed"];
+
+export class FolderError extends Error {}
+
+interface RunFile {
+  format: number;
+  file: string;
+  estimate: boolean;
+  /** The names of the data files; the nth is stored as data/n. */
+  data: string[];
+}
+
+function readJson<T extends { format: number }>(path: string): T {
+  let value: T | null;
+  try {
+    value = JSON.parse(readFileSync(path, "utf8").replace(/^\ufeff/, "")) as T | null;
+  } catch (error) {
+    throw new FolderError(`Cannot read ${path}: ${(error as Error).message}`);
+  }
+  if (typeof value?.format !== "number") throw new FolderError(`${path} was not written by QSP.`);
+  if (value.format > FOLDER_FORMAT)
+    throw new FolderError(`${path} has format ${value.format}, from a newer QSP. Upgrade to open it.`);
+  return value;
+}
+
+function currentKey(folder: string): string | undefined {
+  if (!existsSync(join(folder, MANIFEST))) return undefined;
+  const { run } = readJson<{ format: number; run: string }>(join(folder, MANIFEST));
+  if (!/^[0-9a-f]+$/.test(run)) throw new FolderError(`${join(folder, MANIFEST)} names no run.`);
+  return run;
+}
+
+function keyOf({ text, data }: Source, estimate: boolean): string {
+  const digest = (content: string | Uint8Array) => createHash("sha256").update(content).digest("hex");
+  return digest(
+    JSON.stringify([text, [...data.keys()].sort().map((name) => [name, digest(data.get(name) ?? "")]), estimate]),
+  ).slice(0, 24);
+}
+
+export const exportName = (extension: string): string =>
+  extension === "html" ? "report.html" : `results.${extension}`;
+
+export class StoredRun {
+  private constructor(
+    /** The run's own folder. */
+    readonly path: string,
+    readonly file: string,
+    readonly estimate: boolean,
+    readonly checked: Checked,
+  ) {}
+
+  /** Makes this problem the folder's current run, keeping whatever points it already has. */
+  static begin(folder: string, file: string, checked: Checked, estimate: boolean): StoredRun {
+    const { source } = checked;
+    const [before, key] = [currentKey(folder), keyOf(source, estimate)];
+    const path = join(folder, "runs", key);
+    mkdirSync(join(path, "data"), { recursive: true });
+    [...source.data.values()].forEach((bytes, index) => writeAtomically(join(path, "data", String(index)), [bytes]));
+    writeAtomically(join(path, "problem.qsp"), [source.text]);
+    const run: RunFile = { format: FOLDER_FORMAT, file, estimate, data: [...source.data.keys()] };
+    writeAtomically(join(path, "run.json"), [`${JSON.stringify(run)}\n`]);
+    // The exports of an earlier problem must not pass for this one's.
+    for (const name of before && before !== key ? Object.keys(EXPORTERS).map(exportName) : []) {
+      const archive = join(folder, "runs", before ?? "");
+      if (existsSync(join(folder, name)) && existsSync(archive)) renameSync(join(folder, name), join(archive, name));
+    }
+    writeAtomically(join(folder, MANIFEST), [`${JSON.stringify({ format: FOLDER_FORMAT, run: key })}\n`]);
+    return new StoredRun(path, file, estimate, checked);
+  }
+
+  /** The current run of a results folder, or a run by its own folder. */
+  static open(folder: string): StoredRun {
+    const key = currentKey(folder);
+    const path = key ? join(folder, "runs", key) : folder;
+    if (!existsSync(join(path, "run.json")))
+      throw new FolderError(`${folder} holds no QSP results. Give the folder that --out named.`);
+    const { file, estimate, data } = readJson<RunFile>(join(path, "run.json"));
+    const source: Source = {
+      text: readFileSync(join(path, "problem.qsp"), "utf8"),
+      data: new Map(data.map((name, index) => [name, readFileSync(join(path, "data", String(index)))])),
+    };
+    const checked = checkSource(source.text, snapshotReader(source));
+    if (hasErrors(checked.analysis.diagnostics) || (key && keyOf(source, estimate) !== key)) {
+      throw new FolderError(
+        `The copy of the problem in ${path} has been changed, so its points no longer belong to it.`,
+      );
+    }
+    return new StoredRun(path, file, estimate, checked);
+  }
+
+  places(block?: number): { count: number; items: Iterable<Place> } {
+    const { solves, sweeps } = this.checked.analysis;
+    return everyPlace(block === undefined ? [...solves.keys()] : [block], pointCount(sweeps));
+  }
+
+  private fileOf({ block, point }: Place): string {
+    return join(this.path, "points", `${block}-${Math.floor(point / POINTS_PER_FOLDER)}`, `${point}.json`);
+  }
+
+  /** Not flushed: a point that a power cut tears does not parse, and so counts as missing. */
+  save(outcome: Outcome): void {
+    const path = this.fileOf(outcome);
+    mkdirSync(dirname(path), { recursive: true });
+    writeAtomically(
+      path,
+      [`${JSON.stringify({ ...outcome, result: outcome.result && { ...outcome.result, figures: undefined } })}\n`],
+      false,
+    );
+  }
+
+  load(place: Place): Outcome | undefined {
+    try {
+      const outcome = JSON.parse(readFileSync(this.fileOf(place), "utf8")) as Outcome | null;
+      return outcome?.block === place.block && outcome.point === place.point && (outcome.result ?? outcome.failure)
+        ? outcome
+        : undefined;
+    } catch (error) {
+      if (error instanceof SyntaxError || (error as NodeJS.ErrnoException).code === "ENOENT") return undefined;
+      throw error;
+    }
+  }
+
+  isFinished(place: Place): boolean {
+    const outcome = this.load(place);
+    return !!outcome && !TRANSIENT.includes(outcome.failure?.code ?? "");
+  }
+
+  /** The places still to do. Only their numbers are held, so that memory stays flat. */
+  missing(): { count: number; items: Iterable<Place> } {
+    const points = pointCount(this.checked.analysis.sweeps);
+    const numbers: number[] = [];
+    for (const place of this.places().items)
+      if (!this.isFinished(place)) numbers.push(place.block * points + place.point);
+    function* walk() {
+      for (const number of numbers) yield { block: Math.floor(number / points), point: number % points };
+    }
+    return { count: numbers.length, items: { [Symbol.iterator]: walk } };
+  }
+
+  /** Every place, read from disk as it is needed. One that is not there is a failure with the code `missing-point`. */
+  record(): RunRecord {
+    const { analysis } = this.checked;
+    const failure = { code: "missing-point", message: "This point has not been solved yet." };
+    const load = (place: Place) =>
+      this.load(place) ?? { ...place, parameters: parametersAt(analysis.sweeps, place.point), failure, verdicts: [] };
+    const places = (block?: number) => this.places(block).items;
+    return {
+      file: this.file,
+      analysis,
+      *outcomes(block) {
+        for (const place of places(block)) yield load(place);
+      },
+    };
+  }
+}
+
+export function writeExports(folder: string, record: RunRecord, assets: string): void {
+  for (const [extension, exporter] of Object.entries(EXPORTERS))
+    writeAtomically(join(folder, exportName(extension)), exporter(record, assets));
+}
