@@ -1,58 +1,34 @@
-import { basename, dirname } from "node:path";
 import * as vscode from "vscode";
-import { hasErrors } from "../grammar/diagnostics";
 import { WorkerPool } from "../runner/pool";
-import { everyPlace, runJobs } from "../runner/run";
-import { checkSource, folderReader } from "../runner/source";
-import { viewOf, withoutArrays } from "../runner/view";
+import { Commands } from "./commands";
 import { createLanguageClient } from "./language-client";
-import { ResultsPanel } from "./results-panel";
+import { PanelController } from "./panel-controller";
+import { Sessions } from "./sessions";
+import { showSolverDiagnostics } from "./solver-diagnostics";
+import { showStatusBar } from "./status-bar";
+import { TestExplorer } from "./test-explorer";
+
+/** One to work, and one in reserve for when a stale solve is ended. */
+const WARM_WORKERS = 2;
 
 export async function activate(context: vscode.ExtensionContext): Promise<void> {
   const bundle = context.asAbsolutePath("dist/qsp.js");
   const pool = new WorkerPool(bundle);
   const client = createLanguageClient(bundle);
-  let panel: ResultsPanel | undefined;
-  let running = new AbortController();
-  let current: vscode.TextDocument | undefined;
-
-  async function solve(target?: vscode.Uri | string, block?: number): Promise<void> {
-    const document = target
-      ? await vscode.workspace.openTextDocument(vscode.Uri.parse(target.toString()))
-      : vscode.window.activeTextEditor?.document;
-    if (document?.languageId !== "qsp") return void vscode.window.showErrorMessage("Open a .qsp file to solve it.");
-    current = document;
-    running.abort();
-    const run = (running = new AbortController());
-    const checked = checkSource(document.getText(), folderReader(dirname(document.fileName)));
-    const view = viewOf(basename(document.fileName), checked.analysis, []);
-    if (!panel) {
-      panel = ResultsPanel.create(context.extensionUri, ({ kind }) =>
-        kind === "cancel" ? running.abort() : void solve(current?.uri),
-      );
-      panel.panel.onDidDispose(() => (panel = undefined));
-    }
-    const show = () => run === running && panel?.show(view, { uri: document.uri.toString(), isFolder: false });
-    if (hasErrors(checked.analysis.diagnostics)) view.heading.notice = "The file has errors.";
-    show();
-    if (view.heading.notice) return;
-    const options = { location: vscode.ProgressLocation.Notification, title: "Solving", cancellable: true };
-    await vscode.window.withProgress(options, async (progress, token) => {
-      token.onCancellationRequested(() => run.abort());
-      await runJobs(checked, {
-        executor: pool,
-        places: block === undefined ? undefined : everyPlace([block], 1),
-        figures: true,
-        signal: run.signal,
-        onProgress: ({ message }) => progress.report({ message }),
-        onOutcome(outcome) {
-          view.blocks[outcome.block].outcome = withoutArrays(outcome);
-          show();
-        },
-      }).catch((error) => run.signal.aborted || Promise.reject(error));
-    });
-  }
-
-  context.subscriptions.push(pool, client, vscode.commands.registerCommand("qsp.solve", solve));
+  const sessions = new Sessions(pool);
+  const panel = new PanelController(context, sessions);
+  const tests = new TestExplorer(sessions);
+  context.subscriptions.push(
+    sessions,
+    pool,
+    client,
+    panel,
+    tests,
+    new Commands(context.extensionPath, sessions, panel, tests).register(),
+    showSolverDiagnostics(sessions),
+    showStatusBar(sessions),
+    sessions.onDidChange(({ session }) => session.isRunning || pool.keepWarm(WARM_WORKERS)),
+    vscode.workspace.onDidGrantWorkspaceTrust(() => client.restart()),
+  );
   await client.start();
 }

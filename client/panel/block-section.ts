@@ -2,33 +2,15 @@
 import { duration } from "../../runner/digits";
 import type { Outcome } from "../../runner/job";
 import { parametersText, settingsText } from "../../runner/table";
-import type { BlockView } from "../../runner/view";
-import type { FullResult, Plot } from "../../solvers/result";
+import type { BlockView, Heading } from "../../runner/view";
+import type { Plot } from "../../solvers/result";
+import { comparisonNodes } from "./comparison-section";
+import { convergencePlot } from "./convergence-plot";
 import { button, element, fill } from "./dom";
 import { Figure } from "./figure";
 import { host, send } from "./host";
 import { resultTable } from "./result-table";
-
-function convergencePlot({ rounds }: FullResult): Plot<string>[] {
-  const shown = rounds.filter(({ excess }) => excess > 0 && excess < Infinity);
-  if (shown.length === 0) return [];
-  const x = Float64Array.from(shown, ({ size }) => size);
-  const y = Float64Array.from(shown, ({ excess }) => excess);
-  const across = Float64Array.of(0.9 * Math.min(...x), 1.1 * Math.max(...x));
-  return [
-    {
-      kind: "curves",
-      title: "Convergence",
-      x: { label: "size of the discretisation", unit: "" },
-      y: { label: "largest error / allowed error", unit: "", log: true },
-      series: [
-        { name: "tolerance", x: across, y: Float64Array.of(1, 1), style: "background" },
-        ...(shown.length > 1 ? [{ name: "rounds", x, y }] : []),
-        { name: "rounds", x, y, style: "markers" },
-      ],
-    },
-  ];
-}
+import { SweepSection } from "./sweep-section";
 
 function messagesOf({ result, failure, verdicts }: Outcome): HTMLElement[] {
   const failed = verdicts.filter(({ passed }) => !passed);
@@ -46,74 +28,101 @@ function messagesOf({ result, failure, verdicts }: Outcome): HTMLElement[] {
 export class BlockSection {
   private readonly title = element("h2");
   private readonly status = element("span", { role: "status" });
+  private readonly actions: HTMLElement;
   private readonly progress = element("progress", { max: 1, "aria-label": "Progress" });
   private readonly detail = element("p", { class: "detail" });
   private readonly note = element("p", { class: "message" });
   private readonly messages = element("div");
   private readonly values = element("div");
+  private readonly comparison = element("div", { class: "comparison" });
   private readonly figure = new Figure();
-  private readonly solution = element(
+  private readonly sweep = new SweepSection((point) => this.pick(point));
+  private readonly results = element(
     "div",
-    { class: "solution" },
+    {},
+    this.comparison,
+    this.sweep.node,
     this.detail,
     this.messages,
     this.figure.node,
     this.values,
   );
   private plots: Plot<string>[] = [];
-  private shown: Outcome | undefined;
+  private shown: Pick<BlockView, "outcome" | "comparison"> = {};
   readonly node: HTMLElement;
 
   constructor(public view: BlockView) {
     const { id } = view;
-    const actions =
-      host &&
-      element(
-        "span",
-        { class: "tools" },
-        button("Solve", () => send({ kind: "solve", id }), { class: "quiet" }),
-      );
-    const header = element("div", { class: "row" }, this.title, this.status, actions);
-    this.node = element("section", {}, header, this.progress, this.note, this.solution);
+    const action = (text: string, kind: "solve" | "compare") =>
+      button(text, () => send({ kind, id }), { class: "quiet" });
+    this.actions = element("span", { class: "tools" }, action("Compare methods", "compare"), action("Solve", "solve"));
+    const header = element("div", { class: "row" }, this.title, this.status, this.actions);
+    this.node = element("section", {}, header, this.progress, this.note, this.results);
   }
 
-  render(): void {
-    const { title, outcome, progress, previews, isStale, note } = this.view;
-    const state = progress
-      ? "solving"
-      : isStale && outcome
-        ? "out of date"
-        : outcome?.failure
-          ? "failed"
-          : (outcome?.result?.status ?? "");
+  render({ sweeps, isStored }: Heading): void {
+    const { title, outcome, comparison, progress, previews, points, isStale, note } = this.view;
+    const verdict = points ? "" : outcome?.failure ? "failed" : (outcome?.result?.status ?? "");
+    const state = progress ? "solving" : isStale ? "out of date" : verdict;
+    const canEdit = !!host && !isStored;
     this.title.textContent = title;
     this.status.textContent = progress?.message ? `${state}: ${progress.message}` : state;
     this.status.className = `status ${state.replaceAll(" ", "-")}`;
+    this.actions.hidden = !canEdit;
     this.progress.style.visibility = progress ? "visible" : "hidden";
     if (progress && !progress.fraction) this.progress.removeAttribute("value");
     else this.progress.value = progress?.fraction ?? 0;
     this.note.textContent = note ?? "";
     this.note.hidden = !note;
-    this.solution.classList.toggle("stale", !!isStale && !previews);
-    if (outcome !== this.shown) this.renderOutcome((this.shown = outcome));
+    this.results.classList.toggle("stale", !!isStale && !previews);
+    this.sweep.render(sweeps, points);
+    if (outcome !== this.shown.outcome || comparison !== this.shown.comparison)
+      this.renderResults(canEdit && sweeps.length === 0);
     this.figure.show(previews ?? this.plots, !!previews);
   }
 
   redraw(): void {
-    void this.figure.redraw();
+    for (const figure of [this.figure, this.sweep.figure]) void figure.redraw();
   }
 
   dispose(): void {
-    this.figure.dispose();
+    for (const figure of [this.figure, this.sweep.figure]) figure.dispose();
   }
 
-  private renderOutcome(outcome: Outcome | undefined): void {
+  /** The editor solves the point again for its plots; a report has only its values. */
+  private pick(point: number): void {
+    if (host) return send({ kind: "point", id: this.view.id, point });
+    const { quantities, failure, status } = this.view.points?.find((each) => each.point === point) ?? {};
+    fill(
+      this.detail,
+      element("strong", {}, `At ${parametersText(this.sweep.parametersAt(point))}. `),
+      failure ?? status,
+    );
+    fill(this.values, ...(quantities ? resultTable({ quantities }) : []));
+  }
+
+  private renderResults(canPin: boolean): void {
+    const { id, outcome, comparison = [], points } = this.view;
+    this.shown = { outcome, comparison: this.view.comparison };
     const result = outcome?.result;
     const where = parametersText(outcome?.parameters ?? {});
     const method = result && `${result.method}(${settingsText(result.settings)}) in ${duration(result.seconds)}`;
-    fill(this.detail, where && element("strong", {}, `At ${where}. `), method);
+    const pin = (quantity: string, index: number) => send({ kind: "pin", id, quantity, index });
+    fill(
+      this.detail,
+      where && element("strong", {}, `At ${where}: ${points ? (result?.status ?? "failed") : ""}. `),
+      method,
+    );
     fill(this.messages, ...(outcome ? messagesOf(outcome) : []));
-    fill(this.values, ...(result ? resultTable(result) : []));
-    this.plots = result ? [...(result.figures?.plots ?? []), ...convergencePlot(result)] : [];
+    fill(
+      this.values,
+      ...(result ? resultTable(result, canPin && result.status === "converged" ? pin : undefined) : []),
+    );
+    fill(this.comparison, ...comparisonNodes(comparison));
+    const compared = comparison.flatMap((contender) => contender.outcome.result ?? []);
+    this.plots = [
+      ...(result?.figures?.plots ?? []),
+      ...convergencePlot(compared.length > 0 ? compared : result ? [result] : []),
+    ];
   }
 }

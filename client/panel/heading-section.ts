@@ -2,7 +2,10 @@
 import katex from "katex";
 import type { Heading } from "../../runner/view";
 import { button, element, fill } from "./dom";
+import { Figure } from "./figure";
 import { host, send } from "./host";
+import { EXPORT_FORMATS, type ExportFormat } from "./messages";
+import { Sliders } from "./sliders";
 
 function formula(latex: string, isMain: boolean): HTMLElement {
   const node = element("span", { class: isMain ? "operator" : "definition" });
@@ -15,29 +18,58 @@ function formula(latex: string, isMain: boolean): HTMLElement {
   return node;
 }
 
+function exportMenu(): HTMLSelectElement {
+  const options = Object.entries(EXPORT_FORMATS).map(([value, label]) => element("option", { value }, label));
+  const menu = element("select", { "aria-label": "Export" }, element("option", { value: "" }, "Export…"), ...options);
+  menu.addEventListener("change", () => {
+    if (menu.value) send({ kind: "export", format: menu.value as ExportFormat });
+    menu.value = "";
+  });
+  return menu;
+}
+
 export class HeadingSection {
   private readonly title = element("h1");
-  private readonly solve = button("Solve", () => send({ kind: this.isRunning ? "cancel" : "solve" }));
+  private readonly solve = button("Solve", () => send({ kind: this.isRunning ? "cancel" : "solve" }), {
+    class: "main",
+  });
+  private readonly live = element("input", {
+    type: "checkbox",
+    onchange: () => send({ kind: "live", isLive: this.live.checked }),
+  });
+  private readonly liveLabel = element("label", { title: "Solve again as you type" }, this.live, "Live");
   private readonly notice = element("p", { class: "message warning", role: "status" });
   private readonly formulas = element("div", { class: "formulas" });
-  private typeset = "";
-  private isRunning = false;
+  private readonly sliders = new Sliders();
+  readonly preview = new Figure();
+  private readonly tools = host && element("span", { class: "tools" }, this.liveLabel, exportMenu(), this.solve);
   readonly node = element(
     "header",
     {},
-    element("div", { class: "row" }, this.title, host && element("span", { class: "tools" }, this.solve)),
-    this.notice,
+    element("div", { class: "row" }, this.title, this.tools),
     this.formulas,
+    this.sliders.node,
+    this.notice,
+    this.preview.node,
   );
+  private shown: Heading | undefined;
+  private isRunning = false;
 
-  render({ file, formulas, notice }: Heading, isRunning: boolean): void {
+  render(heading: Heading, isRunning: boolean): void {
+    const { file, formulas, sliders, preview, notice, isLive, isStored } = heading;
     this.isRunning = isRunning;
-    this.title.textContent = file;
     this.solve.textContent = isRunning ? "Cancel" : "Solve";
+    if (heading === this.shown) return;
+    this.title.textContent = file;
+    this.solve.hidden = !!isStored;
+    this.liveLabel.hidden = !!isStored || isLive === undefined;
+    this.live.checked = !!isLive;
     this.notice.textContent = notice ?? "";
     this.notice.hidden = !notice;
-    if (formulas.join() !== this.typeset)
+    this.sliders.render(sliders);
+    this.preview.show(preview ?? []);
+    if (formulas.join() !== this.shown?.formulas.join())
       fill(this.formulas, ...formulas.map((latex, index) => formula(latex, index === 0)));
-    this.typeset = formulas.join();
+    this.shown = heading;
   }
 }

@@ -14,6 +14,7 @@ const top = new HeadingSection();
 const sections = new Map<string, BlockSection>();
 let heading: Heading | undefined;
 let order: string[] = [];
+let uri: string | undefined;
 
 function render(): void {
   if (!heading) return;
@@ -28,7 +29,7 @@ function render(): void {
     heading,
     shown.some(({ view }) => view.progress),
   );
-  for (const section of shown) section.render();
+  for (const section of shown) section.render(heading);
 }
 
 function setBlock(view: BlockView): void {
@@ -39,7 +40,13 @@ function setBlock(view: BlockView): void {
 
 function receive(message: ToPanel): void {
   if (message.kind === "heading") {
+    // Another file's blocks may have the same ids, but not the same zoom or choice of plot.
+    if (message.state.uri !== uri) {
+      sections.forEach((section) => section.dispose());
+      sections.clear();
+    }
     ({ heading, order } = message);
+    uri = message.state.uri;
     host?.setState(message.state);
   } else if (message.kind === "block") setBlock(message.block);
   else {
@@ -71,4 +78,7 @@ if (report) {
   });
   send({ kind: "ready" });
 }
-onThemeChange(() => sections.forEach((section) => section.redraw()));
+onThemeChange(() => {
+  void top.preview.redraw();
+  sections.forEach((section) => section.redraw());
+});

@@ -44,7 +44,10 @@ export function tableOf(
 }
 
 /** With `onPin`, each value has a button that records it as an `expect`. */
-export function resultTable(result: Result, onPin?: (quantity: string, index: number) => void): HTMLElement[] {
+export function resultTable(
+  result: Pick<Result, "quantities">,
+  onPin?: (quantity: string, index: number) => void,
+): HTMLElement[] {
   if (rowCount(result) === 0) return [];
   const pin = ({ quantity, cells }: Column, row: number) =>
     onPin && quantity && cells[row] && result.quantities[quantity].errors?.[row]

@@ -1,0 +1,339 @@
+/** The results of one file, kept in step with its text. It knows nothing of VS Code. */
+import { hasErrors, type Span } from "../grammar/diagnostics";
+import { pointCount } from "../grammar/semantics/sweeps";
+import type { DataReader } from "../grammar/tables/data-files";
+import { LineIndex } from "../grammar/text";
+import { compareMethods } from "../runner/compare";
+import { duration } from "../runner/digits";
+import { recordOf, type RunRecord } from "../runner/exports/run-record";
+import { PREVIEW, type Executor, type Outcome } from "../runner/job";
+import { everyPlace, inFileOrder, runJobs } from "../runner/run";
+import { checkSource, type Checked } from "../runner/source";
+import {
+  blankBlocks,
+  headingOf,
+  pointOf,
+  withoutArrays,
+  type BlockView,
+  type Heading,
+  type View,
+} from "../runner/view";
+import { fingerprints } from "./fingerprint";
+import { slidersOf } from "./sliders";
+
+export interface Surroundings {
+  executor: Executor;
+  text(): string;
+  readData(): DataReader;
+  threads(): number | undefined;
+  /** Called after every change to the view. */
+  changed(): void;
+}
+
+export interface BlockState {
+  view: BlockView;
+  /** Those of the text as it is now, and as it was when `outcomes` were found. */
+  fingerprint: string;
+  solvedFingerprint?: string;
+  /** The one outcome, with its arrays, or one for each finished point of a sweep. */
+  outcomes: Outcome[];
+  isSlow?: boolean;
+}
+
+/** What survives a reload of the window. */
+export interface Snapshot {
+  heading: Heading;
+  blocks: BlockState[];
+}
+
+/** A block that takes longer than this is not solved while the user types. */
+const LIVE_SECONDS = 2;
+const WAITING = "This block is slow, so it waits for Solve.";
+
+export class Session {
+  /** The last text that had no errors. */
+  checked: Checked | undefined;
+  heading: Heading;
+  blocks: BlockState[] = [];
+  isBroken = false;
+  private readonly runs = new Map<BlockState, AbortController>();
+  private queue: Promise<unknown> = Promise.resolve();
+  private previewing = new AbortController();
+  private picking = new AbortController();
+
+  constructor(
+    readonly file: string,
+    private readonly surroundings: Surroundings,
+    snapshot?: Snapshot,
+  ) {
+    this.heading = snapshot?.heading ?? { file, formulas: [], sliders: [], sweeps: [] };
+    this.blocks =
+      snapshot?.blocks.map((block) => ({
+        ...block,
+        view: { ...block.view, progress: undefined, previews: undefined },
+      })) ?? [];
+  }
+
+  get view(): View {
+    return { heading: this.heading, blocks: this.blocks.map(({ view }) => view) };
+  }
+
+  get isRunning(): boolean {
+    return this.runs.size > 0;
+  }
+
+  /** Reads the text again, and cancels the runs that it outdates. A broken text changes nothing but the notice. */
+  refresh(text = this.surroundings.text()): boolean {
+    const checked = checkSource(text, this.surroundings.readData());
+    const error = checked.analysis.diagnostics.find(({ severity }) => severity === "error");
+    this.isBroken = error !== undefined;
+    if (error) {
+      const kept = this.blocks.some(({ outcomes }) => outcomes.length > 0) ? " The last good result is shown." : "";
+      this.heading = {
+        ...this.heading,
+        notice: `Line ${new LineIndex(text).position(error.start).line}: ${error.message}${kept}`,
+      };
+    } else this.adopt(checked);
+    this.surroundings.changed();
+    return !error;
+  }
+
+  private adopt(checked: Checked): void {
+    const { analysis } = checked;
+    const prints = fingerprints(checked);
+    const blanks = blankBlocks(analysis);
+    const before = this.blocks;
+    // A block whose label is being typed keeps its place.
+    const match = (id: string, index: number) =>
+      before.find(({ view }) => view.id === id) ??
+      (before.length === blanks.length && !blanks.some((each) => each.id === before[index].view.id)
+        ? before[index]
+        : undefined);
+    const sweepsChanged = JSON.stringify(this.heading.sweeps) !== JSON.stringify(headingOf(this.file, analysis).sweeps);
+    this.blocks = blanks.map((blank, index) => {
+      const block = match(blank.id, index) ?? { view: blank, fingerprint: prints[index], outcomes: [] };
+      if (block.fingerprint !== prints[index]) {
+        this.runs.get(block)?.abort();
+        block.view.comparison = undefined;
+      }
+      // Points are numbered on the grid of the sweeps, and mean nothing on another.
+      if (sweepsChanged) Object.assign(block, { view: blank, outcomes: [], solvedFingerprint: undefined });
+      block.fingerprint = prints[index];
+      const isStale = block.solvedFingerprint !== undefined && block.solvedFingerprint !== block.fingerprint;
+      Object.assign(block.view, blank, { isStale }, !isStale && block.view.note === WAITING && { note: undefined });
+      return block;
+    });
+    for (const block of before) if (!this.blocks.includes(block)) this.runs.get(block)?.abort();
+    this.checked = checked;
+    const sliders = slidersOf(analysis).map(({ name, value, unit }) => ({ name, value, unit }));
+    this.heading = { ...this.heading, ...headingOf(this.file, analysis), sliders, notice: undefined };
+  }
+
+  /** The edit that gives a let a new value; whole, if the file needs that. Undefined if the let has no slider. */
+  slide(name: string, value: number): { edit: Span & { text: string }; text: string } | undefined {
+    const text = this.surroundings.text();
+    const { analysis } = checkSource(text, this.surroundings.readData());
+    const slider = slidersOf(analysis).find((each) => each.name === name);
+    if (!slider || !Number.isFinite(value)) return undefined;
+    const trials = [value, Math.round(value)].map((each) => {
+      const edit = { start: slider.start, end: slider.end, text: String(each) };
+      return { edit, text: text.slice(0, edit.start) + edit.text + text.slice(edit.end) };
+    });
+    return (
+      trials.find((trial) => !hasErrors(checkSource(trial.text, this.surroundings.readData()).analysis.diagnostics)) ??
+      trials[0]
+    );
+  }
+
+  /** Draws the potential or the region, unless there are results of this very text to show. */
+  async preview(): Promise<void> {
+    this.previewing.abort();
+    const { signal } = (this.previewing = new AbortController());
+    const show = (change: Partial<Heading>) => {
+      this.heading = { ...this.heading, ...change };
+      this.surroundings.changed();
+    };
+    if (!this.checked || this.isBroken) return;
+    if (this.blocks.some((block) => this.isFresh(block) || this.runs.has(block))) return show({ preview: undefined });
+    const job = { block: PREVIEW, point: 0, estimate: false, figures: true, threads: 1 };
+    const listener = { preview: (preview: Heading["preview"]) => show({ preview }) };
+    const outcome = await this.surroundings.executor
+      .run(this.checked.source, job, listener, signal)
+      .catch(() => undefined);
+    if (outcome?.failure) show({ preview: undefined, notice: outcome.failure.message });
+  }
+
+  isFresh(block: BlockState): boolean {
+    return block.solvedFingerprint === block.fingerprint && block.outcomes.length > 0;
+  }
+
+  /** Fresh, and not a sweep that was cut short. */
+  isComplete(block: BlockState): boolean {
+    return this.isFresh(block) && block.outcomes.length === pointCount(this.checked?.analysis.sweeps ?? []);
+  }
+
+  /** Solves the blocks that have changed and are quick. */
+  async solveLive(): Promise<void> {
+    const { checked } = this;
+    if (!checked || this.isBroken) return;
+    const due = this.blocks.filter((block) => !this.isFresh(block) && this.runs.get(block)?.signal.aborted !== false);
+    const runs = due.map((block) => {
+      if (!block.isSlow && checked.analysis.sweeps.length === 0)
+        return this.start(block, (signal) => this.solveBlock(block, signal, LIVE_SECONDS));
+      block.view.note = block.outcomes.length > 0 ? WAITING : undefined;
+      return undefined;
+    });
+    this.surroundings.changed();
+    await Promise.all(runs);
+    await this.preview();
+  }
+
+  async solve(blocks = this.blocks): Promise<void> {
+    this.heading = { ...this.heading, preview: undefined };
+    await Promise.all(blocks.map((block) => this.start(block, (signal) => this.solveBlock(block, signal, Infinity))));
+  }
+
+  /** Solves one point of a sweep again, this time with its plots. */
+  async showPoint(block: BlockState, point: number): Promise<void> {
+    const stored = block.outcomes.find((outcome) => outcome.point === point);
+    block.view.outcome = stored ?? block.view.outcome;
+    this.surroundings.changed();
+    this.picking.abort();
+    const { signal } = (this.picking = new AbortController());
+    if (!this.checked || !this.isFresh(block)) return;
+    const job = {
+      block: this.blocks.indexOf(block),
+      point,
+      estimate: stored?.result?.status !== "unchecked",
+      figures: true,
+      threads: 1,
+    };
+    const solved = await this.surroundings.executor.run(this.checked.source, job, {}, signal).catch(() => undefined);
+    if (!solved || !this.isFresh(block)) return;
+    // The values stay those that were stored; only the plots are new.
+    const figures = solved.result?.figures;
+    this.update(block, {
+      outcome: withoutArrays(stored?.result ? { ...stored, result: { ...stored.result, figures } } : solved),
+    });
+  }
+
+  async compare(blocks = this.blocks): Promise<void> {
+    const compareBlock = async (block: BlockState, signal: AbortSignal) => {
+      const place = { block: this.blocks.indexOf(block), point: block.view.outcome?.point ?? 0 };
+      const starting = (message: string, fraction: number) => this.update(block, { progress: { message, fraction } });
+      let comparison: BlockView["comparison"] = [];
+      for await (const contender of compareMethods(
+        this.checked as Checked,
+        place,
+        this.surroundings.executor,
+        signal,
+        starting,
+      )) {
+        comparison = [...comparison, contender];
+        this.update(block, { comparison });
+      }
+    };
+    await Promise.all(blocks.map((block) => this.start(block, (signal) => compareBlock(block, signal))));
+  }
+
+  cancel(): void {
+    for (const [block, run] of this.runs) {
+      block.view.note = "Cancelled.";
+      run.abort();
+    }
+    this.previewing.abort();
+    this.picking.abort();
+  }
+
+  /** Takes the outcomes of a stored run as those of the present text. */
+  load(record: RunRecord): void {
+    this.blocks.forEach((block, index) => {
+      block.outcomes = [...record.outcomes(index)];
+      block.solvedFingerprint = block.fingerprint;
+      if (record.analysis.sweeps.length > 0) block.view.points = block.outcomes.map(pointOf);
+      else block.view.outcome = block.outcomes[0];
+    });
+    this.heading = { ...this.heading, sliders: [], isStored: true };
+  }
+
+  /** The results that belong to the text as it is. */
+  record(): RunRecord | undefined {
+    const outcomes = this.blocks.flatMap((state, block) =>
+      this.isFresh(state) ? state.outcomes.map((outcome) => ({ ...outcome, block })) : [],
+    );
+    return this.checked && outcomes.length > 0
+      ? recordOf(this.file, this.checked.analysis, outcomes.sort(inFileOrder))
+      : undefined;
+  }
+
+  private update(block: BlockState, change: Partial<BlockView>): void {
+    Object.assign(block.view, change);
+    this.surroundings.changed();
+  }
+
+  /** Runs one piece of work on a block, after those already begun and in place of any on the same block. */
+  private start(block: BlockState, work: (signal: AbortSignal) => Promise<void>): Promise<void> {
+    this.runs.get(block)?.abort();
+    const run = new AbortController();
+    this.runs.set(block, run);
+    const finish = () => {
+      if (this.runs.get(block) !== run) return;
+      this.runs.delete(block);
+      this.update(block, { progress: undefined, previews: undefined });
+    };
+    run.signal.addEventListener("abort", finish);
+    this.update(block, { progress: { message: "" }, note: undefined });
+    const running = this.queue
+      .then(() => (run.signal.aborted ? undefined : work(run.signal)))
+      .catch((error: unknown) => (run.signal.aborted ? undefined : Promise.reject(error)))
+      .finally(finish);
+    this.queue = running.catch(() => undefined);
+    return running;
+  }
+
+  private async solveBlock(block: BlockState, signal: AbortSignal, patience: number): Promise<void> {
+    const checked = this.checked as Checked;
+    const { sweeps } = checked.analysis;
+    const { fingerprint } = block;
+    const began = performance.now();
+    const giveUp = () => {
+      Object.assign(block, { isSlow: true }).view.note = WAITING;
+      this.runs.get(block)?.abort();
+    };
+    const timer = patience < Infinity ? setTimeout(giveUp, 1000 * patience) : undefined;
+    signal.addEventListener("abort", () => clearTimeout(timer));
+    // A sweep that was cancelled goes on from where it stopped.
+    const resumes = this.isFresh(block) && !this.isComplete(block);
+    const done = new Set(resumes ? block.outcomes.map(({ point }) => point) : []);
+    const items = [...everyPlace([this.blocks.indexOf(block)], pointCount(sweeps)).items].filter(
+      ({ point }) => !done.has(point),
+    );
+    let isFirst = !resumes;
+    const onOutcome = (outcome: Outcome) => {
+      if (isFirst) Object.assign(block, { outcomes: [], solvedFingerprint: fingerprint });
+      if (isFirst)
+        Object.assign(
+          block.view,
+          sweeps.length > 0 ? { points: [], outcome: undefined } : { outcome: withoutArrays(outcome) },
+          { isStale: false },
+        );
+      isFirst = false;
+      block.outcomes.push(outcome);
+      block.view.points?.push(pointOf(outcome));
+    };
+    await runJobs(checked, {
+      executor: this.surroundings.executor,
+      places: { count: items.length, items },
+      threads: this.surroundings.threads(),
+      figures: true,
+      signal,
+      onOutcome,
+      onPreview: (_place, previews) => this.update(block, { previews }),
+      onProgress: ({ message, fraction, secondsLeft }) => {
+        const left = secondsLeft === undefined ? "" : `, about ${duration(Math.ceil(secondsLeft))} left`;
+        this.update(block, { progress: { message: message + left, fraction } });
+      },
+    }).finally(() => clearTimeout(timer));
+    block.isSlow = performance.now() - began > 1000 * LIVE_SECONDS;
+  }
+}

@@ -1,0 +1,155 @@
+import { expect, onTestFinished, test, vi } from "vitest";
+import { pinEdit } from "../../client/pin";
+import { Session } from "../../client/session";
+import { slidersOf } from "../../client/sliders";
+import { check } from "../../grammar/check";
+import { NO_DATA } from "../../grammar/tables/data-files";
+import { InlineExecutor } from "../../runner/execute";
+import { judge } from "../../runner/expectations";
+import { oscillator } from "../cli/command";
+
+/** A session over a text that the test edits. `hangs` picks jobs that never end. */
+function editing(text, hangs = () => false) {
+  const inline = new InlineExecutor();
+  const state = { text, solved: [], signals: [] };
+  const run = (source, job, listener, signal) => {
+    if (job.block >= 0) state.solved.push(job.block);
+    state.signals.push(signal);
+    if (!hangs(source, job)) return inline.run(source, job, listener);
+    return new Promise((_, reject) => signal.addEventListener("abort", () => reject(signal.reason)));
+  };
+  const session = new Session("a.qsp", {
+    executor: { run },
+    text: () => state.text,
+    readData: () => NO_DATA,
+    threads: () => 1,
+    changed() {},
+  });
+  session.refresh();
+  const edit = (from, to) => {
+    [state.text, state.solved] = [state.text.replace(from, to), []];
+    session.refresh();
+    return session.solveLive();
+  };
+  const ground = (index = 0) => session.view.blocks[index].outcome.result.quantities.energy.values[0];
+  return { session, state, edit, ground };
+}
+
+test("only the blocks that changed are solved again", async () => {
+  const { session, state, edit, ground } = editing(
+    `${oscillator("count = 1", "let w = 1; let n = 2; let unused = 0")}solve levels "b" { count = n }`,
+  );
+  await session.solve();
+  for (const [from, to, solved] of [
+    ["n = 2", "n = 3", [1]],
+    ["unused = 0", "unused = 1 # note\n", []],
+    ["count = 1", "count  =  1", []],
+    ["w = 1", "w = 4", [0, 1]],
+  ]) {
+    await edit(from, to);
+    expect(state.solved).toEqual(solved);
+  }
+  expect(ground(1)).toBeCloseTo(2, 8);
+});
+
+test("the last good result stays while the text is broken", async () => {
+  const { session, state, edit, ground } = editing(oscillator());
+  await session.solve();
+  await edit("w = 1", "w = 1 +");
+  expect([state.solved, session.view.heading.notice]).toEqual([
+    [],
+    expect.stringMatching(/Line 1: .*last good result/),
+  ]);
+  expect(ground()).toBeCloseTo(0.5, 8);
+  await edit("w = 1 +", "w = 1 + 2");
+  expect([ground(), session.view.heading.notice]).toEqual([expect.closeTo(1.5, 8), undefined]);
+});
+
+test("an edit cancels the run that it outdates", async () => {
+  const { state, edit, ground } = editing(oscillator(), ({ text }, { block }) => text.includes("w = 2") && block === 0);
+  const stale = edit("w = 1", "w = 2");
+  await vi.waitUntil(() => state.solved.length === 1);
+  await Promise.all([edit("w = 2", "w = 3"), stale]);
+  expect([state.signals[0].aborted, ground()]).toEqual([true, expect.closeTo(1.5, 8)]);
+});
+
+test("a slow block waits for Solve, and its old result is marked and not exported", async () => {
+  const { session, state, edit } = editing(
+    oscillator(),
+    ({ text }, { block }) => text.includes("w = 2") && block === 0,
+  );
+  await session.solve();
+  vi.useFakeTimers();
+  onTestFinished(() => vi.useRealTimers());
+  await Promise.all([edit("w = 1", "w = 2"), vi.advanceTimersByTimeAsync(5000)]);
+  await edit("w = 2", "w = 3");
+  expect(state.solved).toEqual([]);
+  expect(session.view.blocks[0]).toMatchObject({
+    isStale: true,
+    note: expect.stringMatching(/waits for Solve/),
+    progress: undefined,
+  });
+  expect(session.record()).toBeUndefined();
+  await session.solve();
+  expect(session.view.blocks[0].isStale).toBe(false);
+});
+
+test("a cancelled sweep goes on from where it stopped, and a point shows its plots", async () => {
+  let isStuck = true;
+  const { session, state } = editing(
+    oscillator("count = 1", "let w = 1; sweep w = [1, 2, 3]"),
+    (_, { point }) => isStuck && point === 2,
+  );
+  const running = session.solve();
+  await vi.waitUntil(() => state.solved.length === 3);
+  session.cancel();
+  await running;
+  isStuck = false;
+  await session.solve();
+  expect([state.solved.length, session.view.blocks[0].points.map(({ point }) => point)]).toEqual([4, [0, 1, 2]]);
+  await session.showPoint(session.blocks[0], 1);
+  expect(session.view.blocks[0].outcome).toMatchObject({
+    parameters: { w: 2 },
+    result: { figures: { plots: [{ title: "Levels" }, {}] } },
+  });
+});
+
+test("before a solve, the potential is drawn around its well", async () => {
+  const { session } = editing("domain { x in [-inf, inf] }\nhamiltonian { potential = (x - 500)^2 + t }");
+  await session.preview();
+  const [{ x, y }] = session.view.heading.preview[0].series;
+  expect([x[0] > 480, x.at(-1) < 520, y[7]]).toEqual([true, true, expect.closeTo((x[7] - 500) ** 2, 9)]);
+});
+
+test("sliders move the number and keep the unit", () => {
+  const lets =
+    "let a = -2.5 eV; let b = 1.868 / angstrom; let d = 1/4; let e = 10^3 fm; let f = 2 * a; let g(x) = 1; let s = 1; sweep s = [1]";
+  const sliders = slidersOf(check(lets)).map(({ name, value, unit, start, end }) => [
+    name,
+    value,
+    unit,
+    lets.slice(start, end),
+  ]);
+  expect(sliders).toEqual([
+    ["a", -2.5, "eV", "-2.5"],
+    ["b", 1.868, "/ angstrom", "1.868"],
+    ["d", 0.25, "", "1/4"],
+    ["e", 1000, "fm", "10^3"],
+  ]);
+  const { session } = editing(oscillator("count = n", "let w = 1; let n = 2"));
+  expect(["w", "n"].map((name) => session.slide(name, 3.4).edit.text)).toEqual(["3.4", "3"]);
+});
+
+test.each(["count = 2", "", "\n  count = 2 # two\n"])(
+  "a pinned result passes, and would catch a change (%j)",
+  async (keys) => {
+    const { session, state } = editing(oscillator(keys, "let w = pi"));
+    await session.solve();
+    const { result } = session.view.blocks[0].outcome;
+    const edit = pinEdit(state.text, session.checked.analysis.solves[0].block, result, 1e-8, {});
+    const pinned = check(state.text.slice(0, edit.start) + edit.text + state.text.slice(edit.end));
+    const [expectation] = pinned.solves[0].expectations;
+    expect([pinned.diagnostics, judge(expectation, result).passed, expectation.bound < 1e-6]).toEqual([[], true, true]);
+    expect(Math.abs(expectation.values[1].re - 1.5 * Math.PI)).toBeLessThan(expectation.bound);
+  },
+);
