@@ -1,4 +1,5 @@
 /** A picture of the problem before anything is solved: its potential, or its region. */
+import { regionPreview } from "./elliptic/preview";
 import { PARTIAL_WAVE, TIME, type Formula } from "./formula";
 import { Surface, surveyOf } from "./levels/grid/survey";
 import { linspace } from "./numerics/arrays";
@@ -48,7 +49,7 @@ function typicalRange(values: Float64Array[]): [number, number] {
 }
 
 export function previewOf(problem: Problem): Plot[] {
-  if (problem.domain.kind === "region") return [];
+  if (problem.domain.kind === "region") return regionPreview(problem);
   const { axes, coordinates } = problem.domain;
   const matrix = potentialOf(problem);
   const { ranges, centre } = rangesOf(problem, axes, matrix);

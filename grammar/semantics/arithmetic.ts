@@ -109,7 +109,8 @@ function onScalars(
 }
 
 /** Applies `each` to the items of a list, or of a matrix. */
-export function overItems(items: Value[], each: (item: Value, index: number) => Value | undefined): Value | undefined {
+export function overItems(evaluator: Evaluator, items: Value[], each: (item: Value, index: number) => Value | undefined): Value | undefined {
+  evaluator.spend(items.length);
   const mapped = allDefined(items.map(each));
   return mapped && { kind: "list", items: mapped };
 }
@@ -121,14 +122,14 @@ function onLists(evaluator: Evaluator, span: Span, operator: BinaryOperator, a: 
     if (operator !== "+" && operator !== "-") return refuse("Two lists can only be added or subtracted.");
     if (a.items.length !== b.items.length)
       return refuse(`These lists have ${a.items.length} and ${b.items.length} items.`);
-    return overItems(a.items, (item, index) => apply(item, b.items[index]));
+    return overItems(evaluator, a.items, (item, index) => apply(item, b.items[index]));
   }
   const { items } = (a.kind === "list" ? a : b) as { items: Value[] };
   const scales = operator === "*" || (operator === "/" && a.kind === "list");
   if (!scales && items[0]?.kind === "list") {
     return refuse(`A matrix ${operator} a number is ambiguous. Write out the entries.`);
   }
-  return overItems(items, (item) => (a.kind === "list" ? apply(item, b) : apply(a, item)));
+  return overItems(evaluator, items, (item) => (a.kind === "list" ? apply(item, b) : apply(a, item)));
 }
 
 export function applyOperator(
@@ -169,7 +170,7 @@ export function choose(evaluator: Evaluator, span: Span, condition: Value, a: Va
   if (holds.value !== undefined) return holds.value ? a : b;
   if (a.kind === "condition" && b.kind === "condition") return { ...a, holds: holds.apply("select", a.holds, b.holds) };
   if (a.kind === "list" && b.kind === "list" && a.items.length === b.items.length) {
-    return overItems(a.items, (item, index) => choose(evaluator, span, condition, item, b.items[index]));
+    return overItems(evaluator, a.items, (item, index) => choose(evaluator, span, condition, item, b.items[index]));
   }
   return refuse(`The branches must be alike, but are ${kindInWords(a)} and ${kindInWords(b)}.`);
 }

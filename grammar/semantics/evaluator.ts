@@ -176,7 +176,7 @@ export class Evaluator {
       if (value.kind === "condition") return { kind: "condition", holds: value.holds.apply("equal", 0) };
       return this.report.error(node, "wrong-type", "not needs a condition, such as x < 1.");
     }
-    if (value.kind === "list") return overItems(value.items, (item) => this.unary(node, item));
+    if (value.kind === "list") return overItems(this, value.items, (item) => this.unary(node, item));
     if (value.kind === "scalar")
       return node.operator === "+" ? value : compute(this, node, "neg", [value], value.dimension);
     return this.report.error(node, "wrong-type", `${node.operator} needs a number, not ${kindInWords(value)}.`);
@@ -336,7 +336,7 @@ export class Evaluator {
     }
     if (callable.kind === "function") return this.callFunction(span, callable.definition, args);
     if (args.length === 1 && args[0].kind === "list" && args[0].items[0]?.kind !== "list") {
-      return overItems(args[0].items, (item) => this.call(span, callable, [item], name));
+      return overItems(this, args[0].items, (item) => this.call(span, callable, [item], name));
     }
     this.spend(1);
     const odd = args.find(({ kind }) => kind !== "scalar");

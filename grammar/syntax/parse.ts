@@ -153,6 +153,7 @@ class FileParser {
   }
 
   private entry(tokens: Token[], block: Block): Entry | undefined {
+    if (!(BLOCK_WORDS as readonly string[]).includes(block.header.keyword.text)) return undefined;
     if (block.header.keyword.text === "domain") {
       const parsed = this.run(tokens, "x in [a, b]", (parser) => parser.coordinates());
       if (parsed) return parsed;

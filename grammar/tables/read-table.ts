@@ -156,9 +156,14 @@ export function readTable(bytes: Uint8Array, columns?: readonly number[]): Table
   const hasWords = ({ cells }: SplitLine) =>
     cells.some((cell) => /^[^\d]*\p{L}/u.test(cell) && !isNumber(cell) && !MISSING_VALUE.test(cell));
 
-  // A title may hold numbers, too: "12 35 chlorine isotopes". Data rows that have words usually all do.
+  // A title may hold numbers, too: "12 35 chlorine isotopes". Data with words are told by the next rows
+  // having words as well, or going on in like steps.
   const wordsAreUsual = numeric.filter(hasWords).length > numeric.length / 2;
-  const first = rows.findIndex((row) => isData(row) && (wordsAreUsual || !hasWords(row)));
+  const leadsOn = (index: number) => {
+    const [a, b, c] = [0, 1, 2].map((offset) => numberOf(rows.at(index + offset)?.cells[picked[0]]));
+    return Math.abs(Math.log((b - a) / (c - b))) < 1;
+  };
+  const first = rows.findIndex((row, index) => isData(row) && (wordsAreUsual || !hasWords(row) || leadsOn(index)));
   if (first < 0) {
     const sample = numeric.at(0) ?? rows.find(({ text }) => STARTS_WITH_NUMBER.test(text));
     const wanted = `numbers in columns ${picked.map((column) => column + 1).join(" and ")}`;
