@@ -1,11 +1,12 @@
 import { defineConfig } from "vitest/config";
 
-export default defineConfig({
+// `--mode outside` runs the checks that need more than Node: a Slurm, or the npm registry.
+export default defineConfig(({ mode }) => ({
   test: {
-    include: ["test/**/*.test.ts"],
+    include: [mode === "outside" ? "test/**/*.check.ts" : "test/**/*.test.ts"],
     testTimeout: 120_000,
     hookTimeout: 120_000,
     isolate: false,
     maxWorkers: "100%",
   },
-});
+}));

@@ -113,7 +113,11 @@ const SHOWN_ITEMS = 4;
 /** A value in the units of the results: "4.619 eV", or "energy, a function of x". */
 export function valueText(analysis: Analysis, value: Value | undefined, digits = 10): string | undefined {
   if (value?.kind === "list") {
-    const items = value.items.slice(0, SHOWN_ITEMS).map((item) => (item.kind === "list" && item.items[0]?.kind === "list" ? "[...]" : (valueText(analysis, item, 6) ?? "...")));
+    const items = value.items
+      .slice(0, SHOWN_ITEMS)
+      .map((item) =>
+        item.kind === "list" && item.items[0]?.kind === "list" ? "[...]" : (valueText(analysis, item, 6) ?? "..."),
+      );
     return `[${items.join(", ")}${value.items.length > SHOWN_ITEMS ? `, ... ${value.items.length} items` : ""}]`;
   }
   if (value?.kind === "table") return `a spline through ${value.spline.knots.length} rows`;

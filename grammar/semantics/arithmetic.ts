@@ -109,7 +109,11 @@ function onScalars(
 }
 
 /** Applies `each` to the items of a list, or of a matrix. */
-export function overItems(evaluator: Evaluator, items: Value[], each: (item: Value, index: number) => Value | undefined): Value | undefined {
+export function overItems(
+  evaluator: Evaluator,
+  items: Value[],
+  each: (item: Value, index: number) => Value | undefined,
+): Value | undefined {
   evaluator.spend(items.length);
   const mapped = allDefined(items.map(each));
   return mapped && { kind: "list", items: mapped };

@@ -1,11 +1,7 @@
 /** Reads two columns of numbers from a text file as people save them. It never guesses between two readings. */
 import { LIMITS } from "../../solvers/catalog/limits";
-import { createLazy } from "../lazy";
-import { decodeText } from "../text";
+import { isNumber, numberOf, splitIntoCells, STARTS_WITH_NUMBER, type Delimiter, type SplitLine } from "./cells";
 import { DataError } from "./data-files";
-
-// eslint-disable-next-line @typescript-eslint/no-require-imports -- only files with quoted cells need it
-const papa = createLazy(() => require("papaparse") as typeof import("papaparse"));
 
 export interface Row {
   /** Its line in the file, from 1. */
@@ -20,92 +16,7 @@ export interface Table {
   warnings: string[];
 }
 
-interface Line {
-  number: number;
-  text: string;
-}
-
-/** A space stands for any run of blanks. */
-type Delimiter = ";" | "\t" | "," | "|" | " ";
-
-const NUMBER = /^[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?$/i;
-const STARTS_WITH_NUMBER = /^[\s"',;|]*[+-]?[.,]?\d/;
 const MISSING_VALUE = /^(?:[+-]?(?:nan|inf\w*)|n\/?a|null|none|-+|\*+|\?|#.*)$/i;
-
-function linesOf(bytes: Uint8Array): Line[] {
-  const text = decodeText(bytes);
-  if (text.startsWith("PK\x03\x04") || text.slice(0, 2000).replace(/\0+$/, "").includes("\0")) {
-    throw new DataError("it is not a text file; export it as CSV");
-  }
-  const raw = text.split(/\r\n?|\n/);
-  if (raw.length > 3 * LIMITS.tableRows) throw new DataError(`it has more than ${LIMITS.tableRows} rows`);
-  const cleaned = (line: string) =>
-    line
-      // eslint-disable-next-line no-control-regex -- old files end in ^Z or zero bytes
-      .replace(/[\0\x1a\u200b\u200e\u200f\ufeff]/g, "")
-      .replace(/[−–‐‑]/g, "-")
-      .replace(/^\s*["']?(?:[#%!]|\/\/).*|\s[#!%].*|[#!].*/, "")
-      .normalize("NFKC");
-  return raw
-    .map((line, index) => ({ number: index + 1, text: cleaned(line) }))
-    .filter(({ text }) => /[^\s,;|"]/.test(text));
-}
-
-/** Judged on the rows that start with a number. A comma between digits may be a decimal mark, so it is tried last. */
-function delimiterOf(lines: Line[]): Delimiter {
-  const texts = lines.map(({ text }) => text.replace(/"[^"]*"/g, "0").trim()).filter((text) => /\d/.test(text));
-  const numeric = texts.filter((text) => STARTS_WITH_NUMBER.test(text));
-  const sample = (numeric.length > texts.length / 2 ? numeric : texts).slice(-500);
-  const usually = (pattern: RegExp) => sample.filter((text) => pattern.test(text)).length >= sample.length / 2;
-  if (usually(/;\s*[^\s;]/)) return ";";
-  if (usually(/\|/)) return "|";
-  if (usually(/,\s+\S|\s,|,["+-]/)) return ",";
-  if (usually(/\t/) && !sample.some((text) => /\d +[+-]?\.?\d/.test(text))) return "\t";
-  return usually(/\d\s+[+-]?[.,]?\d/) || !usually(/,/) ? " " : ",";
-}
-
-function cellsOf(text: string, delimiter: Delimiter, squeezeTabs: boolean): string[] {
-  let cells: string[];
-  if (delimiter === " " || squeezeTabs) cells = text.trim().split(/\s+/);
-  else if (text.includes('"')) cells = papa().parse<string[]>(text.replace(/ +"/g, '"'), { delimiter }).data[0];
-  else cells = text.split(delimiter);
-  cells = cells.map((cell) =>
-    cell
-      .trim()
-      .replace(/^=?["']|["']$/g, "")
-      .trim(),
-  );
-  while (cells.at(-1) === "") cells.pop();
-  return cells;
-}
-
-/** Fortran writes 1.0D-3, and 1.0-100 when the exponent needs three digits. */
-function numberOf(cell: string | undefined): number {
-  const plain = (cell ?? "")
-    .replace(",", ".")
-    .replace(/(?<=[\d.])[dq](?=[+-]?\d)/i, "e")
-    .replace(/(?<=\.\d+)(?=[+-]\d{3}$)/, "e");
-  return NUMBER.test(plain) ? Number(plain) : NaN;
-}
-
-const isNumber = (cell: string | undefined) => !Number.isNaN(numberOf(cell));
-
-interface SplitLine extends Line {
-  cells: string[];
-}
-
-function split(lines: Line[]): { rows: SplitLine[]; delimiter: Delimiter } {
-  const delimiter = delimiterOf(lines);
-  const cut = (squeeze: boolean) => lines.map((line) => ({ ...line, cells: cellsOf(line.text, delimiter, squeeze) }));
-  let rows = cut(false);
-  if (delimiter === "\t") {
-    // Tabs that only align the columns leave the same number of values in every row.
-    const counts = rows.filter(({ cells }) => cells.some(isNumber)).map(({ cells }) => cells.filter(isNumber).length);
-    if (rows.some(({ cells }) => cells.includes("")) && new Set(counts.slice(-counts.length + 1)).size === 1)
-      rows = cut(true);
-  }
-  return { rows, delimiter };
-}
 
 /** `1,234` could be a thousand times its reading with a decimal comma, unless another cell settles the matter. */
 function checkDecimalMarks(data: SplitLine[], columns: number[]): void {
@@ -143,19 +54,22 @@ function checkWidths(data: SplitLine[], delimiter: Delimiter, columnsGiven: bool
   }
 }
 
-/** `columns` count from 1. */
-export function readTable(bytes: Uint8Array, columns?: readonly number[]): Table {
-  const { rows, delimiter } = split(linesOf(bytes));
-  const numeric = rows.filter(({ cells }) => cells.filter(isNumber).length >= 2);
-  // A spreadsheet's data may start further right.
-  const margin = columns
-    ? 0
-    : numeric.reduce((least, { cells }) => Math.min(least, cells.findIndex(Boolean)), Infinity);
-  const picked = (columns ?? [1, 2]).map((column) => column - 1 + (numeric.length > 0 ? margin : 0));
-  const isData = ({ cells }: SplitLine) => picked.every((column) => isNumber(cells[column]));
-  const hasWords = ({ cells }: SplitLine) =>
-    cells.some((cell) => /^[^\d]*\p{L}/u.test(cell) && !isNumber(cell) && !MISSING_VALUE.test(cell));
+const excerpt = ({ text }: SplitLine) => `"${text.trim().slice(0, 60)}"`;
 
+const hasWords = ({ cells }: SplitLine) =>
+  cells.some((cell) => /^[^\d]*\p{L}/u.test(cell) && !isNumber(cell) && !MISSING_VALUE.test(cell));
+
+/** The first two columns that are not empty throughout: a spreadsheet's data may start further right. */
+function firstColumns(numeric: SplitLine[]): number[] {
+  const used = new Set(
+    numeric.slice(0, 1000).flatMap(({ cells }) => cells.slice(0, 100).flatMap((cell, index) => (cell ? [index] : []))),
+  );
+  return used.size >= 2 ? [...used].sort((a, b) => a - b).slice(0, 2) : [0, 1];
+}
+
+/** The first and last rows of the data. Between them every row must be data, and beside them none may look like it. */
+function findData(rows: SplitLine[], numeric: SplitLine[], picked: number[]): [first: number, last: number] {
+  const isData = ({ cells }: SplitLine) => picked.every((column) => isNumber(cells[column]));
   // A title may hold numbers, too: "12 35 chlorine isotopes". Data with words are told by the next rows
   // having words as well, or going on in like steps.
   const wordsAreUsual = numeric.filter(hasWords).length > numeric.length / 2;
@@ -166,29 +80,53 @@ export function readTable(bytes: Uint8Array, columns?: readonly number[]): Table
   const first = rows.findIndex((row, index) => isData(row) && (wordsAreUsual || !hasWords(row) || leadsOn(index)));
   if (first < 0) {
     const sample = numeric.at(0) ?? rows.find(({ text }) => STARTS_WITH_NUMBER.test(text));
-    const wanted = `numbers in columns ${picked.map((column) => column + 1).join(" and ")}`;
-    throw new DataError(
-      sample
-        ? `no row has ${wanted}; row ${sample.number} is "${sample.text.trim().slice(0, 60)}"`
-        : `no row has ${wanted}`,
-    );
+    const wanted = `no row has numbers in columns ${picked.map((column) => column + 1).join(" and ")}`;
+    throw new DataError(sample ? `${wanted}; row ${sample.number} is ${excerpt(sample)}` : wanted);
   }
   const last = rows.findLastIndex(isData);
-  const resemblesData = (row: SplitLine) => picked.some((column) => isNumber(row.cells[column]));
-  const faulty = (row: SplitLine, index: number) => {
+  const bad = rows.find((row, index) => {
     if (isData(row)) return false;
     if (index > first && index < last) return true;
     // A lone number above the data is the row count that Fortran programs read first.
     if (index < first && row.cells.length === 1 && /^\d+$/.test(row.cells[0])) return false;
-    return !hasWords(row) && (resemblesData(row) || (/^[\d\s.,;+\-eE'"]+$/.test(row.text) && index > last));
-  };
-  const bad = rows.find(faulty);
-  if (bad) {
-    const column = picked.find((each) => !isNumber(bad.cells[each])) ?? 0;
-    const found = bad.cells[column] ? `"${bad.cells[column].slice(0, 40)}", which is not a number` : "no value";
-    throw new DataError(`row ${bad.number}, column ${column + 1} has ${found}; correct it, or start the row with #`);
-  }
+    const resemblesData = picked.some((column) => isNumber(row.cells[column]));
+    return (
+      !hasWords(row) && (resemblesData || (index > last && /^[\d\s.,;+\-eE'"]+$/.test(row.text) && /\d/.test(row.text)))
+    );
+  });
+  if (!bad) return [first, last];
+  const column = picked.find((each) => !isNumber(bad.cells[each])) ?? 0;
+  const found = bad.cells[column] ? `"${bad.cells[column].slice(0, 40)}", which is not a number` : "no value";
+  throw new DataError(`row ${bad.number}, column ${column + 1} has ${found}; correct it, or start the row with #`);
+}
 
+/** Columns that could be read in a second way, unless the user names them. */
+function checkColumns(data: SplitLine[], table: Row[], delimiter: Delimiter): void {
+  const [{ number, cells }] = data;
+  const start = table[0].x;
+  if (
+    table.length > 2 &&
+    cells.filter(isNumber).length > 2 &&
+    start * (start - 1) === 0 &&
+    table.every(({ x }, index) => x === start + index)
+  ) {
+    throw new DataError(
+      `from row ${number} on, the first column could be a row number; give columns = [2, 3] or columns = [1, 2]`,
+    );
+  }
+  if (delimiter === " " && data.every((row) => /^[+-]?\d{1,3} \d{3},\d/.test(row.cells.slice(1).join(" ")))) {
+    throw new DataError(
+      `in row ${number}, a space could separate columns or thousands; remove it, or give columns = [1, 2]`,
+    );
+  }
+}
+
+/** `columns` count from 1. */
+export function readTable(bytes: Uint8Array, columns?: readonly number[]): Table {
+  const { rows, delimiter } = splitIntoCells(bytes);
+  const numeric = rows.filter(({ cells }) => cells.filter(isNumber).length >= 2);
+  const picked = columns?.map((column) => column - 1) ?? firstColumns(numeric);
+  const [first, last] = findData(rows, numeric, picked);
   const data = rows.slice(first, last + 1);
   if (data.length > LIMITS.tableRows) throw new DataError(`it has more than ${LIMITS.tableRows} rows`);
   checkWidths(data, delimiter, columns !== undefined);
@@ -200,20 +138,14 @@ export function readTable(bytes: Uint8Array, columns?: readonly number[]): Table
   }));
   const huge = table.find(({ x, y }) => !Number.isFinite(x + y));
   if (huge) throw new DataError(`row ${huge.line} has a number too large for double precision`);
+  if (!columns) checkColumns(data, table, delimiter);
 
-  const skipped = [...rows.slice(0, first).slice(-1), ...rows.slice(last + 1)].filter(
-    ({ cells }) => isNumber(cells[picked[0]]) && cells.length > 1,
-  );
+  const mightBeData = ({ cells }: SplitLine) =>
+    cells.length > 1 &&
+    (isNumber(cells[picked[0]]) || (isNumber(cells[picked[1]]) && /\d/.test(cells[picked[0]] ?? "")));
+  const skipped = [...rows.slice(0, first).slice(-1), ...rows.slice(last + 1)].filter(mightBeData);
   const warnings = skipped.map(
-    ({ number, text }) =>
-      `row ${number}, "${text.trim().slice(0, 60)}", is not read as data; correct it, or start it with #`,
+    (row) => `row ${row.number}, ${excerpt(row)}, is not read as data; correct it, or start it with #`,
   );
-  const countsRows =
-    table.length > 2 && table.every(({ x }, index) => x === table[0].x + index && table[0].x * (table[0].x - 1) === 0);
-  if (!columns && countsRows && data[0].cells.filter(isNumber).length > 2) {
-    throw new DataError(
-      `from row ${table[0].line} on, the first column could be a row number; give columns = [2, 3] or columns = [1, 2]`,
-    );
-  }
   return { rows: table, warnings };
 }

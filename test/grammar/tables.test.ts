@@ -40,6 +40,18 @@ describe("a table reads alike however it is saved", () => {
     ["Shift JIS", encode(`水素分子のポテンシャル曲線の測定値\n${PLAIN}`, "shift_jis")],
   ])("%s", (_name, text) => expect(read(text)).toEqual(ROWS));
 
+  test.each(['1,,"1,250.5"\n2,,3.5', "1;1.250,5\n2;3,5", "1;1 250,5\n2;3,5"])("thousands in %j", (text) =>
+    expect(read(text)).toEqual([
+      [1, 1250.5],
+      [2, 3.5],
+    ]),
+  );
+
+  test("a damaged row at either end is named, not dropped in silence", () =>
+    expect(readTable(Buffer.from("ca. 0.5,1.5\n1,2.5\n2,3.5\n3,high")).warnings).toEqual(
+      [/row 1/, /row 4/].map((row) => expect.stringMatching(row)),
+    ));
+
   test("columns picks two of several", () =>
     expect(read("a,0.5,9,-1.25\nb,1,,0.002\nc,1.5,9,30", [2, 4])).toEqual(ROWS));
 });
@@ -55,7 +67,8 @@ test.each([
   ["0,5,1,25\n1,5,2,75", /row 1, the commas could/],
   ["1.0,2.5\n2.0,1,250.5\n3.0,4.5", /row 2 has 3 columns/],
   ["1;1,250\n2;2,500", /row 1, the comma of 1,250/],
-  ["1;1.250,5\n2;3,5\n3;4,5", /row 1, column 2/],
+  ["#VALUE!,2\n2,3\n3,4", /row 1, column 1/],
+  ["0,5 1 250,5\n1,5 2 300,5", /row 1, a space could/],
   ["1,5;1.250\n2,5;3,5", /one decimal mark/],
   [",r,V\n0,0.5,1.0\n1,0.6,2.0\n2,0.7,3.0", /row number/],
   ["1 2\n2 3\nsecond curve\n1 5\n2 6", /row 3/],

@@ -1,0 +1,48 @@
+// npm run test:editor: the suite inside a real VS Code, then the packaged extension as a user sees it.
+import { rmSync } from "node:fs";
+import { join } from "node:path";
+import { vsix } from "../../scripts/package.mjs";
+import { root } from "../../scripts/run.mjs";
+
+// These need the dependencies that packaging has just installed.
+const { FILES, scenes, untrustedScenes } = await import("./packaged.mjs");
+const { chooseRoute, drive, makeFolders } = await import("./window.mjs");
+
+const route = await chooseRoute();
+const tally = { passed: 0, failed: 0 };
+
+async function attempt(name, work) {
+  try {
+    await work();
+    tally.passed++;
+    console.log(`ok ${name}`);
+  } catch (error) {
+    tally.failed++;
+    console.log(`not ok ${name}\n${error.stack}`);
+  }
+}
+
+async function inFolders(work) {
+  const folders = makeFolders(FILES);
+  await work(folders).finally(() => rmSync(folders.profile, { recursive: true, force: true, maxRetries: 10 }));
+}
+
+const play = (list, trustPrompt) =>
+  inFolders(async (folders) => {
+    const { page, close } = await route.openWindow({ ...folders, vsix: join(root, vsix), trustPrompt });
+    const screenshot = (error) =>
+      page
+        .screenshot({ path: join(root, ".cache", `editor-failure-${tally.failed}.png`) })
+        .then(() => Promise.reject(error));
+    for (const [name, scene] of Object.entries(list))
+      await attempt(name, () => scene({ ...drive(page), ...folders }).catch(screenshot));
+    await close();
+  });
+
+await attempt("the suite in the extension host", () =>
+  inFolders((folders) => route.runSuite({ ...folders, suite: join(root, "test/editor/suite.cjs") })),
+);
+await play(scenes, false);
+await play(untrustedScenes, true);
+console.log(`editor: ${tally.passed} passed, ${tally.failed} failed`);
+process.exitCode = tally.failed > 0 ? 1 : 0;
