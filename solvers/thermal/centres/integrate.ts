@@ -32,8 +32,11 @@ const CHANCE = 0.03;
 const LISTED_WELLS = 48;
 const KINKS = ["abs", "sign", "min", "max", "select", "less", "lessOrEqual"];
 
-const directionsOf = ({ landscape, model }: Job) =>
-  model.symmetry.exchange ? axisDirections(landscape) : modeDirections(landscape);
+/** The modes of one well would hide how several are arranged from a sampler, which fits each direction on its own. */
+function directionsOf({ landscape, model }: Job): number[][] {
+  const keepsAxes = model.symmetry.exchange || (landscape.wells.length > 1 && landscape.names.length > MOST_LATTICE_COORDINATES);
+  return keepsAxes ? axisDirections(landscape) : modeDirections(landscape);
+}
 
 export function chartAt(job: Job, kT: number, hottest: number): Chart {
   const { landscape, model } = job;

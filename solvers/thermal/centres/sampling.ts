@@ -3,8 +3,10 @@
  * mixture of logistic laws that a few pilot runs have fitted to the weight. Independent shifts give the statistical
  * error.
  */
-import { arrays, cholesky, invertLower, logOfDiagonal, times } from "../gaussian/small-matrices";
+import { tabulate } from "../../numerics/arrays";
+import { arrays } from "../gaussian/small-matrices";
 import type { Chart } from "./chart";
+import { Cloud, type Sample } from "./cloud";
 import { NORM, type Integrand, type Sink } from "./sums";
 
 /** Mulberry32. */
@@ -37,75 +39,20 @@ function latticePoints(d: number, random: () => number): (index: number) => numb
   };
 }
 
-/**
- * The scale of the logistic law for a weight of unit variance. A wide law makes the integrand vanish smoothly on the
- * faces of the cube, which suits a lattice, but in many coordinates it wastes points. Empirical.
- */
-const logisticScale = (d: number) => 0.58 + Math.min(0.16, 0.9 / d);
 const PILOT_RUNS = 4;
+const FIRST_VARIANCE = 1.5;
+/** Pilot centres for each coordinate, around one well and around several. */
+const [SIMPLE_PILOT, LONG_PILOT] = [48, 200];
+/** The shares of the centres that may be drawn well by well. */
+const WELL_SHARES = [0, 0.5, 0.9];
 
-/** Logistic laws of one covariance around one or more centres. */
-class Cloud {
-  private readonly L: Float64Array;
-  private readonly inverse: Float64Array;
-  private readonly offset: Float64Array;
-  private readonly z: Float64Array;
-  private readonly logNorm: number;
-
-  constructor(
-    readonly centres: number[][],
-    readonly covariance: Float64Array,
-  ) {
-    const d = centres[0].length;
-    [[this.L, this.inverse], [this.offset, this.z]] = [arrays(2, d * d), arrays(2, d)];
-    cholesky(
-      covariance.map((entry) => entry * logisticScale(d) ** 2),
-      this.L,
-      d,
-    );
-    invertLower(this.L, this.inverse, d);
-    this.logNorm = logOfDiagonal(this.L, d) + Math.log(centres.length);
-  }
-
-  /** `pick` chooses the centre. */
-  draw(uniform: number[], pick: number, u: Float64Array): void {
-    for (let i = 0; i < u.length; i++) this.z[i] = Math.log(uniform[i] / (1 - uniform[i]));
-    times(this.L, this.z, u, u.length);
-    this.centres[Math.floor(pick * this.centres.length)].forEach((at, i) => (u[i] += at));
-  }
-
-  densityAt(u: Float64Array): number {
-    const { offset, z } = this;
-    return this.centres.reduce((sum, centre) => {
-      for (let i = 0; i < u.length; i++) offset[i] = u[i] - centre[i];
-      times(this.inverse, offset, z, u.length);
-      let density = Math.exp(-this.logNorm);
-      for (let i = 0; i < u.length; i++) density /= 2 + 2 * Math.cosh(z[i]);
-      return sum + density;
-    }, 0);
-  }
-
-  /** Moves a single centre, and the covariance, toward those of weighted points. The weights sum to 1. */
-  fittedTo(points: Float64Array[], weights: number[]): Cloud {
-    const d = this.z.length;
-    const effective = 1 / weights.reduce((sum, weight) => sum + weight * weight, 0);
-    const trust = effective / (effective + d);
-    const meanOf = (i: number) => points.reduce((sum, point, p) => sum + weights[p] * point[i], 0);
-    const centres = this.centres.length > 1 ? this.centres : [this.centres[0].map((_, i) => meanOf(i))];
-    const covariance = this.covariance.map((entry) => (1 - trust) * entry);
-    points.forEach((point, p) => {
-      const offset = centres
-        .map((centre) => centre.map((at, i) => point[i] - at))
-        .reduce((a, b) => (Math.hypot(...a) < Math.hypot(...b) ? a : b));
-      offset.forEach((a, i) => offset.forEach((b, j) => (covariance[i * d + j] += trust * weights[p] * a * b)));
-    });
-    return new Cloud(centres, covariance);
-  }
-}
-
-/** Draws centres. With several wells, half of them come from around each well and half from one law over all. */
+/** Draws centres from one law over the whole weight and, where there are several wells, from one around each. */
 export class Sampler {
-  private clouds: Cloud[];
+  /** Operations so far, roughly. */
+  work = 0;
+  private whole: Cloud;
+  private wells: Cloud;
+  private wellShare: number;
   private readonly u: Float64Array;
   private readonly x: Float64Array;
 
@@ -117,26 +64,40 @@ export class Sampler {
     const { seeds } = chart;
     const d = seeds[0].length;
     [this.u, this.x] = arrays(2, d);
-    const round = Float64Array.from({ length: d * d }, (_, at) => (at % (d + 1) ? 0 : 1.5));
-    this.clouds = [new Cloud([seeds[0]], round), ...(seeds.length > 1 ? [new Cloud(seeds, round)] : [])];
-    for (let run = 0; run < PILOT_RUNS; run++) this.adapt(pilot, 48 * d);
+    const [low, high] = [Math.min, Math.max].map((extreme) => seeds[0].map((_, i) => extreme(...seeds.map((seed) => seed[i]))));
+    const diagonal = (extra: (i: number) => number) =>
+      tabulate(d * d, (at) => (at % (d + 1) ? 0 : FIRST_VARIANCE + extra(at / (d + 1))));
+    this.whole = new Cloud([low.map((x, i) => (x + high[i]) / 2)], diagonal((i) => (high[i] - low[i]) ** 2 / 4));
+    this.wells = new Cloud(seeds, diagonal(() => 0));
+    this.wellShare = seeds.length > 1 ? 0.5 : 0;
+    for (let run = 0; run < PILOT_RUNS; run++) {
+      const sample = this.trialRun(pilot, d * (seeds.length > 1 ? LONG_PILOT : SIMPLE_PILOT));
+      if (!sample.weights.every(Number.isFinite)) continue;
+      if (seeds.length > 1) this.fitSeveralWells(sample, run === PILOT_RUNS - 1);
+      else this.whole = this.whole.fittedTo(sample);
+    }
   }
 
-  /** A sequence of centres of its own. Their weights have the mean 1, whatever their number. */
+  private densityAt(u: Float64Array, share = this.wellShare): number {
+    this.work += 1500 + 100 * u.length * (1 + (share && this.wells.centres.length));
+    return (1 - share) * this.whole.densityAt(u) + (share && share * this.wells.densityAt(u));
+  }
+
+  /** A sequence of centres of its own. The mean of what they add to a sink estimates the integral. */
   sequence(): (integrand: Integrand, sink: Sink, index: number, share?: number) => void {
-    const { clouds, chart, u, x } = this;
-    const pointAt = latticePoints(u.length + clouds.length - 1, this.random);
+    const { chart, u, x, wellShare } = this;
+    const pointAt = latticePoints(u.length + 1, this.random);
     return (integrand, sink, index, share) => {
       const uniform = pointAt(index);
-      const pick = clouds.length * (uniform.at(u.length) ?? 0);
-      clouds[Math.floor(pick)].draw(uniform, pick % 1, u);
-      const density = clouds.reduce((sum, cloud) => sum + cloud.densityAt(u), 0) / clouds.length;
-      integrand.addTo(sink, x, chart.place(u, x) - Math.log(density), share);
+      const pick = uniform[u.length];
+      if (pick < wellShare) this.wells.draw(uniform, pick / wellShare, u);
+      else this.whole.draw(uniform, 0, u);
+      integrand.addTo(sink, x, chart.place(u, x) - Math.log(this.densityAt(u)), share);
     };
   }
 
-  /** Every temperature has an equal say. */
-  private adapt(pilot: Integrand, count: number): void {
+  /** Every temperature has an equal say in the weights. */
+  private trialRun(pilot: Integrand, count: number): Sample {
     const addPoint = this.sequence();
     const logs = pilot.temperatures.map(() => new Array<number>(count).fill(-Infinity));
     const points = Array.from({ length: count }, (_, p) => {
@@ -151,6 +112,17 @@ export class Sampler {
       const total = list.reduce((sum, log) => sum + Math.exp(log - top), 0);
       list.forEach((log, p) => (weights[p] += Math.exp(log - top) / total / logs.length));
     }
-    if (weights.every(Number.isFinite)) this.clouds = this.clouds.map((cloud) => cloud.fittedTo(points, weights));
+    return { points, weights };
+  }
+
+  /** After the last run, the two laws are mixed so that the sample's variance would have been least. */
+  private fitSeveralWells(sample: Sample, isLast: boolean): void {
+    const squares = sample.points.map((u, p) => sample.weights[p] ** 2 * this.densityAt(u));
+    // Its extent is not fitted, lest it shrink onto the wells that the pilot happened to find.
+    this.whole = this.whole.warpedTo(sample);
+    this.wells = this.wells.fittedTo(sample);
+    if (!isLast) return;
+    const variances = WELL_SHARES.map((share) => sample.points.reduce((sum, u, p) => sum + squares[p] / this.densityAt(u, share), 0));
+    this.wellShare = WELL_SHARES[Math.max(0, variances.indexOf(Math.min(...variances)))];
   }
 }
