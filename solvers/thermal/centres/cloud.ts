@@ -34,7 +34,11 @@ export class Cloud {
   ) {
     const d = centres[0].length;
     [[this.L, this.inverse], [this.offset, this.z]] = [arrays(2, d * d), arrays(2, d)];
-    cholesky(covariance.map((entry) => entry * logisticScale(d) ** 2), this.L, d);
+    cholesky(
+      covariance.map((entry) => entry * logisticScale(d) ** 2),
+      this.L,
+      d,
+    );
     invertLower(this.L, this.inverse, d);
     this.logNorm = logOfDiagonal(this.L, d) + Math.log(centres.length);
   }
@@ -91,7 +95,9 @@ export class Cloud {
   /** Gives each variable the marginal law that it has in a sample, humps and all, as VEGAS does. */
   warpedTo({ points, weights }: Sample): Cloud {
     const counts = arrays(this.z.length, BINS);
-    points.forEach((point, p) => this.standardised(point, this.centres[0]).forEach((z, i) => (counts[i][binOf(z)] += weights[p])));
+    points.forEach((point, p) =>
+      this.standardised(point, this.centres[0]).forEach((z, i) => (counts[i][binOf(z)] += weights[p])),
+    );
     const warps = counts.map((count) => {
       const below = new Float64Array(BINS + 1);
       for (let bin = 0; bin < BINS; bin++) {

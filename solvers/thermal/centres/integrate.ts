@@ -34,7 +34,8 @@ const KINKS = ["abs", "sign", "min", "max", "select", "less", "lessOrEqual"];
 
 /** The modes of one well would hide how several are arranged from a sampler, which fits each direction on its own. */
 function directionsOf({ landscape, model }: Job): number[][] {
-  const keepsAxes = model.symmetry.exchange || (landscape.wells.length > 1 && landscape.names.length > MOST_LATTICE_COORDINATES);
+  const keepsAxes =
+    model.symmetry.exchange || (landscape.wells.length > 1 && landscape.names.length > MOST_LATTICE_COORDINATES);
   return keepsAxes ? axisDirections(landscape) : modeDirections(landscape);
 }
 
@@ -76,11 +77,17 @@ function latticeRule(job: Job): Rule {
   };
 }
 
-/** One value may stand still by chance, so none is trusted to change much less than E and C do. */
-function leastChangesOf({ problem, task, landscape }: Job, rows: Row[], before: Row[]): Record<string, number[]> {
+/** One value may stand still by chance, so none is trusted to change much less than E and C do, or than was asked. */
+function leastChangesOf(
+  { problem, task, landscape }: Job,
+  rows: Row[],
+  before: Row[],
+  accuracy: number,
+): Record<string, number[]> {
   const floors = rows.map(({ values }, t) => {
     const change = (index: number) => Math.abs(values[index] - before[t].values[index]);
     const share =
+      accuracy / 3 +
       CHANCE * Math.max(change(HEAT_CAPACITY), change(ENERGY) / (values[ENERGY] - landscape.wells[0].value));
     const sizes = [1, task.temperatures.values[t], 1, ...values.slice(OBSERVED).map(Math.abs)];
     return { values, errors: sizes.map((size) => share * size) };
@@ -112,7 +119,7 @@ function byRefinement(job: Job, rule: Rule, name: string): Integral {
       if (!found) return undefined;
       const rows = found.sums.rows();
       const settings = { centres: found.points, rule: name };
-      const leastChanges = previous && leastChangesOf(job, rows, previous.rows);
+      const leastChanges = previous && leastChangesOf(job, rows, previous.rows, accuracy);
       return { size: found.points, settings, rows, leastChanges, quantities: quantitiesOf(problem, task, rows) };
     },
   });

@@ -64,11 +64,19 @@ export class Sampler {
     const { seeds } = chart;
     const d = seeds[0].length;
     [this.u, this.x] = arrays(2, d);
-    const [low, high] = [Math.min, Math.max].map((extreme) => seeds[0].map((_, i) => extreme(...seeds.map((seed) => seed[i]))));
+    const [low, high] = [Math.min, Math.max].map((extreme) =>
+      seeds[0].map((_, i) => extreme(...seeds.map((seed) => seed[i]))),
+    );
     const diagonal = (extra: (i: number) => number) =>
       tabulate(d * d, (at) => (at % (d + 1) ? 0 : FIRST_VARIANCE + extra(at / (d + 1))));
-    this.whole = new Cloud([low.map((x, i) => (x + high[i]) / 2)], diagonal((i) => (high[i] - low[i]) ** 2 / 4));
-    this.wells = new Cloud(seeds, diagonal(() => 0));
+    this.whole = new Cloud(
+      [low.map((x, i) => (x + high[i]) / 2)],
+      diagonal((i) => (high[i] - low[i]) ** 2 / 4),
+    );
+    this.wells = new Cloud(
+      seeds,
+      diagonal(() => 0),
+    );
     this.wellShare = seeds.length > 1 ? 0.5 : 0;
     for (let run = 0; run < PILOT_RUNS; run++) {
       const sample = this.trialRun(pilot, d * (seeds.length > 1 ? LONG_PILOT : SIMPLE_PILOT));
@@ -122,7 +130,9 @@ export class Sampler {
     this.whole = this.whole.warpedTo(sample);
     this.wells = this.wells.fittedTo(sample);
     if (!isLast) return;
-    const variances = WELL_SHARES.map((share) => sample.points.reduce((sum, u, p) => sum + squares[p] / this.densityAt(u, share), 0));
+    const variances = WELL_SHARES.map((share) =>
+      sample.points.reduce((sum, u, p) => sum + squares[p] / this.densityAt(u, share), 0),
+    );
     this.wellShare = WELL_SHARES[Math.max(0, variances.indexOf(Math.min(...variances)))];
   }
 }

@@ -67,9 +67,12 @@ export function bySampling(job: Job, chart: Chart): Omit<Averages, "densities"> 
     );
     const excess = excessOf(problem, task, rows);
     rounds.push({ size: REPLICAS * points, excess });
-    const canDouble = points < LONGEST_SEQUENCE && 2 * (integrand.work + sampler.work) < (excess > HOPELESS ? budget / 4 : budget);
+    const canDouble =
+      points < LONGEST_SEQUENCE && 2 * (integrand.work + sampler.work) < (excess > HOPELESS ? budget / 4 : budget);
     if (!samples && excess > 1 && canDouble) continue;
-    const advice = samples ? "Ask for more centres, or leave their number out." : `A tolerance of ${(1.5 * excess * task.tolerance).toExponential(0)} is within reach.`;
+    const advice = samples
+      ? "Ask for more centres, or leave their number out."
+      : `A tolerance of ${(1.5 * excess * task.tolerance).toExponential(0)} is within reach.`;
     return {
       rows,
       rounds,

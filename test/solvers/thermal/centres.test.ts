@@ -136,12 +136,15 @@ describe("classical", () => {
   const keys = "temperatures = [0.01, 3]; method = classical; observe motion = p_x^2";
 
   test("a kink across both coordinates", async () => {
-    await expectThermal(onLines("x y", "abs(x - y) + (x + y)^2 / 4", `${keys.replace("0.01, ", "")}; tolerance = 1e-4`), (kT) => ({
-      partition: (kT / (2 * Math.PI)) * kT * Math.sqrt(4 * Math.PI * kT),
-      energy: 2.5 * kT,
-      heat_capacity: 2.5,
-      motion: kT,
-    }));
+    await expectThermal(
+      onLines("x y", "abs(x - y) + (x + y)^2 / 4", `${keys.replace("0.01, ", "")}; tolerance = 1e-4`),
+      (kT) => ({
+        partition: (kT / (2 * Math.PI)) * kT * Math.sqrt(4 * Math.PI * kT),
+        energy: 2.5 * kT,
+        heat_capacity: 2.5,
+        motion: kT,
+      }),
+    );
   });
 
   test("a wall through the middle of a coupled well", async () => {
