@@ -2,6 +2,7 @@
 import { checkedAgainst, refine, type Trial } from "../numerics/refine";
 import type { Context } from "../result";
 import { tailNorms, type Layout } from "./basis/tree";
+import { missedPeak } from "./peaks";
 import type { EllipticTask, Scheme } from "./schemes/scheme";
 import { survey, type Demand } from "./survey";
 
@@ -57,6 +58,7 @@ class Ladder<T extends Solved> {
   constructor(
     private readonly scheme: Scheme,
     private readonly demands: Demand[],
+    private readonly start: number[],
     /** Which sizes may grow. */
     private readonly isOpen: boolean[],
   ) {}
@@ -71,19 +73,23 @@ class Ladder<T extends Solved> {
     const { scheme, demands, isOpen, rounds } = this;
     const last = rounds[rounds.length - 1];
     const isOwed = rounds.length < LEAST_ROUNDS;
-    if (!isOwed && last.work > LAST_ROUND_WORK / (scheme.isImpatient ? 20 : 1)) return undefined;
+    // While the digits come fast, one more round is likely to finish the job.
+    const budget = LAST_ROUND_WORK * (this.ratio() < 2 * FAST ? 2 : scheme.isImpatient ? 1 / 8 : 1);
+    if (!isOwed && last.work > budget) return undefined;
     if (scheme.nextEigenvalue) return isOwed || last.sizes[0] < scheme.most[0] ? [2 * last.sizes[0]] : undefined;
     const tails = last.sizes.length > 1 ? tailsOf(scheme, last) : [1];
     const worst = Math.max(...tails.filter((_, index) => isOpen[index]));
     const next = last.sizes.map((size, index) => {
       if (!isOpen[index]) return size;
       const isSettled = tails[index] < SETTLED_TAIL * worst;
-      const step = isSettled ? 2 : this.ratio() < FAST && size < 24 ? 4 : Math.max(4, Math.round((GROWTH - 1) * size));
-      const most = scheme.most[index];
-      const asked = scheme.isErratic ? 0 : Math.min(demands[index].after(size), Math.max(1.5 * size, most / 2));
-      const grown = Math.ceil(Math.max(size + step, asked));
-      if (grown <= most || isOwed) return grown;
-      return isSettled ? size : most > 1.25 * size ? most : NaN;
+      // What the first round needed only to hold its states does not count toward the growth.
+      const usual = Math.max(4, Math.round((GROWTH - 1) * (size - 0.5 * this.start[index])));
+      const step = isSettled ? 2 : this.ratio() < FAST && size < 24 ? 4 : usual;
+      const [most, { stride, halvedAt }] = [scheme.most[index], demands[index]];
+      const asked = Math.max(size + stride, Math.min(halvedAt(size), Math.max(1.5 * size, most / 2)));
+      const grown = Math.ceil(Math.max(size + step, scheme.isErratic ? 0 : asked));
+      if (grown <= most || (isOwed && grown <= Math.max(most, size) * 2)) return grown;
+      return isSettled && stride < 6 ? size : most > Math.max(1.25 * size, size + stride) ? most : NaN;
     });
     return next.some(Number.isNaN) ? undefined : next;
   }
@@ -101,15 +107,14 @@ class Ladder<T extends Solved> {
   /** Records a round, and gives it the least changes that the earlier ones make plausible. */
   add(round: T): T {
     const { rounds, changes, scheme } = this;
-    const previous = rounds.at(-1);
+    const [previous, trendBefore] = [rounds.at(-1), this.ratio() ** 2];
     rounds.push(round);
     if (!previous) return round;
     const [trend, unseen] = [this.ratio() ** 2, this.unseen()];
     const least = (name: string, index: number) => {
       const [last, earlier] = [-1, -2].map((back) => changes.at(back)?.[name][index] ?? 0);
-      const expected =
-        trend * Math.max(last, (previous.leastChanges?.[name][index] ?? 0) * (scheme.isErratic ? 0.5 : 1));
-      return Math.max(expected, unseen * round.scales[name], scheme.isErratic ? Math.max(last / 2, earlier / 5) : 0);
+      const expected = Math.max(trend * last, 0.5 * trend * trendBefore * earlier, unseen * round.scales[name]);
+      return scheme.isErratic ? Math.max(expected, last / 2, earlier / 5) : expected;
     };
     const own = changesBetween(round, previous);
     const entries = Object.entries(own).map(([name, list]) => [name, list.map((_, index) => least(name, index))]);
@@ -137,7 +142,7 @@ export function converge<T extends Solved>(
   const demands = survey(scheme, task);
 
   function climb(first: T, isOpen: boolean[], mostRounds = Infinity): T {
-    const ladder = new Ladder<T>(scheme, demands, isOpen);
+    const ladder = new Ladder<T>(scheme, demands, start, isOpen);
     const [[name, { unit }]] = Object.entries(first.quantities);
     const own = (10 * Math.max(task.tolerance, LOOSEST) * first.scales[name]) / unit.size;
     const tolerance = own > 0 ? Math.min(task.tolerance, own) : task.tolerance;
@@ -152,7 +157,13 @@ export function converge<T extends Solved>(
       },
     });
     const rounds = best.rounds?.map(({ size, excess }) => ({ size, excess: (excess * tolerance) / task.tolerance }));
-    return { ...best, rounds, limit: limitOf(scheme) ?? best.limit };
+    const peak = missedPeak(scheme, best.sizes, task.tolerance);
+    return {
+      ...best,
+      rounds,
+      incomplete: best.incomplete || peak !== undefined,
+      limit: peak ?? limitOf(scheme) ?? best.limit,
+    };
   }
 
   const isOpen = scheme.pinned.map((size) => size === undefined);
@@ -169,5 +180,5 @@ export function converge<T extends Solved>(
   const { rounds, leastChanges, limit, ...plain } = chosen;
   const base = isLargeEnough ? (plain as T) : solveAt(sizes, undefined, all);
   const finer = climb(base, all, LEAST_ROUNDS + Number(base.work < LAST_ROUND_WORK / 100));
-  return checkedAgainst({ ...chosen, limit: undefined }, finer);
+  return checkedAgainst({ ...chosen, limit: finer.incomplete ? finer.limit : undefined }, finer);
 }

@@ -1,6 +1,6 @@
 /** `solve field` for any scheme. Each round starts from the solution of the last. */
 import { findTask } from "../catalog";
-import { UNKNOWN } from "../formula";
+
 import { dot, largestMagnitude } from "../numerics/arrays";
 import { inUnit, type TaskOf, type Unit } from "../problem";
 import { SolveError, type Context, type Solution, type Warning } from "../result";
@@ -9,7 +9,7 @@ import { carryOver, singlePoint, type Nodes, type Space } from "./basis/tree";
 import { converge, type Solved } from "./converge";
 import { fieldFigures } from "./figures";
 import { Discretisation } from "./galerkin/discretisation";
-import { FieldSystem } from "./galerkin/field-system";
+import { FieldSystem, isLinear } from "./galerkin/field-system";
 import { times, total } from "./galerkin/grid";
 import { minres } from "./galerkin/minres";
 import { broyden, newton, NEWTON_VECTORS } from "./galerkin/newton";
@@ -18,9 +18,12 @@ import { locateProbes } from "./geometry/locate";
 import { scale } from "./kernel";
 import { endsOf } from "./operator";
 import type { Scheme } from "./schemes/scheme";
+import { expectedStates } from "./weyl";
 
 /** After a linear solve of more steps than this, the whole matrix is factorised if it is small enough. Empirical. */
 const MOST_EASY_STEPS = 150;
+/** So it is from the start with more negative eigenvalues than this. */
+const MOST_EASY_WAVES = 10;
 /** A coarse basis may have no solution where a fine one has; this many sizes are tried. */
 const MOST_TRIES = 3;
 
@@ -67,6 +70,7 @@ function isFloating({ operator }: Scheme, { form }: Discretisation, system: Fiel
 class FieldSolver {
   private readonly probes: number[][];
   readonly units: Unit[];
+  readonly waves: number;
 
   constructor(
     private readonly scheme: Scheme,
@@ -74,6 +78,7 @@ class FieldSolver {
     private readonly context: Context,
   ) {
     const { problem } = scheme.operator;
+    this.waves = expectedStates(scheme, task);
     this.probes = locateProbes(problem, scheme.chart, task.probes);
     this.units =
       findTask("field")
@@ -104,7 +109,7 @@ class FieldSolver {
   /** Undefined if the iteration finds no solution. */
   private attempt(sizes: number[], previous: Field | undefined): Field | undefined {
     const { scheme, task } = this;
-    const basis = new Discretisation(scheme, sizes, previous?.isStubborn ?? false, this.context);
+    const basis = new Discretisation(scheme, sizes, previous?.isStubborn ?? this.waves > MOST_EASY_WAVES, this.context);
     const { grid, layout, space } = basis;
     const lift = liftOf(scheme, space);
     const lifted = lift?.(grid.nodes, true);
@@ -136,9 +141,9 @@ class FieldSolver {
       const what = system.isLinear ? "source" : "With no guess to start from, the source";
       const f = system.isLinear || isFirst ? grid.sample(scheme.operator.source, what, system.u) : undefined;
       const load = f && isFloating(scheme, basis, system) ? times(f, grid.volume) : undefined;
-      if (load) system.surplus = total(load) / volume;
+      const surplus = (system.surplus = load && total(load) / volume) ?? 0;
       // A source that is constant leaves only rounding once its mean is taken off.
-      const isIdle = load && f?.every((value) => Math.abs(value - system.surplus) <= 1e-14 * Math.abs(value));
+      const isIdle = load && f?.every((value) => Math.abs(value - surplus) <= 1e-14 * Math.abs(value));
       if (scheme.nextEigenvalue) broyden(arena, system, a, goal);
       const outcome = isIdle ? { uncertainty: 0, steps: 0 } : newton(arena, system, a, goal);
       system.residual(a, r);
@@ -146,18 +151,16 @@ class FieldSolver {
     });
     if (found.uncertainty === Infinity) return undefined;
 
-    const { a, load } = found;
-    const meanOf = (values: Float64Array) => (load ? total(times(values, grid.volume)) / volume : 0);
-    const [mean, meanBefore] = [meanOf(found.u), meanOf(found.before)];
-    const u = found.u.map((value) => value - mean);
+    const { a, u, load } = found;
+
     const sample = (nodes: Nodes) => {
       const carried = lift?.(nodes);
-      return evaluate(space.tree(nodes), nodes, [a])[0].map((value, q) => value - mean + (carried?.[q] ?? 0));
+      return evaluate(space.tree(nodes), nodes, [a])[0].map((value, q) => value + (carried?.[q] ?? 0));
     };
     const [height, weighted] = [largestMagnitude(u), times(u, grid.volume)];
     const content = total(weighted.map(Math.abs));
     const noise = 64 * Number.EPSILON + 8 * scheme.chart.blur;
-    const moved = u.map((value, q) => (value - found.before[q] + meanBefore) ** 2 * grid.volume[q]);
+    const moved = u.map((value, q) => (value - found.before[q]) ** 2 * grid.volume[q]);
     const values = this.probes.map((at) => sample(singlePoint(at))[0]);
     const net = load ? total(load) : 0;
     return {
@@ -179,7 +182,7 @@ class FieldSolver {
       drift: Math.sqrt(total(moved)),
       work: found.work,
       sample,
-      isStubborn: (previous?.isStubborn ?? false) || found.steps > MOST_EASY_STEPS,
+      isStubborn: basis.isFactorised || found.steps > MOST_EASY_STEPS,
       imbalance: load && {
         net,
         gross: total(load.map(Math.abs)),
@@ -205,7 +208,7 @@ class FieldSolver {
       if (!previous) sizes = sizes.map((size, index) => (isOpen[index] ? Math.ceil(1.5 * size) : size));
       else if (tries > 0) break;
     }
-    const isNonlinear = this.scheme.operator.source.derivative(UNKNOWN).dependsOn(UNKNOWN);
+    const isNonlinear = !isLinear(this.scheme.operator.source);
     throw new SolveError(
       "no-solution",
       isNonlinear
@@ -225,7 +228,7 @@ export function solveField(scheme: Scheme, task: TaskOf<"field">, context: Conte
   const solver = new FieldSolver(scheme, task, context);
   const { source } = scheme.operator;
   // A guess selects a branch, and only a basis that can follow its shape will stay on it.
-  const start = scheme.start(task.guess && source.dependsOn(UNKNOWN) ? 12 : 1);
+  const start = scheme.start(task.guess && !isLinear(source) ? 12 : solver.waves);
   const best = converge<Field>(scheme, task, context, start, (sizes, previous, isOpen) =>
     solver.solveAt(sizes, previous, isOpen),
   );

@@ -9,11 +9,13 @@ export interface Kernel extends DenseKernel {
   addScaled(y: number, factor: number, x: number, n: number): void;
   scale(x: number, factor: number, n: number): void;
   pointwise(out: number, a: number, b: number, n: number, add: boolean): void;
+  butterfly(x: number, rows: number, n: number): void;
   addWeighted(
     rows: number, columns: number, n: number, a: number, weights: number,
     b: number, bRow: number, bColumn: number, out: number, outRow: number, work: number,
   ): void;
   factor(a: number, n: number, negative: number, least: number): number;
+  factorSigned(a: number, n: number, work: number): void;
   forward(l: number, n: number, x: number, rows: number): void;
   backward(l: number, n: number, x: number, rows: number): void;
   transpose(a: number, n: number, mirror: boolean): void;
@@ -23,6 +25,9 @@ export type Arena = Workspace<Kernel>;
 
 /** Bytes in a double. */
 export const DOUBLE = 8;
+
+/** The rows of work that `factorSigned` needs. */
+export const FACTOR_ROWS = 17;
 
 export const withArena = scratchSpace<Kernel>(binary);
 

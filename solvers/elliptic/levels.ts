@@ -9,11 +9,11 @@ import { carryOver } from "./basis/tree";
 import { converge, tailsOf, type Solved } from "./converge";
 import { stateFigures } from "./figures";
 import { Discretisation } from "./galerkin/discretisation";
-import { Grid } from "./galerkin/grid";
 import type { States } from "./galerkin/lobpcg";
 import { observe } from "./observables";
 import { dimensionsOf, type Scheme } from "./schemes/scheme";
 import { findStates } from "./states";
+import { expectedStates } from "./weyl";
 
 const MOST_STATES = 500;
 /** The error of a value over its residual r . P^-1 r, allowing for a poor preconditioner. Empirical. */
@@ -26,22 +26,6 @@ interface Levels extends Solved {
   block: Pick<States, "values" | "vectors">;
   isStubborn: boolean;
   ambiguous: { name: string; cluster: number[] }[];
-}
-
-/** Weyl's estimate of the number of levels below a value. */
-function levelsBelow(scheme: Scheme, limit: number): number {
-  const { operator, chart } = scheme;
-  const d = dimensionsOf(operator.problem);
-  const grid = new Grid(operator, chart, scheme.space(scheme.start(d === 3 ? 30 : 100)).rules);
-  const [mass, { reaction }] = [grid.mass(), grid.weakForm()];
-  const measure = grid.sample(operator.measure, "The measure");
-  const diffusions = operator.diffusion.map((row, a) => grid.sample(row[a], "diffusion"));
-  const phaseVolume = grid.volume.reduce((sum, volume, q) => {
-    const kinetic = (limit * mass[q] - reaction[q]) / volume;
-    if (!(volume > 0 && kinetic > 0)) return sum;
-    return sum + diffusions.reduce((cell, each) => cell * Math.sqrt(kinetic / each[q]), volume / measure[q]);
-  }, 0);
-  return Math.ceil(([0, 2, Math.PI, (4 * Math.PI) / 3][d] * phaseVolume) / (2 * Math.PI) ** d);
 }
 
 function requireFewEnough(count: number): void {
@@ -98,7 +82,7 @@ class LevelSolver {
     const forValue = Math.min(0.03 * allowedError(value, this.unit, tolerance), 1e-7 * span) / RESIDUAL_TO_ERROR;
     const least = 0.01 * Number.EPSILON * span;
     if (observables.length === 0) return Math.max(forValue, least);
-    return Math.min(Math.max(forValue, least), span * Math.max(1e-14, 1e-4 * Math.min(tolerance, 1e-6)) ** 2);
+    return Math.min(Math.max(forValue, least), span * Math.max(1e-14, 1e-3 * Math.min(tolerance, 1e-5)) ** 2);
   };
 
   solveAt(sizes: number[], previous: Levels | undefined, isOpen: boolean[], expected: number): Levels {
@@ -117,6 +101,7 @@ class LevelSolver {
     const whole = Math.sqrt(previous?.vectors.reduce((sum, each) => sum + dot(each, each), 0) ?? 0);
     const wasTight =
       previous !== undefined && sizes.length > 1 && Math.max(...tailsOf(scheme, previous)) > 0.02 * whole;
+    const isScout = !previous && isOpen.includes(true);
     const { wanted, bound } = this;
     let work = 0;
     for (let block = known?.values.length ?? this.blockFor(expected); ;) {
@@ -124,7 +109,14 @@ class LevelSolver {
         const larger = sizes.map((size, index) => (isOpen[index] ? Math.ceil(1.3 * size) : size));
         return this.solveAt(larger, undefined, isOpen, block);
       }
-      const states = findStates(basis, { block: Math.min(block, layout.size), known, wasTight, wanted, bound });
+      const states = findStates(basis, {
+        block: Math.min(block, layout.size),
+        known,
+        wasTight,
+        isScout,
+        wanted,
+        bound,
+      });
       const count = wanted(states.values);
       work += states.work;
       if (count + 2 <= block || block >= layout.size) return this.round(basis, sizes, { ...states, work }, previous);
@@ -192,7 +184,7 @@ export function solveLevels(scheme: Scheme, task: TaskOf<"levels">, context: Con
   const solver = new LevelSolver(scheme, task, context);
   const { name, unit } = solver;
   requireFinitelyMany(task, { threshold: Infinity, infinitelyMany: true }, unit);
-  const expected = task.below < Infinity ? Math.min(task.count, levelsBelow(scheme, task.below) + 1) : task.count;
+  const expected = expectedStates(scheme, task);
   requireFewEnough(expected);
   const best = converge<Levels>(scheme, task, context, scheme.start(expected), (sizes, previous, isOpen) =>
     solver.solveAt(sizes, previous, isOpen, expected),

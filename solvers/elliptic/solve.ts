@@ -1,14 +1,26 @@
 /** Turns a scheme into a solver of levels and fields. */
-import type { Problem } from "../problem";
-import type { Context, Solution } from "../result";
+import { inUnit, type Problem } from "../problem";
+import type { Context, Solution, Warning } from "../result";
 import { solveField } from "./field";
+import { sidesOf } from "./geometry/chart";
+import { regionOf } from "./geometry/region";
 import { solveLevels } from "./levels";
 import type { EllipticTask, Scheme } from "./schemes/scheme";
+
+/** The errors are those for the curve that was drawn through an outline's points, which may itself be in doubt. */
+function outlineWarning(problem: Problem, tolerance: number): Warning | undefined {
+  const { rim, doubt = 0 } = problem.domain.kind === "region" ? regionOf(problem) : {};
+  if (!rim || doubt <= tolerance * Math.min(...sidesOf([rim.points.x, rim.points.y]))) return undefined;
+  const distance = inUnit(doubt, problem.unit({ length: 1 }), 1);
+  const message = `The points fix the outline only to about ${distance}. The errors are for the smooth curve that is drawn, and leave that out.`;
+  return { code: "coarse-outline", message };
+}
 
 export const solverOf =
   <Pinned>(schemeOf: (problem: Problem, task: EllipticTask<Pinned>) => Scheme) =>
   (problem: Problem, task: EllipticTask<Pinned>, context: Context): Solution => {
     const scheme = schemeOf(problem, task);
     const solution = task.name === "levels" ? solveLevels(scheme, task, context) : solveField(scheme, task, context);
-    return { ...solution, warnings: [...(scheme.warning ? [scheme.warning] : []), ...(solution.warnings ?? [])] };
+    const warnings = [scheme.warning, outlineWarning(problem, task.tolerance), ...(solution.warnings ?? [])];
+    return { ...solution, warnings: warnings.filter((warning) => warning !== undefined) };
   };

@@ -15,6 +15,8 @@ export interface Search {
   known?: Pick<States, "values" | "vectors">;
   /** Whether the smaller basis may have lacked some kind of state altogether. */
   wasTight: boolean;
+  /** Set for a round that only starts a refinement, and so needs no errors of its own. */
+  isScout: boolean;
   /** How many of these values must be accurate. */
   wanted(values: Float64Array): number;
   /** The largest residual to accept, for a value and the span of the spectrum. */
@@ -27,13 +29,13 @@ const MOST_DIRECT = 3200;
 /** A state outside the block could overtake a wanted one if those have moved by this share of the way to it. */
 const RESTLESS = 1e-3;
 
-export function findStates(basis: Discretisation, { block, known, wasTight, wanted, bound }: Search) {
+export function findStates(basis: Discretisation, { block, known, wasTight, isScout, wanted, bound }: Search) {
   const { grid, form, layout } = basis;
   const N = layout.size;
   const mass = grid.mass();
   const spacing = (form.stiffness * total(grid.volume)) / total(mass);
   const isDirect = known
-    ? N <= Math.min(MOST_DIRECT, 9 * block)
+    ? N <= Math.min(MOST_DIRECT, 5 * block)
     : N <= Math.max(MOST_AT_FIRST, Math.min(MOST_DIRECT, 25 * block));
   const room = lobpcgRoom(block, N) + (isDirect ? 4 * N * N : 0) + 3 * N;
 
@@ -57,6 +59,8 @@ export function findStates(basis: Discretisation, { block, known, wasTight, want
       return { values, vectors: Array.from(values, (_, k) => row(vectors, k, N)) };
     };
     const start = isDirect ? arena.scoped(solveDirectly) : known;
+    if (start && isDirect && isScout)
+      return { ...start, residuals: start.values.map(() => 0), steps: 0, spacing, work: transform.work };
 
     const lowest =
       start?.values[0] ?? mass.reduce((low, m, q) => (m > 0 ? Math.min(low, form.reaction[q] / m) : low), Infinity);

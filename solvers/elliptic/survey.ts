@@ -4,6 +4,8 @@
  */
 import { UNKNOWN, type Formula } from "../formula";
 import { largestMagnitude, tabulate } from "../numerics/arrays";
+import { lowerBound } from "../numerics/roots";
+import { axesOf, type Problem } from "../problem";
 import { evenRule } from "./basis/factors";
 import { outerProduct, pointCount, type Nodes } from "./basis/tree";
 import { times } from "./galerkin/grid";
@@ -15,8 +17,10 @@ import type { EllipticTask, ReferenceAxis, Scheme } from "./schemes/scheme";
 export interface Demand {
   /** The largest amplitude above a degree, as a share of the whole. */
   beyond(degree: number): number;
-  /** The least degree for the next round to be a test of this one. */
-  after(degree: number): number;
+  /** The least degree at which that amplitude has halved. */
+  halvedAt(degree: number): number;
+  /** A ripple of order k drives the orders 2k, 3k and so on, and none between. A round must step at least this far. */
+  stride: number;
 }
 
 const ROUNDING = 1e-13;
@@ -67,15 +71,25 @@ function demandOf(amplitudes: number[], negligible: number): Demand {
   const envelope = amplitudes.map(() => 0);
   for (let k = amplitudes.length - 2; k >= 0; k--) envelope[k] = Math.max(envelope[k + 1], amplitudes[k + 1]);
   const beyond = (degree: number) => (envelope[degree] > ROUNDING ? envelope[degree] : 0);
-  // A ripple of order k drives the orders 2k, 3k and so on, and none between.
-  const stride = beyond(2) > negligible ? amplitudes.indexOf(beyond(2), 3) : 0;
+  const isRipple = (amplitude: number, k: number) =>
+    k > 2 &&
+    100 * amplitude ** 2 > negligible &&
+    amplitude >= envelope[k] &&
+    amplitudes.slice(Math.max(3, Math.floor(0.45 * k)), Math.max(0, k - 2)).every((each) => each < amplitude / 3);
   return {
     beyond,
-    after(degree) {
-      const halved = beyond(degree) > negligible ? envelope.findIndex((each) => each <= beyond(degree) / 2) : 0;
-      return Math.max(degree + stride, halved);
-    },
+    stride: Math.max(0, amplitudes.findLastIndex(isRipple)),
+    halvedAt: (degree) => (beyond(degree) > negligible ? envelope.findIndex((each) => each <= beyond(degree) / 2) : 0),
   };
+}
+
+/** Without the centrifugal and Coulomb singularities of a product domain, which its basis takes in its stride. */
+function tamed(formula: Formula, problem: Problem): Formula {
+  return axesOf(problem).reduce((product, { kind, name }) => {
+    if (kind === "interval" || kind === "periodic") return product;
+    const radius = kind === "angle" ? formula.variable(name).apply("sin") : formula.variable(name);
+    return product.times(radius).times(radius);
+  }, formula);
 }
 
 export function survey(scheme: Scheme, task: EllipticTask): Demand[] {
@@ -84,16 +98,18 @@ export function survey(scheme: Scheme, task: EllipticTask): Demand[] {
   const spectra = scheme.most.map((_, size) => (series && size === 0 ? boundarySpectrum(series, task) : []));
   const examine = (formulas: Formula[], nodes: Nodes, withChart: boolean) => {
     const { position } = chart.sample(nodes, false);
-    // The volume element tames a singularity at the centre.
-    const powers = nodes.map((axis, a) =>
-      axis.map((r) => (domain.kind === "region" && a === axes.length - 1 ? r ** a : 1)),
-    );
+    // A feature counts by its volume: less on a small piece, or near the centre of a region.
+    const shares = nodes.map((axis, a) => {
+      const { edges } = axes[a];
+      const isRadius = domain.kind === "region" && a === axes.length - 1;
+      const pieceOf = (x: number) => Math.max(1, lowerBound(edges, x));
+      return axis.map((x) => (isRadius ? x ** a : 1) * (edges[pieceOf(x)] - edges[pieceOf(x) - 1]));
+    });
     const fields = formulas.map((formula) => {
-      const values = formula
-        .times(operator.measure)
+      const values = tamed(formula, operator.problem)
         .compile([...domain.coordinates, UNKNOWN])
         .sample([...position, 0]);
-      return times(values, outerProduct(powers)).map((value) => (Number.isFinite(value) ? value : 0));
+      return times(values, outerProduct(shares)).map((value) => (Number.isFinite(value) ? value : 0));
     });
     for (const field of [...fields, ...(withChart ? position : [])]) {
       axes.forEach((axis, a) => nodes[a].length > 2 && addSpectra(field, nodes, a, axis, spectra[axis.size]));

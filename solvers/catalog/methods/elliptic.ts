@@ -110,6 +110,7 @@ const tensorLegendre: MethodDescriptor = {
       if (shapeOf(problem)) return 7;
       return task.name === "field" || (problem.system.kind === "equation" && axesOf(problem).length > 1) ? 11 : 0;
     },
+    secondOpinion: true,
     load: async () => (await import("../../elliptic/schemes/tensor-legendre")).solveOnTensor,
   }),
 };

@@ -63,7 +63,9 @@ export function fourierFunctions(order: number, nodes: Float64Array, from = 0, p
       slopes[at + length] = m * rate * cos;
     }
   }
-  return { ...tree, isFourier: true };
+  const isPaired = (node: number, q: number) =>
+    Math.abs(node + nodes[length - 1 - q] - 2 * from - period) < 4e-15 * period;
+  return { ...tree, isFourier: true, isMirrored: length % 2 === 0 && nodes.every(isPaired) };
 }
 
 /** Orthonormal functions are their own duals, once they carry the weights. */

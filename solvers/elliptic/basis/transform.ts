@@ -77,7 +77,7 @@ export class Transform {
     return this.grid;
   }
 
-  /** The transpose: sums the fields against each function, and against its slopes if asked. */
+  /** The transpose: sums the fields against each function, and against its slopes if asked. It overwrites them. */
   project(fields: Float64Array, withSlopes: boolean, out: Float64Array): void {
     this.down(this.root, 1, 0, out.byteOffset, fields.byteOffset, this.points, withSlopes);
   }
@@ -94,12 +94,87 @@ export class Transform {
     }
   }
 
+  /**
+   * The first half of the nodes takes the sum of the functions that are even, and the second half, backward, that of
+   * the odd ones. For the cosines and then the sines: their first index, and the first row and the step of their half.
+   */
+  private halves(axis: number, isSlope: boolean): number[][] {
+    const { length, after } = this.axes[axis];
+    const [even, odd] = [
+      [0, after],
+      [DOUBLE * (length - 1) * after, -after],
+    ];
+    return [
+      [1, ...(isSlope ? odd : even)],
+      [2, ...(isSlope ? even : odd)],
+    ];
+  }
+
+  /** From one row for each function of a branch to one for each node. */
+  private sumFunctions(branch: Branch, axis: number, isSlope: boolean, from: number, to: number): void {
+    const { kernel } = this.arena;
+    const { length, after } = this.axes[axis];
+    const table = isSlope ? branch.slopes : branch.values;
+    if (!branch.tree.isMirrored)
+      return kernel.multiply(length, after, branch.count, 1, table, 1, length, from, after, 1, to, after, false);
+    for (const [first, offset, step] of this.halves(axis, isSlope)) {
+      const [a, b] = [table + DOUBLE * first * length, from + DOUBLE * first * after];
+      kernel.multiply(
+        length / 2,
+        after,
+        branch.count >> 1,
+        1,
+        a,
+        1,
+        2 * length,
+        b,
+        2 * after,
+        1,
+        to + offset,
+        step,
+        false,
+      );
+    }
+    if (!isSlope) kernel.multiply(length / 2, after, 1, 1, table, 1, length, from, after, 1, to, after, true);
+    kernel.butterfly(to, length, after);
+  }
+
+  /** The transpose, which overwrites its input. Slopes are added to what the values gave. */
+  private sumNodes(branch: Branch, axis: number, isSlope: boolean, from: number, to: number): void {
+    const { kernel } = this.arena;
+    const { length, after } = this.axes[axis];
+    const table = isSlope ? branch.slopes : branch.values;
+    if (!branch.tree.isMirrored)
+      return kernel.multiply(branch.count, after, length, 1, table, length, 1, from, after, 1, to, after, isSlope);
+    kernel.butterfly(from, length, after);
+    for (const [first, offset, step] of this.halves(axis, isSlope)) {
+      const [a, c] = [table + DOUBLE * first * length, to + DOUBLE * first * after];
+      kernel.multiply(
+        branch.count >> 1,
+        after,
+        length / 2,
+        1,
+        a,
+        2 * length,
+        1,
+        from + offset,
+        step,
+        1,
+        c,
+        2 * after,
+        isSlope,
+      );
+    }
+    if (!isSlope) kernel.multiply(1, after, length / 2, 1, table, length, 1, from, after, 1, to, after, false);
+  }
+
   private up(branch: Branch, run: number, axis: number, from: number, to: number, stride: number, slopes: boolean) {
     const { kernel } = this.arena;
     const { length, after, widest, rows } = this.axes[axis];
     const { count, children } = branch;
     const own = to + DOUBLE * (axis + 1) * stride;
-    this.work += run * count * length * after * (slopes ? this.axes.length + 1 - axis : 1);
+    this.work +=
+      run * count * length * after * (slopes ? this.axes.length + 1 - axis : 1) * (branch.tree.isMirrored ? 0.5 : 1);
     if (!children) {
       kernel.multiply(run, length, count, 1, from, count, 1, branch.values, length, 1, to, length, false);
       if (slopes) kernel.multiply(run, length, count, 1, from, count, 1, branch.slopes, length, 1, own, length, false);
@@ -111,8 +186,7 @@ export class Transform {
     for (let field = 0; field <= (slopes ? this.axes.length : 0); field = Math.max(field, axis) + 1) {
       const isOwn = field === axis + 1;
       const source = rows + (isOwn ? 0 : DOUBLE * field * widest * after);
-      const [table, target] = [isOwn ? branch.slopes : branch.values, to + DOUBLE * field * stride];
-      kernel.multiply(length, after, count, 1, table, 1, length, source, after, 1, target, after, false);
+      this.sumFunctions(branch, axis, isOwn, source, to + DOUBLE * field * stride);
     }
   }
 
@@ -121,7 +195,8 @@ export class Transform {
     const { length, after, widest, rows } = this.axes[axis];
     const { count, children } = branch;
     const own = from + DOUBLE * (axis + 1) * stride;
-    this.work += run * count * length * after * (slopes ? this.axes.length + 1 - axis : 1);
+    this.work +=
+      run * count * length * after * (slopes ? this.axes.length + 1 - axis : 1) * (branch.tree.isMirrored ? 0.5 : 1);
     if (!children) {
       kernel.multiply(run, count, length, 1, from, length, 1, branch.values, 1, length, to, count, false);
       if (slopes) kernel.multiply(run, count, length, 1, own, length, 1, branch.slopes, 1, length, to, count, true);
@@ -130,8 +205,7 @@ export class Transform {
     for (let field = 0; field <= (slopes ? this.axes.length : 0); field = Math.max(field, axis) + 1) {
       const isOwn = field === axis + 1;
       const target = rows + (isOwn ? 0 : DOUBLE * field * widest * after);
-      const [table, source] = [isOwn ? branch.slopes : branch.values, from + DOUBLE * field * stride];
-      kernel.multiply(count, after, length, 1, table, length, 1, source, after, 1, target, after, isOwn);
+      this.sumNodes(branch, axis, isOwn, from + DOUBLE * field * stride, target);
     }
     this.eachRun(children, (child, many, index, offset) =>
       this.down(child, many, axis + 1, to + DOUBLE * offset, rows + DOUBLE * index * after, widest * after, slopes),

@@ -17,6 +17,8 @@ export interface Tree {
   /** From this index on the functions are far from orthogonal and share one child, so they may be mixed. */
   mixableFrom?: number;
   isFourier?: boolean;
+  /** Set if the nodes of a Fourier series lie in mirror pairs, which halves the work of its sums. */
+  isMirrored?: boolean;
 }
 
 export interface Rule {

@@ -3,14 +3,14 @@ import { requireMemory } from "../../numerics/memory";
 import type { Context } from "../../result";
 import { footprint, Transform } from "../basis/transform";
 import { layoutOf, nodesOf, pointCount, type Layout, type Space, type Tree } from "../basis/tree";
-import { withArena } from "../kernel";
+import { FACTOR_ROWS, withArena } from "../kernel";
 import type { Scheme } from "../schemes/scheme";
 import { assemblyRoom } from "./forms";
-import { Grid, type Form } from "./grid";
+import { Grid } from "./grid";
 import { blockPreconditioner, wholePreconditioner, type Preconditioner } from "./preconditioner";
 
 /** The most unknowns whose whole matrix is factorised. */
-const MOST_FACTORISED = 2400;
+const MOST_FACTORISED = 3000;
 /** The multiplications after which the iterations of one round are cut short: about half a minute. */
 const MOST_WORK = 6e10;
 
@@ -27,6 +27,8 @@ export class Discretisation {
   readonly form: ReturnType<Grid["weakForm"]>;
   /** Whether the preconditioner is the whole matrix. */
   readonly isFactorised: boolean;
+  /** Whether the diffusion is the same everywhere in the reference domain. */
+  readonly isUniform: boolean;
   readonly name: string;
 
   /** `isStubborn` says that block preconditioning has been slow on a smaller size. */
@@ -44,6 +46,8 @@ export class Discretisation {
     this.tree = this.space.tree(this.grid.nodes);
     this.layout = layoutOf(this.tree);
     this.form = this.grid.weakForm();
+    this.isUniform =
+      scheme.chart.isAffine === true && scheme.operator.diffusion.flat().every(({ value }) => value !== undefined);
     this.isFactorised = isStubborn && !scheme.isMatrixFree && this.layout.size <= MOST_FACTORISED;
   }
 
@@ -58,7 +62,7 @@ export class Discretisation {
       after: pointCount(nodes.slice(a + 1)),
     }));
     const modes = axes.reduce((sum, { widest, length }) => sum + widest * (4 * widest + 2 * length), 0);
-    const factors = size * (this.isFactorised ? size : widths[widths.length - 1] + 1);
+    const factors = size * (this.isFactorised ? size : widths[widths.length - 1]) + (FACTOR_ROWS + 1) * size;
     const fields = (nodes.length + 3) ** 2 * pointCount(nodes);
     const doubles = footprint(this.tree, nodes) + assemblyRoom(axes) + modes + factors + fields + extra;
     requireMemory(doubles, `A basis of ${this.name}`);
@@ -66,7 +70,7 @@ export class Discretisation {
   }
 
   preconditioner(transform: Transform, reaction: Float64Array): Preconditioner {
-    const gradients: Form = this.form.gradients;
+    const { gradients } = this.form;
     return (this.isFactorised ? wholePreconditioner : blockPreconditioner)(transform, gradients, reaction);
   }
 

@@ -1,13 +1,18 @@
 /** The Galerkin equations of a field u = lift + sum of a_j psi_j: F_i(a) = a(u, psi_i) - (f(u), psi_i) = 0. */
-import { UNKNOWN, type Evaluator } from "../../formula";
-import { largestMagnitude } from "../../numerics/arrays";
+import { UNKNOWN, type Evaluator, type Formula } from "../../formula";
+import { dot, largestMagnitude } from "../../numerics/arrays";
 import type { Transform } from "../basis/transform";
+import { rangeOf } from "../geometry/chart";
+import { jumpsOf } from "../geometry/region";
 import { addScaled } from "../kernel";
 import type { Discretisation } from "./discretisation";
 import { flux, placed } from "./forms";
-import { valueTerm, type Form } from "./grid";
+import { total, valueTerm, type Form } from "./grid";
 import type { NonlinearSystem } from "./newton";
 import type { Preconditioner } from "./preconditioner";
+
+export const isLinear = (source: Formula): boolean =>
+  ![source.derivative(UNKNOWN), ...jumpsOf(source)].some((part) => part.dependsOn(UNKNOWN));
 
 export class FieldSystem implements NonlinearSystem {
   readonly isLinear: boolean;
@@ -15,8 +20,8 @@ export class FieldSystem implements NonlinearSystem {
   readonly u: Float64Array;
   /** f on the grid, at the same place. */
   readonly f: Float64Array;
-  /** Taken off the source, so that a problem with no wall and no reaction has a solution. */
-  surplus = 0;
+  /** Set when u is fixed only up to a constant: the mean of the source, which is taken off it. */
+  surplus?: number;
   precondition: Preconditioner = () => {};
   private readonly form: Form;
   private readonly jacobian: Form;
@@ -35,10 +40,7 @@ export class FieldSystem implements NonlinearSystem {
     const { source, problem } = basis.grid.operator;
     const [variables, slope] = [[...problem.domain.coordinates, UNKNOWN], source.derivative(UNKNOWN)];
     [this.source, this.slope] = [source.compile(variables), slope.compile(variables)];
-    const branches = source
-      .parts()
-      .some((part) => part.dependsOn(UNKNOWN) && /^(less|sign|equal)/.test(part.operation));
-    this.isLinear = !slope.dependsOn(UNKNOWN) && !branches;
+    this.isLinear = isLinear(source);
     this.form = placed(arena, [valueTerm(basis.form.reaction), ...basis.form.gradients]);
     this.jacobian = this.form.with(0, valueTerm(arena.copy(basis.form.reaction)));
     this.fields = arena.array(transform.grid.length);
@@ -54,11 +56,21 @@ export class FieldSystem implements NonlinearSystem {
     return fields;
   }
 
+  /** Where a constant could be added to u, a reaction on its mean alone holds that mean at zero. */
+  private flux(form: Form, fields: Float64Array): Float64Array {
+    const sums = flux(this.transform, form, fields, this.fields);
+    if (this.surplus === undefined) return sums;
+    const { volume } = this.basis.grid;
+    const pull = (this.basis.form.stiffness * dot(volume, fields)) / total(volume);
+    for (let q = 0; q < volume.length; q++) sums[q] += pull * volume[q];
+    return sums;
+  }
+
   /** The residual with `f` as it stands, and with the given form. */
   private balance(form: Form, fields: Float64Array, out: Float64Array): void {
-    const { transform, f, surplus } = this;
+    const { transform, f, surplus = 0 } = this;
     const { volume } = this.basis.grid;
-    const sums = flux(transform, form, fields, this.fields);
+    const sums = this.flux(form, fields);
     for (let q = 0; q < f.length; q++) if (volume[q] > 0) sums[q] -= volume[q] * (f[q] - surplus);
     transform.project(sums, true, out);
   }
@@ -91,16 +103,21 @@ export class FieldSystem implements NonlinearSystem {
     }
   }
 
-  /** Fits the preconditioner to the positive part of the Jacobian as it stands. */
+  /** Fits the preconditioner to the Jacobian as it stands: to its positive part, unless it can be inverted exactly. */
   prepare(): void {
-    const { grid, form } = this.basis;
-    const positive = this.jacobian[0].field.map((value, q) => Math.max(0, value) + form.stiffness * grid.volume[q]);
-    this.precondition = this.basis.preconditioner(this.transform, positive);
+    const { grid, form, isFactorised } = this.basis;
+    const { field } = this.jacobian[0];
+    const [low, high] = rangeOf(field.map((value, q) => value / grid.volume[q]));
+    const isSeparable =
+      this.basis.isUniform && form.gradients.every(({ left, right }) => left === right) && high - low < -1e-9 * low;
+    const isSigned = this.isLinear && low < 0 && (isFactorised || isSeparable);
+    const reaction = isSigned ? field : field.map((value, q) => Math.max(0, value) + form.stiffness * grid.volume[q]);
+    this.precondition = this.basis.preconditioner(this.transform, reaction);
   }
 
   apply(x: Float64Array, out: Float64Array): void {
     const { transform } = this;
-    transform.project(flux(transform, this.jacobian, transform.synthesise(x, true), this.fields), true, out);
+    transform.project(this.flux(this.jacobian, transform.synthesise(x, true)), true, out);
   }
 
   height(): number {

@@ -37,10 +37,33 @@ export const assemblyRoom = (axes: { length: number; after: number; widest: numb
 /** Where the entries between two leaves go: their address and the length of a row there. */
 type Destination = (row: number, column: number) => [address: number, stride: number];
 
+/** On a single axis of many pieces, most functions are zero at each node. */
+function assembleSparsely(
+  { arena, axes: [{ length }] }: Transform,
+  { tree, count }: Branch,
+  form: Form,
+  into: Destination,
+) {
+  const [address] = into(0, 0);
+  const matrix = new Float64Array(arena.memory.buffer, address, count * count);
+  const tables = [tree.values, tree.slopes];
+  for (let q = 0; q < length; q++) {
+    const live: number[] = [];
+    for (let i = 0; i < count; i++) if (tree.values[i * length + q] || tree.slopes[i * length + q]) live.push(i);
+    for (const { left, right, field } of form) {
+      for (const i of live) {
+        const weight = field[q] * tables[left][i * length + q];
+        for (const j of live) matrix[i * count + j] += weight * tables[right][j * length + q];
+      }
+    }
+  }
+}
+
 /** Adds the lower triangle's blocks; with `onlyDiagonal`, those of each leaf with itself. */
 export function assemble(transform: Transform, root: Branch, form: Form, onlyDiagonal: boolean, into: Destination) {
   const { arena, axes } = transform;
   const { kernel } = arena;
+  if (axes.length === 1 && !root.tree.isFourier) return assembleSparsely(transform, root, form, into);
   arena.scoped(() => {
     const scratch = axes.map(({ length, widest }) => arena.array(widest * length).byteOffset);
     const sums = axes.slice(0, -1).map(({ after, widest }) => arena.array(form.length * widest * after));

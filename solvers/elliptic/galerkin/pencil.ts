@@ -28,7 +28,7 @@ export function lowestOfPencil(
     let ceiling = Infinity;
     for (let i = 0; i < n * n; i += n + 1) if (M[i] > 0) ceiling = Math.min(ceiling, K[i] / M[i]);
     let scales = tabulate(n, () => 0);
-    const factorises = (shift: number) => {
+    const factorises = (shift: number, least: number) => {
       scales = tabulate(n, (i) => (M[i * n + i] > 0 ? 1 / Math.sqrt(K[i * n + i] - shift * M[i * n + i]) : 0));
       for (let i = 0; i < n; i++) {
         for (let j = 0, at = i * n; j <= i; j++, at++) {
@@ -36,10 +36,15 @@ export function lowestOfPencil(
           C[at] = -M[at] * scales[i] * scales[j];
         }
       }
-      return kernel.factor(L.byteOffset, n, mayBeDependent ? -1e-3 : 0, mayBeDependent ? DEPENDENT : 0);
+      return kernel.factor(L.byteOffset, n, least > 0 ? -1e-3 : 0, least);
     };
     let depth = span + 1e-12 * Math.abs(ceiling);
-    while (!factorises(ceiling - depth)) {
+    // A chain of small pivots can also turn a later one negative, so each try drops more.
+    for (
+      let least = mayBeDependent ? DEPENDENT : 0;
+      !factorises(ceiling - depth, least);
+      least = Math.min(1e-2, 100 * least)
+    ) {
       depth *= 8;
       if (!(depth < 1e40 * span)) throw new RangeError("The basis is dependent, or its matrices are not finite.");
     }

@@ -1,12 +1,14 @@
 /**
- * Approximate inverses of a positive form. With the coefficients averaged over the angle and the mixed terms dropped,
+ * Positive approximate inverses of a form. With the coefficients averaged over the angle and the mixed terms dropped,
  * each Fourier mode has a radial block of its own, which is factorised once. An axis of polynomials is first turned to
  * the modes of its own averaged operator (Lynch, Rice and Thomas, Numer. Math. 6, 1964), to the same end.
+ * An indefinite L S L^T is inverted as L L^T, which leaves only the eigenvalues 1 and -1 (Gill, Murray, Ponceleon and
+ * Saunders, SIAM J. Matrix Anal. Appl. 13, 1992).
  */
 import { dense, product, transpose } from "../../numerics/dense";
 import type { Branch, Transform } from "../basis/transform";
 import { remembered } from "../basis/tree";
-import { DOUBLE } from "../kernel";
+import { DOUBLE, FACTOR_ROWS } from "../kernel";
 import { assemble, matrixOf, placed } from "./forms";
 import { valueTerm, type Form } from "./grid";
 import { lowestOfPencil } from "./pencil";
@@ -41,8 +43,9 @@ function modesOf(transform: Transform, branch: Branch, axis: number, form: Form)
     return product(dense(weighted, n), transpose(dense(rows, n))).values;
   };
   const [reaction, M] = [gram(values, 0), gram(values, axes.length)];
-  const K = gram(slopes, axis + 1).map((value, index) => value + reaction[index]);
-  const span = Math.min(...Array.from({ length: n }, (_, i) => K[i * n + i] / M[i * n + i]));
+  const gradient = gram(slopes, axis + 1);
+  const K = gradient.map((value, index) => value + reaction[index]);
+  const span = Math.min(...Array.from({ length: n }, (_, i) => gradient[i * n + i] / M[i * n + i]));
   const { vectors } = lowestOfPencil(arena, [K, M], n, { count: n, span });
   const mixed = (table: Float64Array) => {
     const out = arena.copy(table);
@@ -52,7 +55,7 @@ function modesOf(transform: Transform, branch: Branch, axis: number, form: Form)
   return { from, n, mixing: arena.copy(vectors).byteOffset, values: mixed(values), slopes: mixed(slopes) };
 }
 
-/** `reaction` must be positive. */
+/** `reaction` should be positive, unless the blocks are the whole of the form. */
 export function blockPreconditioner(transform: Transform, gradients: Form, reaction: Float64Array): Preconditioner {
   const { arena, root, axes } = transform;
   const { kernel } = arena;
@@ -94,7 +97,8 @@ export function blockPreconditioner(transform: Transform, gradients: Form, react
     const { n = 0, address = 0 } = blocks.get(offset) ?? {};
     return [base + address, n];
   });
-  for (const { n, address } of blocks.values()) kernel.factor(base + address, n, -Infinity, 0);
+  const work = arena.array(FACTOR_ROWS * axes[axes.length - 1].widest).byteOffset;
+  for (const { n, address } of blocks.values()) kernel.factorSigned(base + address, n, work);
 
   const spare = arena.array(mixings.length > 0 ? root.size : 0);
   const mix = (vector: Float64Array, isBack: boolean) => {
@@ -136,7 +140,7 @@ export function wholePreconditioner(transform: Transform, gradients: Form, react
   const { kernel } = arena;
   const n = root.size;
   const L = matrixOf(transform, placed(arena, [valueTerm(reaction), ...gradients])).byteOffset;
-  kernel.factor(L, n, -Infinity, 0);
+  kernel.factorSigned(L, n, arena.array(FACTOR_ROWS * n).byteOffset);
   transform.work += n ** 3 / 6;
   return (vector) => {
     kernel.forward(L, n, vector.byteOffset, 1);

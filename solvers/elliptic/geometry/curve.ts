@@ -20,12 +20,44 @@ export const SAMPLES = 1024;
 const OFFSET = 0.381966;
 export const SAMPLED = tabulate(SAMPLES, (j) => (TURN * (j + OFFSET)) / SAMPLES);
 
-export function formulaCurve(position: Formula[], parameter: string): Curve {
-  const formulas = [...position, ...position.map((formula) => formula.derivative(parameter))];
-  const evaluators = formulas.map((formula) => formula.compile([parameter]));
+const [OFFSET_COSINES, OFFSET_SINES] = [Math.cos, Math.sin].map((f) => tabulate(SAMPLES / 2, (m) => f(m * SAMPLED[0])));
+
+/** The values of a formula on [0, 2 pi] and its slopes, at any parameters. */
+function periodic(formula: Formula, parameter: string): (parameters: Float64Array) => Float64Array[] {
+  const [value, slope] = [formula, formula.derivative(parameter)].map((each) => each.compile([parameter]));
   return (parameters) => {
     const within = parameters.map((t) => (t >= 0 && t <= TURN ? t : reduced(t)));
-    const [x, y, dx, dy] = evaluators.map((evaluator) => evaluator.sample([within]));
+    const slopes = slope.sample([within]);
+    // A formula such as acos(cos(s)) has the slope 0 / 0 here and there.
+    for (let j = 0; j < slopes.length; j++) {
+      if (Number.isNaN(slopes[j]))
+        slopes[j] = (slope.at(reduced(within[j] - 1e-6)) + slope.at(reduced(within[j] + 1e-6))) / 2;
+    }
+    return [value.sample([within]), slopes];
+  };
+}
+
+export function polarCurve(radius: Formula, parameter: string): Curve {
+  const sample = periodic(radius, parameter);
+  return (angles) => {
+    const [R, slopes] = sample(angles);
+    const [x, y, dx, dy] = [R, R.slice(), slopes, slopes.slice()];
+    for (let j = 0; j < angles.length; j++) {
+      const cos = Math.cos(angles[j]);
+      const sin = Math.sin(angles[j]);
+      x[j] *= cos;
+      y[j] *= sin;
+      dx[j] = dx[j] * cos - y[j];
+      dy[j] = dy[j] * sin + x[j];
+    }
+    return { x, y, dx, dy };
+  };
+}
+
+export function formulaCurve(position: Formula[], parameter: string): Curve {
+  const samplers = position.map((formula) => periodic(formula, parameter));
+  return (parameters) => {
+    const [[x, dx], [y, dy]] = samplers.map((sample) => sample(parameters));
     return { x, y, dx, dy };
   };
 }
@@ -58,7 +90,7 @@ export function seriesOf(values: Float64Array): Float64Array {
   const norm = (2 * Math.sqrt(Math.PI)) / SAMPLES;
   series[0] = (spectrum[0] * Math.sqrt(TURN)) / SAMPLES;
   for (let m = 1; m < SAMPLES / 2; m++) {
-    const [cos, sin] = [Math.cos(m * SAMPLED[0]), Math.sin(m * SAMPLED[0])];
+    const [cos, sin] = [OFFSET_COSINES[m], OFFSET_SINES[m]];
     series[2 * m - 1] = norm * (spectrum[2 * m] * cos + spectrum[2 * m + 1] * sin);
     series[2 * m] = norm * (spectrum[2 * m] * sin - spectrum[2 * m + 1] * cos);
   }

@@ -94,19 +94,22 @@ function inRound(chart: Chart, dimensions: number): Locate {
   };
 }
 
-export function locateProbes(problem: Problem, chart: Chart, probes: number[][]): number[][] {
+/** The function gives undefined for a point outside the domain. */
+export function locator(problem: Problem, chart: Chart): Locate {
   const { domain } = problem;
+  if (domain.kind === "product") return inProduct(problem);
+  return domain.shape.kind === "half_disk"
+    ? inHalfDisk(domain.shape.radius)
+    : inRound(chart, domain.coordinates.length);
+}
+
+export function locateProbes(problem: Problem, chart: Chart, probes: number[][]): number[][] {
   if (probes.length === 0) return [];
-  const locate =
-    domain.kind === "product"
-      ? inProduct(problem)
-      : domain.shape.kind === "half_disk"
-        ? inHalfDisk(domain.shape.radius)
-        : inRound(chart, domain.coordinates.length);
+  const locate = locator(problem, chart);
   return probes.map((probe, index) => {
     const at = locate(probe);
     if (at) return at;
-    const where = domain.kind === "region" ? "region" : "domain";
+    const where = problem.domain.kind === "region" ? "region" : "domain";
     throw new SolveError("probe-outside", `Probe ${index}, at ${place(problem, probe)}, lies outside the ${where}.`);
   });
 }

@@ -1,9 +1,10 @@
 /**
  * A smooth closed curve through measured points, as a Fourier series. Points at even steps of some smooth parameter
  * are best joined by their trigonometric interpolant (Wang, Wen and Yao, J. Sci. Comput. 2023). Points at uneven steps
- * would make that ripple, and are joined by local polynomials in the arc length. The smoother of the two is taken.
+ * would make that ripple, and are joined by local polynomials in the arc length. The smoother of the two is taken,
+ * without the orders that hold only the rounding of the points.
  */
-import { largestMagnitude, tabulate } from "../../numerics/arrays";
+import { tabulate } from "../../numerics/arrays";
 import { legendreRule } from "../../numerics/orthogonal";
 import { lowerBound } from "../../numerics/roots";
 import { fourierFunctions, TURN, upTo } from "../basis/factors";
@@ -73,12 +74,28 @@ export function distinctPoints(x: Float64Array, y: Float64Array): Float64Array[]
   return [x.filter(isNew), y.filter(isNew)];
 }
 
-export function outlineSeries(points: Float64Array[]): Float64Array[] {
-  const n = points[0].length;
-  const uneven = byArcLength(points);
-  if (n >= SAMPLES - 1) return uneven;
-  const even = trigonometric(points);
-  const ripple = (series: Float64Array[]) =>
-    Math.max(...series.map((each) => largestMagnitude(each.subarray(Math.max(3, Math.floor(0.75 * n))))));
-  return ripple(even) <= ripple(uneven) ? even : uneven;
+/** The root mean square displacement that a range of orders makes. */
+const displacement = (series: Float64Array[], from: number, to = Infinity) =>
+  Math.hypot(...series.flatMap((each) => [...each.subarray(2 * Math.ceil(from) - 1, 2 * Math.ceil(to) - 1)])) /
+  Math.sqrt(TURN);
+
+/** Noise is taken out only if it is below this share of the curve's size. */
+const MOST_NOISE = 3e-4;
+
+/** `doubt` is how far the true curve may be from this one, to judge by its highest orders. */
+export function outlineSeries(points: Float64Array[]): { series: Float64Array[]; doubt: number } {
+  const n = Math.min(points[0].length, SAMPLES - 1);
+  const candidates = [...(n < SAMPLES - 1 ? [trigonometric(points)] : []), byArcLength(points)];
+  const ripple = (series: Float64Array[]) => displacement(series, Math.max(2, 0.375 * n));
+  const series = candidates.reduce((best, each) => (ripple(each) < ripple(best) ? each : best));
+  // Rounded or noisy points leave a flat spectrum, of which the top quarter holds half the displacement.
+  const noise = 2.5 * ripple(series);
+  const isFlat = n >= 32 && displacement(series, 0.25 * n, 0.375 * n) < 1.5 * ripple(series);
+  const isNoise = isFlat && noise <= MOST_NOISE * displacement(series, 1);
+  const decay = Math.min(1, ripple(series) / displacement(series, Math.max(1, 0.25 * n)));
+  const doubt = isNoise ? noise : ripple(series) * decay || 0;
+  const isEnough = (k: number) =>
+    isNoise ? k > 0 && displacement(series, k + 1) <= noise : k >= n / 2 && displacement(series, k + 1) <= doubt / 20;
+  const order = upTo(SAMPLES).find(isEnough) ?? SAMPLES;
+  return { series: series.map((each) => each.slice(0, 2 * order + 1)), doubt };
 }

@@ -73,11 +73,8 @@ const divided = (values: Float64Array, by: Float64Array) => values.map((value, q
 function leastStretch(map: Expansion): number {
   const dimensions = map.coordinates.length;
   const isSimple = map.order <= 8 && map.inner < 0;
-  const nodes = checkingGrid(dimensions, isSimple ? 1 : 2).map((axis, a) => {
-    // The determinant of a simple map varies slowly along a radius.
-    const isThinned = isSimple && a === dimensions - 1;
-    return isThinned ? axis.filter((_, i) => (axis.length - 1 - i) % 4 === 0) : axis;
-  });
+  // The determinant of a map of low order varies slowly.
+  const nodes = checkingGrid(dimensions, !isSimple ? 2 : dimensions === 2 && map.order <= 4 ? 0.25 : 1);
   const { determinant } = cofactorsOf(chartOf(map, 0).sample(nodes, true).jacobian ?? []);
   for (const step of stepLengths(nodes)) for (let q = 0; q < step.length; q++) determinant[q] /= step[q];
   const mean = total(determinant) / determinant.length;
@@ -203,8 +200,8 @@ function smoothed(map: Expansion, order: number): Expansion {
 /** A map that shrinks some part more than this is as good as folded. */
 const LEAST_STRETCH = 1e-4;
 
-/** Undefined if every map that was tried folds. With `onlyHarmonic`, only the first is tried. */
-export function polynomialChart(region: Region, onlyHarmonic: boolean): Chart | undefined {
+/** Undefined if every map that was tried folds. With `isQuick`, only the first two are tried. */
+export function polynomialChart(region: Region, isQuick: boolean): Chart | undefined {
   const { width, ...whole } = harmonicExtension(region);
   const isPlane = whole.coordinates.length === 2;
   const roundings = upTo(isPlane ? 3 : 1).map((k) => (isPlane ? 96 : 16) >> k);
@@ -216,7 +213,7 @@ export function polynomialChart(region: Region, onlyHarmonic: boolean): Chart | 
         const isExact = boundary === whole && order < (isPlane ? 256 : SURFACE_ORDER - 4);
         return chartOf(map, (region.rim?.blur ?? 1e-14) + (isExact ? 0 : misfit(map, region) / width));
       }
-      if (onlyHarmonic) return undefined;
+      if (isQuick && inner > 0) return undefined;
     }
   }
   return undefined;

@@ -1,14 +1,14 @@
 /** The regions of the language, checked for a sound boundary. */
 import type { Formula } from "../../formula";
-import { linspace, sortedUnique } from "../../numerics/arrays";
+import { largestMagnitude, linspace, sortedUnique } from "../../numerics/arrays";
 import { findBreakpoints } from "../../numerics/features";
 import { inUnit, type Problem, type Shape } from "../../problem";
 import { SolveError } from "../../result";
-import { evenRule, TURN } from "../basis/factors";
+import { evenRule, TURN, upTo } from "../basis/factors";
 import { pointAt, type Nodes } from "../basis/tree";
 import { anyFormula, cofactorsOf, formulaChart, place, positionAt, rangeOf, sidesOf, unitBall } from "./chart";
 import { roundVariables, type Chart } from "./chart";
-import { coneChart, findCorners, findCrossing, formulaCurve, lastOrder, SAMPLED, SAMPLES } from "./curve";
+import { coneChart, findCorners, findCrossing, formulaCurve, lastOrder, polarCurve, SAMPLED, SAMPLES } from "./curve";
 import { seriesCurve, seriesOf, signedArea, starCentre, windingNumber, type Curve, type CurvePoints } from "./curve";
 import { distinctPoints, outlineSeries } from "./outline";
 
@@ -34,6 +34,8 @@ export interface Region {
   rim?: Rim;
   /** Set in 3D when the shape's formula changes branch or has a cusp. */
   hasEdges?: boolean;
+  /** For an outline: the distance to which its points fix the curve between them. */
+  doubt?: number;
 }
 
 /** Lengths below this share of the region's size count as zero. */
@@ -49,7 +51,11 @@ export function switchesOf(formulas: readonly Formula[]): Formula[] {
     .map((part) => (part.operation.startsWith("less") ? part : part.operands[0].apply("less", part.operands[1] ?? 0)));
 }
 
-const magnitudeOf = ({ x, y }: CurvePoints) => Math.max(...[...rangeOf(x), ...rangeOf(y)].map(Math.abs));
+/** The parts at which a formula's value can jump. */
+export const jumpsOf = (formula: Formula): Formula[] =>
+  formula.parts().filter(({ operation }) => ["less", "lessOrEqual", "equal", "sign"].includes(operation));
+
+const magnitudeOf = ({ x, y }: CurvePoints) => Math.max(largestMagnitude(x), largestMagnitude(y));
 
 function requireUnbroken(problem: Problem, curve: Curve, points: CurvePoints, breaks: number[]): void {
   const gap = VANISHING * Math.max(...sidesOf([points.x, points.y])) + 1e-14 * magnitudeOf(points);
@@ -105,7 +111,10 @@ function rimOf(
   }
   const known = order < SAMPLES / 4 && joints.length === 0 ? [] : [0, ...joints];
   const corners = findCorners(curve, points).map((corner) => {
-    const exact = [0, ...joints].find((t) => Math.abs(t - corner.at) < 1e-6);
+    // A blurred corner that is this near a simple fraction of a turn is surely on it.
+    const fractions =
+      corner.width > 1e-12 ? upTo(48).map((k) => (Math.round((corner.at * (k + 1)) / TURN) * TURN) / (k + 1)) : [];
+    const exact = [0, ...joints, ...fractions].find((t) => Math.abs(t - corner.at) < 1e-6);
     return exact === undefined ? corner : { at: exact, width: 0 };
   });
   const all = sortedUnique([...known, ...corners.map(({ at }) => at)]);
@@ -114,9 +123,11 @@ function rimOf(
   return { curve, points, series, breaks, corners: corners.map(({ at }) => at), blur };
 }
 
-function formulaRim(problem: Problem, position: Formula[], parameter: string, isStar = false): Rim {
-  const joints = switchesOf(position).length > 0 ? findBreakpoints(position, parameter, SAMPLED) : [];
-  return rimOf(problem, formulaCurve(position, parameter), { joints, isStar });
+/** With one formula, that is the radius. */
+function formulaRim(problem: Problem, formulas: Formula[], parameter: string, isStar = formulas.length === 1): Rim {
+  const joints = switchesOf(formulas).length > 0 ? findBreakpoints(formulas, parameter, SAMPLED) : [];
+  const curve = formulas.length === 1 ? polarCurve(formulas[0], parameter) : formulaCurve(formulas, parameter);
+  return rimOf(problem, curve, { joints, isStar });
 }
 
 /** The least value on a grid, followed downhill on ever smaller grids around it. NaN counts as least. */
@@ -216,8 +227,8 @@ function outlineRegion(problem: Problem, x: Float64Array, y: Float64Array, file:
     const advice = "The points must be in their order along it.";
     throw new SolveError("self-crossing", `The outline crosses itself near ${place(problem, crossing)}. ${advice}`);
   }
-  const series = outlineSeries(points);
-  return curveRegion(rimOf(problem, seriesCurve(series), {}, series));
+  const { series, doubt } = outlineSeries(points);
+  return { ...curveRegion(rimOf(problem, seriesCurve(series), {}, series)), doubt };
 }
 
 function checkedRegion(problem: Problem, shape: Shape): Region {
@@ -231,8 +242,7 @@ function checkedRegion(problem: Problem, shape: Shape): Region {
       const position = ball.map((each) => each.times(shape.radius));
       return { rays: () => formulaChart(position), hasEdges: changesBranch(position) };
     }
-    const position = ball.map((each) => each.substitute({ "@r": 1 }).times(shape.radius));
-    const rim = formulaRim(problem, position, "@angle", true);
+    const rim = formulaRim(problem, [shape.radius], "@angle");
     return { rim, rays: () => coneChart(rim.curve, [0, 0], rim.blur) };
   }
   if (shape.kind === "mapped") {

@@ -9,26 +9,35 @@ import { OutOfReach } from "../../result";
 import { ballSpace } from "../basis/round";
 import { polynomialChart } from "../geometry/polynomial-map";
 import { regionOf } from "../geometry/region";
-import { operatorOf } from "../operator";
+import { coefficientsOf, operatorOf, type Operator } from "../operator";
 import { solverOf } from "../solve";
 import { dimensionsOf, marginFor, roundWaves, type EllipticTask, type Scheme } from "./scheme";
 import { cornerWarning, harmonicAxes, hasSeams, KINK, roundSeams } from "./seams";
 
+/** A root or a logarithm of the coordinates is most often one of the distance from the centre. */
+const mayHaveCusp = (operator: Operator) =>
+  coefficientsOf(operator)
+    .flatMap((formula) => formula.parts())
+    .some(
+      ({ operation, operands }) =>
+        ["sqrt", "log"].includes(operation) || (operation === "pow" && !Number.isInteger(operands[1].value)),
+    );
+
 export function ballScheme(problem: Problem, task: EllipticTask<{ degree?: number }>): Scheme {
   const [operator, region, dimensions] = [operatorOf(problem), regionOf(problem), dimensionsOf(problem)];
   const corner = cornerWarning(problem, region);
-  // Along rays a basis can follow corners and jumps, and needs no untangled map.
-  const isImpatient = task.method === undefined && region.rays() !== undefined;
+  // Along rays a basis can follow corners and jumps, and needs no smooth map.
+  const canPassOn = task.method === undefined && region.rays() !== undefined;
   const passOn = () => new OutOfReach("not-smooth", "ball_galerkin needs a smooth problem and a smooth map.");
-  if (isImpatient && (corner || region.rim?.breaks.length)) throw passOn();
-  const chart = region.smooth ?? polynomialChart(region, isImpatient);
-  if (!chart && isImpatient) throw passOn();
+  if (canPassOn && corner) throw passOn();
+  const chart = region.smooth ?? polynomialChart(region, canPassOn);
+  if (!chart && canPassOn) throw passOn();
   if (!chart) {
     const advice = region.rays() ? "Try method = fourier_legendre" : "Write a map yourself, with mapped(X, Y)";
     throw new OutOfReach("folded-map", `Every map that was built from this boundary folds. ${advice}.`);
   }
   const isKinked = hasSeams(roundSeams(operator, chart));
-  if (isImpatient && isKinked) throw passOn();
+  if (canPassOn && isKinked) throw passOn();
   const margin = marginFor(operator, chart);
   return {
     operator,
@@ -42,7 +51,7 @@ export function ballScheme(problem: Problem, task: EllipticTask<{ degree?: numbe
     series: region.rim?.series,
     warning: corner ?? (isKinked ? KINK : undefined),
     isErratic: corner !== undefined || isKinked,
-    isImpatient,
+    isImpatient: canPassOn && (!region.smooth || mayHaveCusp(operator)),
   };
 }
 

@@ -4,26 +4,35 @@
  * takes a Fourier series. A half disk, or a star-shaped region, is a rectangle in (angle, r) with one side drawn
  * together at the centre.
  */
+import type { Formula } from "../../formula";
+import { linspace } from "../../numerics/arrays";
 import { findBreakpoints, findFeatures } from "../../numerics/features";
 import { axesOf, type Axis, type Problem } from "../../problem";
+import { OutOfReach } from "../../result";
 import { FREE, fourier, piecewise, productSpace, TURN, upTo, type Pieces } from "../basis/factors";
 import { linearFunction } from "../basis/round";
 import { emptyTree, productTree, type Space, type Tree } from "../basis/tree";
 import { anyFormula, identityChart } from "../geometry/chart";
 import { isHalfDisk } from "../geometry/raster";
-import { regionOf, switchesOf } from "../geometry/region";
+import { signedArea } from "../geometry/curve";
+import { jumpsOf, regionOf, switchesOf, type Rim } from "../geometry/region";
 import { coefficientsOf, endsOf, operatorOf, rimOf, type Operator } from "../operator";
 import { solverOf } from "../solve";
+import { expectedStates } from "../weyl";
 import { rayChart } from "./fourier-legendre";
 import { dimensionsOf, marginFor, roundWaves, type EllipticTask, type ReferenceAxis, type Scheme } from "./scheme";
 import { cornerWarning, KINK, merged, MOST_BREAKS, roundSeams } from "./seams";
 
 type Request = EllipticTask<{ degree?: number[] }>;
 
-/** On a single interval, pieces shrink by this ratio toward each end and feature, this many times. Empirical. */
+/** Pieces shrink by this ratio toward a place where the solution may be singular. Empirical, as are the counts. */
 const GRADING = 0.15;
+/** On a single interval: the most steps toward one place, the most places, and the most steps in all. */
 const GRADES = 9;
 const MOST_GRADED = 6;
+const ALL_GRADES = 54;
+/** In the plane, toward a jump of the boundary value or a corner that points inward. */
+const PLANE_GRADES = 3;
 
 const referenceAxis = ({ edges, ends }: Pieces, size: number, isFourier = false): ReferenceAxis => ({
   edges,
@@ -32,14 +41,13 @@ const referenceAxis = ({ edges, ends }: Pieces, size: number, isFourier = false)
   walls: [edges[0], edges[edges.length - 1]].filter((_, side) => ends?.[side] === "wall"),
 });
 
-/** Edges that crowd toward each of the given ones, to resolve layers, peaks and singularities of any width. */
-function graded(edges: number[]): number[] {
-  const grades = Math.min(GRADES, Math.floor((GRADES * MOST_GRADED) / 2 / (edges.length - 1)));
+/** Adds edges that crowd toward the chosen ones, to resolve layers, peaks and singularities of any width. */
+function graded(edges: number[], grades: number, isChosen: (edge: number) => boolean = () => true): number[] {
   return edges.flatMap((to, index) => {
     if (index === 0) return [to];
     const from = edges[index - 1];
     const steps = upTo(grades).map((k) => (to - from) * GRADING ** (k + 1));
-    const usable = (end: number) => steps.filter((step) => step > 1e-10 * Math.abs(end));
+    const usable = (end: number) => (isChosen(end) ? steps.filter((step) => step > 1e-10 * Math.abs(end)) : []);
     return [
       ...usable(from)
         .map((step) => from + step)
@@ -49,6 +57,8 @@ function graded(edges: number[]): number[] {
     ];
   });
 }
+
+const mayJump = (formula: Formula | undefined) => formula !== undefined && jumpsOf(formula).length > 0;
 
 /** The pieces of an axis, and whether it has more seams than they follow. */
 function piecesOf(operator: Operator, axis: Axis): Pieces & { isCrowded: boolean } {
@@ -65,11 +75,16 @@ function piecesOf(operator: Operator, axis: Axis): Pieces & { isCrowded: boolean
   const breaks = probes ? inside(findBreakpoints(own, name, probes)) : [];
   const isCrowded = breaks.length > MOST_BREAKS;
   if (isCrowded) return { edges: [from, to], ends, isCrowded };
-  if (!isAlone) return { edges: [from, ...breaks, to], ends, isCrowded };
+  if (!isAlone) {
+    const isSingular =
+      dimensionsOf(problem) === 2 && mayJump(boundary) && breaks.length < 3 && (ends ?? breaks).length > 0;
+    return { edges: graded([from, ...breaks, to], isSingular ? PLANE_GRADES : 0), ends, isCrowded };
+  }
   const apart = landmarks.filter((at) => breaks.every((other) => Math.abs(at - other) > 1e-9 * (to - from)));
   const features = inside([...breaks, ...(apart.length < MOST_GRADED ? apart : [])]);
   const edges = [from, ...features, to];
-  return { edges: ends || features.length > 0 ? graded(edges) : edges, ends, isCrowded };
+  const grades = Math.min(GRADES, Math.floor(ALL_GRADES / 2 / (features.length + 1)));
+  return { edges: graded(edges, ends || features.length > 0 ? grades : 0), ends, isCrowded };
 }
 
 /** By Weyl's law, how many half waves fit along each side of a box that holds this many states. */
@@ -86,14 +101,22 @@ const settingsFor = (all: Pieces[]) => (degree: number[]) => ({
 });
 
 const mostFor = (all: Pieces[]) =>
-  all.map(({ edges }) => Math.max(16, Math.floor([0, 2000, 400, 80][all.length] / (edges.length - 1))));
+  all.map(({ edges }) => Math.max(28, Math.floor([0, 3000, 400, 80][all.length] / (edges.length - 1))));
 
-function productScheme(operator: Operator, task: Request): Scheme {
+/** Divides each piece that is wider than `widest` evenly. */
+const divided = (edges: number[], widest: number) =>
+  edges.flatMap((to, k) =>
+    k === 0 ? [to] : [...linspace(edges[k - 1], to, 1 + Math.ceil((to - edges[k - 1]) / widest))].slice(1),
+  );
+
+/** `cuts` is the least number of pieces on a single interval. */
+function productScheme(operator: Operator, task: Request, cuts = 1): Scheme {
   const { problem } = operator;
   const axes = axesOf(problem);
   const chart = identityChart(anyFormula(problem), problem.domain.coordinates);
   const all = axes.map((axis) => piecesOf(operator, axis));
   const isFourier = all.map(({ edges, ends }) => !ends && edges.length === 2);
+  if (cuts > 1 && !isFourier[0]) all[0].edges = divided(all[0].edges, (axes[0].to - axes[0].from) / cuts);
   const isCrooked = switchesOf(coefficientsOf(operator)).some(
     ({ variables }) => variables.length > 1 || !problem.domain.coordinates.includes(variables[0]),
   );
@@ -110,7 +133,7 @@ function productScheme(operator: Operator, task: Request): Scheme {
     axes: all.map((pieces, a) => referenceAxis(pieces, a, isFourier[a])),
     start: (states) =>
       halfWaves(isUniform ? sides : axes.map(({ from, to }) => to - from), states).map((waves, a) =>
-        Math.ceil(isFourier[a] ? 3 + 0.7 * waves : 5 + 1.6 * waves),
+        Math.ceil(isFourier[a] ? 3 + 0.7 * waves : 5 + (1.6 * waves) / cuts),
       ),
     most: mostFor(all),
     pinned: axes.map((_, a) => task.options.degree?.[a]),
@@ -141,6 +164,13 @@ function withCentre(space: Space, radial: Pieces): Space {
   };
 }
 
+function inwardCorners({ corners, curve, points }: Rim): number[] {
+  return corners.filter((at) => {
+    const { dx, dy } = curve(Float64Array.of(at - 1e-5, at + 1e-5));
+    return (dx[0] * dy[1] - dy[0] * dx[1]) * signedArea(points) < 0;
+  });
+}
+
 function sectorScheme(operator: Operator, task: Request): Scheme {
   const { problem } = operator;
   const region = regionOf(problem);
@@ -148,12 +178,25 @@ function sectorScheme(operator: Operator, task: Request): Scheme {
   const { breaks, isCrooked } = roundSeams(operator, chart);
   const rim = rimOf(operator);
   const joints = merged([...breaks[0], ...(region.rim?.breaks ?? [])], 1e-7);
+  if (task.method === undefined && joints.length === 0 && !isHalfDisk(problem)) {
+    throw new OutOfReach("smooth", "A Fourier series in the angle does better on a smooth boundary.");
+  }
   const [first = 0] = joints;
-  const around: Pieces = isHalfDisk(problem)
-    ? { edges: [0, ...joints.filter((at) => at > 0), Math.PI], ends: [rim, rim] }
-    : { edges: [first, ...joints.slice(1), first + TURN] };
+  const singular = [...(region.rim ? inwardCorners(region.rim) : []), ...(mayJump(operator.boundary) ? breaks[0] : [])];
+  const grades = singular.length > 0 && singular.length <= 4 ? PLANE_GRADES : 0;
+  const isSingular = (angle: number) => singular.some((at) => Math.abs(Math.sin((at - angle) / 2)) < 1e-6);
+  const edges = isHalfDisk(problem)
+    ? [0, ...joints.filter((at) => at > 0), Math.PI]
+    : [first, ...joints.slice(1), first + TURN];
+  const around: Pieces = {
+    edges: graded(edges, grades, isSingular),
+    ends: isHalfDisk(problem) ? [rim, rim] : undefined,
+  };
   const isCentreOnWall = around.ends !== undefined && rim === "wall";
-  const radial: Pieces = { edges: [0, ...breaks[1], 1], ends: [isCentreOnWall ? "wall" : "zero", rim] };
+  const radial: Pieces = {
+    edges: graded([0, ...breaks[1], 1], grades, (r) => r === 1),
+    ends: [isCentreOnWall ? "wall" : "zero", rim],
+  };
   const margin = marginFor(operator, chart);
   const widest = Math.max(...around.edges.slice(1).map((edge, k) => edge - around.edges[k]));
   return {
@@ -164,7 +207,7 @@ function sectorScheme(operator: Operator, task: Request): Scheme {
       const waves = roundWaves(2, around.ends ? 2 * states : states);
       return [Math.ceil(4 + 0.5 * widest * (waves + 1)), Math.ceil(5 + 0.6 * waves)];
     },
-    most: [mostFor([around, radial])[0], 100],
+    most: mostFor([around, radial]).map((most, a) => (a === 0 ? most : Math.min(most, 100))),
     pinned: [0, 1].map((a) => task.options.degree?.[a]),
     space(sizes) {
       const factors = [around, radial].map((pieces, a) => piecewise(pieces, sizes[a], margin));
@@ -187,7 +230,16 @@ function sectorScheme(operator: Operator, task: Request): Scheme {
   };
 }
 
-export const tensorScheme = (problem: Problem, task: Request): Scheme =>
-  (problem.domain.kind === "product" ? productScheme : sectorScheme)(operatorOf(problem), task);
+/** Half waves on each piece of a single interval: a higher degree would be wasted on its small pieces. */
+const WAVES_PER_PIECE = 6;
+
+export function tensorScheme(problem: Problem, task: Request): Scheme {
+  const operator = operatorOf(problem);
+  if (problem.domain.kind === "region") return sectorScheme(operator, task);
+  const scheme = productScheme(operator, task);
+  if (dimensionsOf(problem) > 1 || task.options.degree) return scheme;
+  const cuts = Math.ceil(Math.min(expectedStates(scheme, task), 600) / WAVES_PER_PIECE);
+  return cuts > 1 ? productScheme(operator, task, cuts) : scheme;
+}
 
 export const solveOnTensor = solverOf(tensorScheme);

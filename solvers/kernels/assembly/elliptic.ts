@@ -17,6 +17,20 @@ export function pointwise(out: usize, a: usize, b: usize, n: i32, add: bool): vo
   if (n & 1) set(out, n - 1, (add ? get(out, n - 1) : 0) + get(a, n - 1) * get(b, n - 1));
 }
 
+/** Replaces each row in the first half by its sum with its mirror image, and the image by their difference. */
+export function butterfly(x: usize, rows: i32, n: i32): void {
+  for (let i = 0; 2 * i < rows; i++) {
+    const first = at(x, i * n);
+    const second = at(x, (rows - 1 - i) * n);
+    for (let j = 0; j < n; j++) {
+      const a = get(first, j);
+      const b = get(second, j);
+      set(first, j, a + b);
+      set(second, j, a - b);
+    }
+  }
+}
+
 /** out += A diag(weights) B, where A has `rows` rows of n. B is strided as for `multiply`; `work` holds rows n. */
 // prettier-ignore
 export function addWeighted(
@@ -55,6 +69,28 @@ export function factor(a: usize, n: i32, negative: f64, least: f64): bool {
     }
   }
   return true;
+}
+
+/** As `factor`, but A = L S L^T with signs S, for a matrix that may be indefinite. `work` holds (PANEL + 1) n. */
+export function factorSigned(a: usize, n: i32, work: usize): void {
+  const signs = at(work, PANEL * n);
+  for (let from = 0; from < n; from += PANEL) {
+    const to = min(n, from + PANEL);
+    const panel = at(a, from * n);
+    for (let i = from; i < to; i++) pointwise(at(work, (i - from) * n), at(a, i * n), signs, from, false);
+    multiply(n - from, to - from, from, -1, panel, n, 1, work, 1, n, at(panel, from), n, true);
+    for (let i = from; i < n; i++) {
+      const row = at(a, i * n);
+      const width = min(i, to) - from;
+      substitute(a, n, row, from, from + width);
+      memory.copy(work, at(row, from), (<usize>width) << 3);
+      pointwise(at(row, from), work, at(signs, from), width, false);
+      if (i >= to) continue;
+      const pivot = get(row, i) - dot(at(row, from), work, width);
+      set(signs, i, pivot < 0 ? -1 : 1);
+      set(row, i, pivot !== 0 ? sqrt(abs(pivot)) : 1e50);
+    }
+  }
 }
 
 /** Replaces each of the rows x by L^-1 x. */
