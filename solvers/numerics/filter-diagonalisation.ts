@@ -8,7 +8,7 @@
  *   U_p(a, b) = [a D_p(a) - b D_p(b)] / (a - b),   D_p(a) = sum_{s<N} a^s [y(s + p) - y(s + N + p)]
  *   U_p(a, a) = sum_{s<N} a^s [(s + 1) y(s + p) + (N - 1 - s) y(s + N + p)]
  */
-import { largestMagnitude, tabulate } from "./arrays";
+import { dot, largestMagnitude, stacked, tabulate } from "./arrays";
 import { complexEigenpairs } from "./complex-eigen";
 import {
   complexMatrix,
@@ -20,7 +20,7 @@ import {
   transposed,
   type ComplexMatrix,
 } from "./complex-matrix";
-import { argument, complex, distance, magnitude, polar, power, times, type Complex } from "./complex-number";
+import { argument, complex, distance, magnitude, polar, power, scaled, times, type Complex } from "./complex-number";
 
 /** Row t holds y_ab(t) in column a * L + b, for L start vectors. It must be symmetric in a and b. */
 export type Signal = ComplexMatrix;
@@ -108,53 +108,80 @@ function propagatorMatrix(sums: ComplexMatrix, p: number, vectors: number, perio
   });
 }
 
-const asRow = (data: Float64Array): ComplexMatrix => ({ rows: 1, columns: data.length / 2, data });
-const rowTimes = (row: Float64Array, matrix: ComplexMatrix) => product(asRow(row), matrix).data;
-const bilinear = (a: Float64Array, b: Float64Array) => entry(product(asRow(a), transposed(asRow(b))), 0, 0);
-const multiple = (factor: Complex, row: Float64Array) => rowTimes(Float64Array.of(factor.re, factor.im), asRow(row));
-const difference = (a: Float64Array, b: Float64Array) => a.map((value, index) => value - b[index]);
+const rowOf = ({ columns, data }: ComplexMatrix, row: number) => data.subarray(2 * row * columns, 2 * (row + 1) * columns);
 
-/** Solves U_1 B = u U_0 B on the range of U_0, with B^T U_0 B = 1 and degenerate vectors orthogonal. */
-function solvePencil(u0: ComplexMatrix, u1: ComplexMatrix, threshold: number, period: number) {
+function bilinear(x: Float64Array, y: Float64Array): Complex {
+  let [re, im] = [0, 0];
+  for (let i = 0; i < x.length; i += 2) {
+    re += x[i] * y[i] - x[i + 1] * y[i + 1];
+    im += x[i] * y[i + 1] + x[i + 1] * y[i];
+  }
+  return { re, im };
+}
+
+/** y -= factor * x */
+function subtract(y: Float64Array, { re, im }: Complex, x: Float64Array): void {
+  for (let i = 0; i < x.length; i += 2) {
+    y[i] -= re * x[i] - im * x[i + 1];
+    y[i + 1] -= re * x[i + 1] + im * x[i];
+  }
+}
+
+/** Makes the rows B of `vectors` obey B^T S B = 1, and those of equal u orthogonal in the same product. */
+function orthonormalise(vectors: ComplexMatrix, overlap: ComplexMatrix, areTwins: (j: number, k: number) => boolean): void {
+  const duals = product(vectors, overlap);
+  for (let k = 0; k < vectors.rows; k++) {
+    for (let j = 0; j < k; j++) {
+      if (!areTwins(j, k)) continue;
+      const share = bilinear(rowOf(duals, j), rowOf(vectors, k));
+      for (const matrix of [vectors, duals]) subtract(rowOf(matrix, k), share, rowOf(matrix, j));
+    }
+    const factor = scaled(power(bilinear(rowOf(duals, k), rowOf(vectors, k)), -0.5), -1);
+    for (const row of [rowOf(vectors, k), rowOf(duals, k)]) {
+      const before = row.slice();
+      subtract(row.fill(0), factor, before);
+    }
+  }
+}
+
+/** Solves U_1 B = u U_0 B on the range of U_0, for the wanted u. The B are the rows of `coefficients`. */
+function solvePencil([u0, u1]: ComplexMatrix[], threshold: number, period: number, isWanted: (u: Complex) => boolean) {
   const { basis, lengths } = rowBasis(u0, threshold);
   const left = conjugated(basis);
-  left.data = left.data.map((value, index) => value / Math.sqrt(lengths[Math.floor(index / (2 * basis.columns))]));
+  left.data.forEach((value, index) => (left.data[index] = value / Math.sqrt(lengths[Math.floor(index / (2 * basis.columns))])));
   const right = transposed(left);
   const [overlap, step] = [u0, u1].map((matrix) => product(product(left, matrix), right));
   const reduced = solveLinear(overlap, step).solution;
-  const pairs: { u: Complex; vector: Float64Array; dual: Float64Array }[] = [];
-  for (const { value: u, vector: start } of reduced ? complexEigenpairs(reduced, true) : []) {
-    let vector = start;
-    for (const twin of pairs.filter((other) => period * distance(other.u, u) < 1e-6)) {
-      vector = difference(vector, multiple(bilinear(twin.dual, vector), twin.vector));
-    }
-    const dual = rowTimes(vector, overlap);
-    const factor = power(bilinear(dual, vector), -0.5);
-    if (magnitude(factor) < Infinity) pairs.push({ u, vector: multiple(factor, vector), dual: multiple(factor, dual) });
-  }
-  return pairs.map(({ u, vector }) => ({ u, coefficients: rowTimes(vector, left) }));
+  const pairs = (reduced ? complexEigenpairs(reduced, isWanted) : []).filter(({ vector }) => vector.length > 0);
+  const vectors = { rows: pairs.length, columns: basis.rows, data: stacked(pairs.map(({ vector }) => vector)) };
+  orthonormalise(vectors, overlap, (j, k) => period * distance(pairs[j].value, pairs[k].value) < 1e-6);
+  return { values: pairs.map(({ value }) => value), coefficients: product(vectors, left) };
 }
 
-function modesOfBasis(signal: Signal, first: number, size: number, noise: number): Mode[] {
+/** The modes of a basis of `size` functions whose angles lie within `reach` of its middle. */
+function modesOfBasis(signal: Signal, first: number, size: number, reach: number, noise: number): Mode[] {
   const [period, vectors] = [periodOf(signal), vectorsOf(signal)];
   const sums = fourierSums(signal, first, size);
-  const [u0, u1, u2] = [0, 1, 2].map((p) => propagatorMatrix(sums, p, vectors, period));
+  const matrices = [0, 1, 2].map((p) => propagatorMatrix(sums, p, vectors, period));
   // White noise adds about noise * N^1.5 to an entry, and a line's own rounding follows its peak.
-  const threshold =
-    noise * Math.max(10 * largestMagnitude(signal.data) * period ** 1.5, 100 * largestMagnitude(u0.data));
+  const rounding = Math.max(10 * largestMagnitude(signal.data) * period ** 1.5, 100 * largestMagnitude(matrices[0].data));
+  const middle = (2 * Math.PI * (first + (size - 1) / 2)) / period;
+  const offset = (u: Complex) => argument(times(u, polar(1, -middle)));
+  const { values, coefficients } = solvePencil(matrices, noise * rounding, period, (u) => Math.abs(offset(u)) <= reach);
+
   const projections = complexMatrix(size * vectors, vectors, (row, b) =>
     entry(sums, Math.floor(row / vectors), (row % vectors) * vectors + b),
   );
-  const middle = (2 * Math.PI * (first + (size - 1) / 2)) / period;
-  return solvePencil(u0, u1, threshold, period).map(({ u, coefficients }) => {
-    const [overlaps, amplitudes] = [rowTimes(coefficients, u0), asRow(rowTimes(coefficients, projections))];
-    const misfit = difference(rowTimes(coefficients, u2), multiple(times(u, u), overlaps));
+  const [overlaps, misfits, amplitudes] = [matrices[0], matrices[2], projections].map((matrix) => product(coefficients, matrix));
+  return values.map((u, k) => {
+    subtract(rowOf(misfits, k), times(u, u), rowOf(overlaps, k));
+    const [misfit, overlap] = [misfits, overlaps].map((matrix) => dot(rowOf(matrix, k), rowOf(matrix, k)));
     return {
       u,
-      angle: middle + argument(times(u, polar(1, -middle))),
-      amplitudes: Array.from({ length: vectors }, (_, a) => entry(amplitudes, 0, a)),
-      residual: Math.hypot(...misfit) / Math.hypot(...overlaps),
-      expansion: { first, period, coefficients },
+      angle: middle + offset(u),
+      amplitudes: Array.from({ length: vectors }, (_, a) => entry(amplitudes, k, a)),
+      residual: Math.sqrt(misfit / overlap),
+      expansion: { first, period, coefficients: rowOf(coefficients, k) },
     };
   });
 }
@@ -184,7 +211,7 @@ export function modesInWindow(
   for (let piece = 0; piece < pieces; piece++) {
     const [low, high] = [Math.floor(border(piece) / spacing), Math.ceil(border(piece + 1) / spacing)];
     const size = Math.min(high - low + 1 + 2 * margin, period);
-    const modes = modesOfBasis(signal, Math.round((low + high - size + 1) / 2), size, noise);
+    const modes = modesOfBasis(signal, Math.round((low + high - size + 1) / 2), size, ((high - low) / 2 + 2) * spacing, noise);
     const cut = piece === 0 ? from : seam([...found, ...modes], border(piece), spacing);
     found = [...found.filter(({ angle }) => angle < cut), ...modes.filter(({ angle }) => angle >= cut)];
   }

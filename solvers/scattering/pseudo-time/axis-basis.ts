@@ -16,10 +16,10 @@ import { lowestByInversion, lowestEigenpairs } from "../../numerics/symmetric-ei
 import type { Axis } from "../../problem";
 import { OutOfReach } from "../../result";
 
-export const MOST_POINTS = 700;
+const MOST_POINTS = 700;
 const MOST_NODES = 2400;
-/** The phase, at the cutoff, for each node of the mesh on which the reference is solved. Empirical. */
-const PHASE_PER_NODE = 1.5;
+/** The phase, at the top energy, across one piece of the mesh on which the reference is solved. Empirical. */
+const PHASE_PER_PIECE = 11;
 
 export interface AxisBasis {
   positions: Float64Array;
@@ -73,6 +73,9 @@ function gaussRule(mesh: JoinedMesh, { operator }: LineSurvey) {
 }
 
 export interface BasisRequest {
+  top: number;
+  /** Roughly how far the lowest state lies below the top. */
+  depth: number;
   cutoff: number;
   /** The number of points, if it is pinned. */
   points?: number;
@@ -82,24 +85,29 @@ export interface BasisRequest {
   observed: Formula[];
 }
 
-function referenceStates(line: LineSurvey, box: Range, { cutoff, points, level, observed }: BasisRequest) {
-  const expected = points ?? statesBelow(line, box)(cutoff);
-  const tooLarge = () => {
-    const advice = "Lower the energies that are asked for, or give the domain walls.";
-    const message = `pseudo_time would need over ${MOST_POINTS} points along ${line.operator.axis.name}. ${advice}`;
-    return new OutOfReach("too-large", message);
-  };
-  if (!(expected <= MOST_POINTS)) throw tooLarge();
+const tooManyPoints = (name: string) =>
+  new OutOfReach("too-large", `pseudo_time would need over ${MOST_POINTS} points along ${name}. Ask for lower energies.`);
+
+/** A mesh that is accurate up to the top energy, and has room for the states up to the cutoff. */
+function meshFor(line: LineSurvey, box: Range, states: number, { top, level, observed }: BasisRequest): JoinedMesh {
+  const coarse = partition(line, box, { energy: top, tolerance: 1e-12, phase: PHASE_PER_PIECE, alsoCutAt: observed });
   const planned = BASE_DEGREE + 2 * Math.max(0, level + 1);
-  const edges = partition(line, box, { energy: cutoff, tolerance: 1e-12, phase: PHASE_PER_NODE * planned, alsoCutAt: observed });
-  const pieces = edges.length - 1;
-  const degree = Math.max(planned, Math.ceil((2 * expected + 12) / pieces));
-  if (pieces * degree > MOST_NODES) throw tooLarge();
-  const mesh = new JoinedMesh(line, edges, degree);
-  const wanted = { count: points ?? Math.ceil(1.2 * expected + 8), vectors: true };
-  const span = Math.max(cutoff - line.U.reduce((a, b) => Math.min(a, b)), 0);
-  const reach = (Math.PI * (expected + 1)) ** 2 * line.operator.p.at((box.from + box.to) / 2) / line.operator.w.at((box.from + box.to) / 2) / (box.to - box.from) ** 2;
-  const { values, vectors } = lowestByInversion(mesh.hamiltonian(), mesh.size, wanted, { ceiling: cutoff, span: Math.min(span, reach) || reach });
+  const nodesPerPiece = (2 * states + 12) / (coarse.length - 1);
+  const parts = Math.max(1, Math.floor(nodesPerPiece / planned));
+  const edges = [box.from, ...coarse.slice(1).flatMap((to, e) => [...linspace(coarse[e], to, parts + 1).subarray(1)])];
+  const degree = Math.max(planned, Math.ceil(nodesPerPiece / parts));
+  if ((edges.length - 1) * degree > MOST_NODES) throw tooManyPoints(line.operator.axis.name);
+if(process.env.DBG)console.log(coarse.length,parts,degree,coarse.length>50?coarse.filter((_,i)=>i%5==0).join(' '):'');
+  return new JoinedMesh(line, edges, degree);
+}
+
+function referenceStates(line: LineSurvey, box: Range, request: BasisRequest) {
+  const { top, cutoff, points } = request;
+  const expected = points ?? statesBelow(line, box)(cutoff);
+  if (!(expected <= MOST_POINTS)) throw tooManyPoints(line.operator.axis.name);
+  const mesh = meshFor(line, box, expected, request);
+  const wanted = { count: points ?? Math.ceil(1.1 * expected + 6), vectors: true };
+  const { values, vectors } = lowestByInversion(mesh.hamiltonian(), mesh.size, wanted, { ceiling: top, span: request.depth });
   const count = points ?? Math.max(3, values.filter((value) => value < cutoff).length + 1);
   return { mesh, energies: values.slice(0, count), vectors: vectors.slice(0, count) };
 }
@@ -140,7 +148,7 @@ export function optimisedBasis(whole: Axis, line: LineSurvey, box: Range, reques
 
 /** On a ring the position is no smooth variable, so it gets an even grid and no reference. */
 export function ringBasis(ring: Axis, mass: number, points: number): AxisBasis {
-  if (points > MOST_POINTS) throw new OutOfReach("too-large", `pseudo_time would need over ${MOST_POINTS} points along ${ring.name}.`);
+  if (points > MOST_POINTS) throw tooManyPoints(ring.name);
   const { positions, laplacian, functionsAt } = placeMesh(ring, { mesh: "fourier", points, scale: 1, centre: 0 });
   const spacing = (ring.to - ring.from) / points;
   const fine = tabulate(3 * points, (i) => ring.from + ((i + 0.5) * spacing) / 3);

@@ -8,9 +8,8 @@ import { boundaryOf } from "../../numerics/roots";
 import { lowestEigenpairs } from "../../numerics/symmetric-eigen";
 import { SolveError } from "../../result";
 import { optimisedBasis, ringBasis, statesBelow, type AxisBasis } from "./axis-basis";
-import type { AxisLayout, Plan } from "./layout";
+import { depthOf, type AxisLayout, type Plan } from "./layout";
 import { stepRate, type Damping, type GridOperator } from "./recursion";
-import { wellEnergy } from "./thresholds";
 
 export interface Grid extends GridOperator {
   layout: AxisLayout[];
@@ -36,11 +35,10 @@ export function outerSum(lists: ArrayLike<number>[]): Float64Array {
 }
 
 /** How far above the top energy an axis's states reach. Only the absorber and the coupling need any. Empirical. */
-function headroom({ survey, top, digits }: Plan, { isCoupled, outerKinetic, line, box }: AxisLayout, axis: number, level: number) {
-  const depth = Math.max(top - survey.wells[0].level, 0) + 4 * wellEnergy(survey, axis);
-  const inBox = (Math.PI / (box.to - box.from)) ** 2 / survey.surface.masses[axis];
-  const span = Math.max(outerKinetic, isCoupled || !line ? depth : 0, inBox);
-  return span * ((2 + digits / 4) * CUTOFF_GROWTH ** level - 1);
+function headroom(plan: Plan, { isCoupled, outerKinetic, line, box }: AxisLayout, axis: number, level: number) {
+  const inBox = (Math.PI / (box.to - box.from)) ** 2 / plan.survey.surface.masses[axis];
+  const span = Math.max(outerKinetic, isCoupled || !line ? depthOf(plan, axis) : 0, inBox);
+  return span * ((2 + plan.digits / 4) * CUTOFF_GROWTH ** level - 1);
 }
 
 function basisFor(plan: Plan, layout: AxisLayout, axis: number, { level, points, observed }: GridRequest): AxisBasis {
@@ -58,7 +56,7 @@ function basisFor(plan: Plan, layout: AxisLayout, axis: number, { level, points,
     cutoff = boundaryOf((energy) => count(energy) < points[axis], plan.top, cutoff);
   }
   const own = observed.flatMap((formula) => formula.parts()).filter(({ variables }) => variables.join() === axes[axis].name);
-  return optimisedBasis(axes[axis], line, box, { cutoff, points: points?.[axis], level, observed: own });
+  return optimisedBasis(axes[axis], line, box, { top: plan.top, depth: depthOf(plan, axis), cutoff, points: points?.[axis], level, observed: own });
 }
 
 const extremes = (values: Float64Array) => [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
@@ -107,12 +105,12 @@ export function dampingFor({ top }: Plan, grid: Grid, scheme: Scheme, strength: 
 }
 
 /** Random values of unit variance in the interaction region, so that any state there has a weight near 1. */
-export function startVectors({ region, speedRatio }: Plan, { bases }: Grid, count: number): Float64Array[] {
+export function startVectors({ region, absorption }: Plan, { bases }: Grid, count: number): Float64Array[] {
   const outside = outerSum(
     bases.map(({ positions }, axis) => {
       const { from, to, open } = region[axis];
       const isOutside = (i: number) => (open[0] && positions[i + 1] < from) || (open[1] && positions[i - 1] > to);
-      return positions.map((_, i) => Number(speedRatio !== undefined && isOutside(i)));
+      return positions.map((_, i) => Number(absorption !== undefined && isOutside(i)));
     }),
   );
   let seed = 1;

@@ -10,6 +10,8 @@ export interface Energies {
   top: number;
   /** The kinetic energy of the fastest wave that leaves. */
   kinetic: number;
+  /** A side counts as open if the potential ends no higher than this. */
+  brim: number;
 }
 
 export interface Extent extends Range {
@@ -99,12 +101,12 @@ class Side {
 
   /** The outermost point of a line that belongs to the region, and whether the line leads on to infinity. */
   private endOf({ points, values, activity }: Line, quiet: number, faint: number) {
-    const { top } = this.energies;
+    const { top, brim } = this.energies;
     const last = values.findLastIndex((value) => !Number.isNaN(value));
     const isAllowed = (value: number) => value < top;
-    const isOpen = isAllowed(values[last]) && !Number.isFinite(this.survey.surface.axes[this.axis][this.side ? "to" : "from"]);
+    const isOpen = values[last] <= brim && !Number.isFinite(this.survey.surface.axes[this.axis][this.side ? "to" : "from"]);
     const isActive = (each: number, i: number) =>
-      values[i] >= top || each > quiet || (each > faint + 1e-14 * Math.abs(top / this.energies.kinetic) && each > 1.01 * activity[i - 1]);
+      values[i] > brim || each > quiet || (each > faint + 1e-14 * Math.abs(top / this.energies.kinetic) && each > 1.01 * activity[i - 1]);
     const index = isOpen ? activity.findLastIndex(isActive) : values.findLastIndex(isAllowed);
     return { isOpen, at: index < 0 ? [] : [points[Math.min(index + 1, last)]] };
   }
@@ -123,7 +125,7 @@ class Side {
     const fallback = surface.inside(this.axis, position[this.axis] + this.direction * widths[this.axis]);
     return {
       at: outward.length > 0 ? this.direction * Math.max(...outward) : fallback,
-      isOpen: !!exit && (ends.some(({ isOpen }) => isOpen) || (exit.limit > -Infinity && exit.limit < this.energies.top)),
+      isOpen: !!exit && (ends.some(({ isOpen }) => isOpen) || (exit.limit > -Infinity && exit.limit <= this.energies.brim)),
     };
   }
 }

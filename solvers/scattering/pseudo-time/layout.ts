@@ -15,15 +15,20 @@ import { referenceFor, referenceOperator, type Reference } from "./reference";
 import { wellEnergy } from "./thresholds";
 
 /** What stays the same through all the runs of one solve. */
-export interface Plan extends Energies {
+export interface Plan extends Omit<Energies, "brim"> {
   survey: Survey;
   region: Extent[];
   /** The zero-point energy across the lowest valley. */
   zeroPoint: number;
   /** The digits asked for, against the kinetic energy. */
   digits: number;
-  /** The fastest wave's wave number over that of the slowest one to be absorbed. Undefined leaves the absorber out. */
-  speedRatio?: number;
+  /** Undefined leaves the absorber out. */
+  absorption?: {
+    /** The digits to which reflection should vanish. */
+    digits: number;
+    /** The fastest wave's speed over that of the slowest one to be absorbed. */
+    speedRatio: number;
+  };
 }
 
 export interface AxisLayout extends Reference {
@@ -38,14 +43,20 @@ export interface AxisLayout extends Reference {
 
 /** All empirical. The growth of an open side per level, and the least phase of the slowest wave in an absorber. */
 const GROWTH = 1.4;
-const SLOWEST_PHASE = 12;
+const SLOWEST_PHASE = 9;
 /** The share of an absorber in which waves are still strong enough to need room sideways. */
 const LIVE_SHARE = 0.4;
 const STEPS = 64;
 
+/** The highest kinetic energy along an axis, in the well or outside it. */
+export const depthOf = ({ survey, top, kinetic }: Plan, axis: number): number =>
+  Math.max(kinetic, top - survey.wells[0].level + 4 * wellEnergy(survey, axis));
+
 /** The phase of the fastest wave across an open side. Reflection falls by a digit for every six or so. */
-function outerPhase({ digits, speedRatio }: Plan, level: number): number {
-  const first = speedRatio ? Math.max(5.5 * (digits - 1) * Math.sqrt(speedRatio), SLOWEST_PHASE * speedRatio) : digits;
+function outerPhase({ digits, absorption }: Plan, level: number): number {
+  const first = absorption
+    ? Math.max(5.5 * absorption.digits * absorption.speedRatio ** 0.4, SLOWEST_PHASE * absorption.speedRatio)
+    : digits;
   return first * GROWTH ** level;
 }
 
@@ -62,7 +73,7 @@ function outerStretch(plan: Plan, axis: number, side: number, U: Evaluator, leve
     end += (direction * outerPhase(plan, level)) / STEPS / Math.sqrt(2 * survey.surface.masses[axis] * kineticAt(end));
   }
   // A bound state's tail follows the size of the region when that is large.
-  const least = plan.speedRatio ? 0 : ((region[axis].to - region[axis].from) / 2) * GROWTH ** level;
+  const least = plan.absorption ? 0 : ((region[axis].to - region[axis].from) / 2) * GROWTH ** level;
   if (Math.abs(end - start) < least) end = start + direction * least;
   return { start, end, energies: tabulate(STEPS, (i) => kineticAt(start + ((end - start) * (i + 0.5)) / STEPS)) };
 }
@@ -92,8 +103,7 @@ function freeEnd({ region }: Plan, side: number, length: number): EndCondition {
 function layAxis(plan: Plan, ranges: Range[], axis: number, level: number): AxisLayout {
   const { survey, region, top } = plan;
   const whole = survey.surface.axes[axis];
-  const depth = Math.max(plan.kinetic, top - survey.wells[0].level + 2 * wellEnergy(survey, axis));
-  const reference = referenceFor(survey, ranges, axis, top, depth / 2);
+  const reference = referenceFor(survey, ranges, axis, top, depthOf(plan, axis) / 2);
   if (whole.kind === "periodic") return { ...reference, box: whole, absorber: () => 0, outerKinetic: 0 };
 
   const { from, to, open } = region[axis];
@@ -105,19 +115,19 @@ function layAxis(plan: Plan, ranges: Range[], axis: number, level: number): Axis
   };
   const operator = referenceOperator(survey, axis, { ...whole, ...stretch }, reference.U);
   for (const side of [0, 1]) {
-    if (open[side] && !plan.speedRatio) operator.ends[side] = freeEnd(plan, side, stretch.to - stretch.from);
+    if (open[side] && !plan.absorption) operator.ends[side] = freeEnd(plan, side, stretch.to - stretch.from);
   }
   const line = { ...surveyLine(operator), mirror: undefined };
   const exponent = exponentAt(plan, level);
   const walls = boxFor(line, top, 1.2 * plan.digits + 3 + 1.5 * level);
   const stretches = outside.filter((each) => each !== undefined);
-  const absorbers = plan.speedRatio ? stretches.map((each) => absorberOver(each, survey.surface.masses[axis], exponent)) : [];
+  const absorbers = plan.absorption ? stretches.map((each) => absorberOver(each, survey.surface.masses[axis], exponent)) : [];
   return {
     ...reference,
     line,
-    box: plan.speedRatio ? { from: outside[0]?.end ?? walls.from, to: outside[1]?.end ?? walls.to } : walls,
+    box: plan.absorption ? { from: outside[0]?.end ?? walls.from, to: outside[1]?.end ?? walls.to } : walls,
     absorber: (x) => absorbers.reduce((sum, absorber) => sum + absorber(x), 0),
-    outerKinetic: plan.speedRatio ? Math.max(0, ...stretches.flatMap(({ energies }) => [...energies])) : 0,
+    outerKinetic: plan.absorption ? Math.max(0, ...stretches.flatMap(({ energies }) => [...energies])) : 0,
   };
 }
 
@@ -128,7 +138,7 @@ export function layoutAt(plan: Plan, level: number): AxisLayout[] {
   if (region.length === 1) return first;
   const ranges = first.map(({ box }, axis) => {
     const { from, to, open } = region[axis];
-    const share = (side: number) => (open[side] && plan.speedRatio ? LIVE_SHARE : 1);
+    const share = (side: number) => (open[side] && plan.absorption ? LIVE_SHARE : 1);
     return { from: from + share(0) * (box.from - from), to: to + share(1) * (box.to - to) };
   });
   return region.map((_, axis) => layAxis(plan, ranges, axis, level));

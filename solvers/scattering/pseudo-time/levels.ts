@@ -66,7 +66,7 @@ function energyHolding(survey: Survey, count: number, ceiling: number, threshold
 
 function planFor(survey: Survey, top: number, threshold: number, task: Task): Plan {
   const kinetic = Math.max(0, top - survey.wells[0].level) + zeroPointOf(survey);
-  const region = interactionRegion(survey, { top, kinetic });
+  const region = interactionRegion(survey, { top, kinetic, brim: top + 1e-6 * kinetic });
   const allowed = allowedError(top, survey.surface.problem.unit({ energy: 1 }), task.tolerance);
   return { survey, top, kinetic, region: top < threshold ? region : withTails(survey, region), zeroPoint: 0, digits: digitsOf(allowed, kinetic) };
 }

@@ -35,7 +35,7 @@ export function modesNear(operator: GridOperator, signal: Signal, field: Field):
   const perStep = (2 * Math.PI) / (signal.rows / 2);
   // A broad pole is spread over the basis functions within its width.
   const spread = Math.min(40, Math.ceil((field.depth * durationOf(operator, field, signal.rows / 2)) / 2));
-  const margin = 8 + Math.ceil(12 / Math.sqrt(signal.columns)) + spread;
+  const margin = 3 + Math.ceil(18 / Math.sqrt(signal.columns)) + spread;
   const angles: Window = [Math.max(0, angleOf(operator, high) - 3 * perStep), Math.min(Math.PI, angleOf(operator, low) + 3 * perStep)];
   return modesInWindow(signal, angles, { margin }).filter((mode) => !isGhost(mode));
 }

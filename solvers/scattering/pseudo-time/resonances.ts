@@ -72,15 +72,19 @@ function planFor(survey: Survey, thresholds: number[], task: Task): Plan {
   const isFalling = survey.threshold === -Infinity;
   const kinetic = isFalling ? Math.max(top - survey.wells[0].level, 0) + 2 * wellEnergy(survey, 0) : top - thresholds[0];
   const slowest = Math.max(0, low - (thresholds.findLast((each) => each < top) ?? -Infinity));
-  const unit = survey.surface.problem.unit({ energy: 1 });
+  const allowed = allowedError(0, survey.surface.problem.unit({ energy: 1 }), task.tolerance);
   return {
     survey,
     top,
     kinetic,
-    region: interactionRegion(survey, { top, kinetic }),
+    region: interactionRegion(survey, { top, kinetic, brim: top + 0.03 * kinetic }),
     zeroPoint: isFalling ? 0 : thresholds[0] - survey.threshold,
-    digits: digitsOf(allowedError(0, unit, task.tolerance), kinetic),
-    speedRatio: Math.max(1, Math.min(Math.sqrt(kinetic / slowest), LARGEST_SPEED_RATIO)),
+    digits: digitsOf(allowed, kinetic),
+    absorption: {
+      // A reflection moves a pole by that share of its width.
+      digits: digitsOf(allowed, Math.min(task.max_width ?? Infinity, DEFAULT_WIDTH_SHARE * kinetic)),
+      speedRatio: Math.max(1, Math.min(Math.sqrt(kinetic / slowest), LARGEST_SPEED_RATIO)),
+    },
   };
 }
 

@@ -180,7 +180,6 @@ class Search {
       pole.errors = rounding.map((own, index) => own + this.remaining(pole, "grid", index) + this.remaining(pole, "box", index));
     });
     this.runs.push(run);
-    if (process.env.DBG) { console.log("RUN", source, JSON.stringify(run.setting), run.grid.shape, run.grid.layout.map(l=>[l.box.from.toPrecision(3),l.box.to.toPrecision(3)].join()), JSON.stringify(this.quest.plan.region), "steps", run.steps, "dH", halfWidth.toPrecision(3), process.cpuUsage().user/1e6); for (const p of run.poles) { const g = this.quest.goals(p, run.poles)[0]; if (g < Infinity || process.env.DBG == "2") console.log("    ", p.energy.re.toFixed(10), p.energy.im.toExponential(5), "sig", p.signalError.toExponential(1), "grid", p.changes.grid[0]?.[0].toExponential(1), "box", p.changes.box[0]?.[0].toExponential(1), "goal", g.toExponential(1)); } } // DEBUG
   }
 
   /** The largest error over its goal, and the source whose refinement would help most, if any would. */
