@@ -79,6 +79,8 @@ export interface BasisRequest {
   cutoff: number;
   /** The number of points, if it is pinned. */
   points?: number;
+  /** Whether to keep every state of the underlying mesh, whose nodes are then the grid. */
+  keepAll: boolean;
   /** The level of refinement, which also raises the degree of the underlying mesh. */
   level: number;
   /** Functions whose jumps the quadrature must follow. */
@@ -89,16 +91,16 @@ const tooManyPoints = (name: string) =>
   new OutOfReach("too-large", `pseudo_time would need over ${MOST_POINTS} points along ${name}. Ask for lower energies.`);
 
 /** A mesh that is accurate up to the top energy, and has room for the states up to the cutoff. */
-function meshFor(line: LineSurvey, box: Range, states: number, { top, level, observed }: BasisRequest): JoinedMesh {
+function meshFor(line: LineSurvey, box: Range, states: number, { top, level, observed, keepAll }: BasisRequest): JoinedMesh {
   const coarse = partition(line, box, { energy: top, tolerance: 1e-12, phase: PHASE_PER_PIECE, alsoCutAt: observed });
+  if (keepAll) return new JoinedMesh(line, coarse, BASE_DEGREE - 3 + 3 * level);
   const planned = BASE_DEGREE + 2 * Math.max(0, level + 1);
   const nodesPerPiece = (2 * states + 12) / (coarse.length - 1);
   const parts = Math.max(1, Math.floor(nodesPerPiece / planned));
   const edges = [box.from, ...coarse.slice(1).flatMap((to, e) => [...linspace(coarse[e], to, parts + 1).subarray(1)])];
   const degree = Math.max(planned, Math.ceil(nodesPerPiece / parts));
   if ((edges.length - 1) * degree > MOST_NODES) throw tooManyPoints(line.operator.axis.name);
-if(process.env.DBG)console.log(coarse.length,parts,degree,coarse.length>50?coarse.filter((_,i)=>i%5==0).join(' '):'');
-  return new JoinedMesh(line, edges, degree);
+return new JoinedMesh(line, edges, degree);
 }
 
 function referenceStates(line: LineSurvey, box: Range, request: BasisRequest) {
@@ -106,9 +108,11 @@ function referenceStates(line: LineSurvey, box: Range, request: BasisRequest) {
   const expected = points ?? statesBelow(line, box)(cutoff);
   if (!(expected <= MOST_POINTS)) throw tooManyPoints(line.operator.axis.name);
   const mesh = meshFor(line, box, expected, request);
-  const wanted = { count: points ?? Math.ceil(1.1 * expected + 6), vectors: true };
+  if (request.keepAll && mesh.size > MOST_POINTS) throw tooManyPoints(line.operator.axis.name);
+  const fixed = request.keepAll ? mesh.size : points;
+  const wanted = { count: fixed ?? Math.ceil(1.1 * expected + 6), vectors: true };
   const { values, vectors } = lowestByInversion(mesh.hamiltonian(), mesh.size, wanted, { ceiling: top, span: request.depth });
-  const count = points ?? Math.max(3, values.filter((value) => value < cutoff).length + 1);
+  const count = fixed ?? Math.max(3, values.filter((value) => value < cutoff).length + 1);
   return { mesh, energies: values.slice(0, count), vectors: vectors.slice(0, count) };
 }
 

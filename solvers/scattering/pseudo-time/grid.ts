@@ -56,7 +56,7 @@ function basisFor(plan: Plan, layout: AxisLayout, axis: number, { level, points,
     cutoff = boundaryOf((energy) => count(energy) < points[axis], plan.top, cutoff);
   }
   const own = observed.flatMap((formula) => formula.parts()).filter(({ variables }) => variables.join() === axes[axis].name);
-  return optimisedBasis(axes[axis], line, box, { top: plan.top, depth: depthOf(plan, axis), cutoff, points: points?.[axis], level, observed: own });
+  return optimisedBasis(axes[axis], line, box, { top: plan.top, depth: depthOf(plan, axis), cutoff, points: points?.[axis], keepAll: layout.slopesAtWall && !points, level, observed: own });
 }
 
 const extremes = (values: Float64Array) => [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];

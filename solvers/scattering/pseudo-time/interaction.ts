@@ -27,7 +27,9 @@ interface Line {
 }
 
 /** Where the activity is below this, a wave follows the potential without much reflection. Empirical. */
-const QUIET = 0.05;
+const QUIET = 0.08;
+/** On a slope without end, each step outward widens the spectrum. */
+const QUIET_SLOPE = 0.2;
 /** A bump that is weaker than this reflects nothing that matters. */
 const FAINT = 1e-10;
 const SUBDIVISIONS = 6;
@@ -116,10 +118,11 @@ class Side {
     const cuts = this.cuts();
     // Far above a weak potential nothing is active, and its strongest part is the region.
     const peak = Math.max(...cuts.map(({ activity }) => activity.reduce((most, each) => (each > most ? each : most), 0)));
-    const quiet = Math.min(QUIET, Math.max(0.1 * peak, FAINT));
     const exit = exits.find(({ axis, side }) => axis === this.axis && side === this.side);
+    const usual = exit?.limit === -Infinity ? QUIET_SLOPE : QUIET;
+    const quiet = Math.min(usual, Math.max(0.1 * peak, FAINT));
     const ends = cuts.map((line) => this.endOf(line, quiet, FAINT));
-    if (exit && surface.axes.length > 1) ends.push(this.endOf(this.valley(), QUIET, Infinity));
+    if (exit && surface.axes.length > 1) ends.push(this.endOf(this.valley(), usual, Infinity));
     const outward = ends.flatMap(({ at }) => at).map((x) => this.direction * x);
     const [{ position, widths }] = wells;
     const fallback = surface.inside(this.axis, position[this.axis] + this.direction * widths[this.axis]);

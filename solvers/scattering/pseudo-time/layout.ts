@@ -141,5 +141,8 @@ export function layoutAt(plan: Plan, level: number): AxisLayout[] {
     const share = (side: number) => (open[side] && plan.absorption ? LIVE_SHARE : 1);
     return { from: from + share(0) * (box.from - from), to: to + share(1) * (box.to - to) };
   });
-  return region.map((_, axis) => layAxis(plan, ranges, axis, level));
+  return region.map((_, axis) => {
+    const second = layAxis(plan, ranges, axis, level);
+    return second.isCoupled ? second : first[axis];
+  });
 }

@@ -9,6 +9,8 @@ export interface Pole {
   mode: Mode;
   /** How far it moved when the signal was last lengthened. */
   signalError: number;
+  /** One over the signal's duration. A blend of narrow poles seems about this wide. */
+  resolution: number;
 }
 
 /** Where in the complex plane to look. */
@@ -73,6 +75,7 @@ export function polesAt(operator: GridOperator, signal: Signal, field: Field, ea
   const resolution = 1 / durationOf(operator, field, signal.rows / 2);
   return partners(poles, earlier).map((partner, k) => ({
     ...poles[k],
+    resolution,
     signalError: partner ? distance(poles[k].energy, partner.energy) : 2 * Math.PI * resolution + Math.abs(poles[k].energy.im),
   }));
 }

@@ -19,6 +19,8 @@ export interface Reference {
   U: Evaluator;
   /** Whether the potential is more than this one plus a function of the other coordinates. */
   isCoupled: boolean;
+  /** Whether that coupling has a slope at an end of the axis. The reference's states then converge slowly. */
+  slopesAtWall: boolean;
 }
 
 /** The potential at each of the points along an axis, over all the samples of the others. */
@@ -41,13 +43,13 @@ function softMinimum(row: Float64Array, tau: number): number {
   const lowest = least(row);
   if (!Number.isFinite(lowest)) return row.every(Number.isNaN) ? NaN : lowest;
   let sum = 0;
-  for (let j = 0; j < row.length; j++) if (row[j] < lowest + 40 * tau) sum += Math.exp((lowest - row[j]) / tau);
+  for (let j = 0; j < row.length; j++) if (row[j] - lowest < 40 * tau) sum += Math.exp((lowest - row[j]) / tau);
   return lowest - tau * Math.log(sum);
 }
 
-function differInShape(first: Float64Array, second: Float64Array, tau: number): boolean {
+function differInShape(first: Float64Array, second: Float64Array, by: number): boolean {
   const shift = least(second) - least(first);
-  const rounding = (j: number) => 1e-13 * (tau + Math.abs(first[j]) + Math.abs(second[j]));
+  const rounding = (j: number) => by + 1e-13 * (Math.abs(first[j]) + Math.abs(second[j]));
   return first.some((value, j) => value !== second[j] && Number.isFinite(shift) && !(Math.abs(second[j] - value - shift) < rounding(j)));
 }
 
@@ -69,13 +71,24 @@ export function referenceFor(survey: Survey, ranges: Range[], axis: number, top:
     sample: ([points]) => sample(typeof points === "number" ? Float64Array.of(points) : points),
     grid: (inputs) => U.sample(inputs),
   };
-  if (ranges.length === 1) return { U, isCoupled: false };
+  if (ranges.length === 1) return { U, isCoupled: false, slopesAtWall: false };
 
   // Raised until it touches the true minimum, so that it never promises less room than a state needs.
   const rows = rowsAt(survey, samples, axis, midpoints(ranges[axis], OWN_SAMPLES)).filter((row) => least(row) < Infinity);
   const gaps = rows.filter((row) => least(row) < top).map((row) => least(row) - softMinimum(row, tau));
   offset = gaps.length > 0 ? Math.min(...gaps) : 0;
-  return { U, isCoupled: rows.some((row) => differInShape(rows[0], row, tau)) };
+  const { kind, from, to } = surface.axes[axis];
+  const slopesAt = (end: number, inward: number) => {
+    const step = 1e-5 * inward * (ranges[axis].to - ranges[axis].from);
+    const [near, next] = rowsAt(survey, samples, axis, Float64Array.of(end + step, end + 2 * step));
+    return least(near) < top + 10 * tau && differInShape(near, next, 1e-7 * tau);
+  };
+  const walls = kind === "interval" || kind === "radial" ? [[from, 1], [to, -1]].filter(([end]) => Number.isFinite(end)) : [];
+  return {
+    U,
+    isCoupled: rows.some((row) => differInShape(rows[0], row, 1e-13 * tau)),
+    slopesAtWall: walls.some(([end, inward]) => slopesAt(end, inward)),
+  };
 }
 
 /** The reference as an operator on a stretch of its axis. Its formulas, which mark the features, are those of one cut. */

@@ -99,7 +99,8 @@ function defaultWidth({ kinetic, region, survey }: Plan): number {
 function findResonances(plan: Plan, chart: Chart, task: Task, options: PseudoTimeOptions, context: Context): Findings {
   const unit = plan.survey.surface.problem.unit({ energy: 1 });
   const goalOf = (pole: Pole & Partial<TrackedPole>) => {
-    const { energy, errors, signalError } = pole;
+    const { energy, errors, signalError, resolution } = pole;
+    if (-energy.im > 1.5 * chart.field.depth + 2 * resolution) return Infinity;
     const gap = chart.gapTo(energy);
     const error = errors?.[0] ?? signalError;
     if (!(chart.isClear(energy) || chart.isSteady(pole)) || gap > 3 * Math.min(error, 0.1 * plan.kinetic)) return Infinity;

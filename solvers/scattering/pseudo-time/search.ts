@@ -95,13 +95,13 @@ class Search {
     return gridFor(plan, layout, { level, points: options.points, observed: observables.map(({ position }) => position) });
   }
 
-  /** Long enough for the fastest wave to cross the region a few times, or nearly as long as the last run needed. */
+  /** Long enough for the fastest wave to cross the region a few times, or as long as an earlier run needed. */
   private firstSteps(grid: Grid): number {
     const { plan, field, options } = this.quest;
     const { masses } = plan.survey.surface;
     const crossings = plan.region.map(({ from, to }, axis) => (to - from) * Math.sqrt(masses[axis] / (2 * plan.kinetic)));
-    const last = this.runs.at(-1);
-    const duration = last ? durationOf(last.grid, field, last.steps) : 20 / plan.kinetic + 2 * Math.max(...crossings);
+    const earlier = this.runs.map((run) => durationOf(run.grid, field, run.steps));
+    const duration = earlier.length > 0 ? Math.min(...earlier) : 15 / plan.kinetic + 1.5 * Math.max(...crossings);
     return options.steps ?? duration / durationOf(grid, field, 1);
   }
 
@@ -160,10 +160,10 @@ class Search {
     return last * Math.max(1, ratio / (1 - ratio));
   }
 
-  private track(run: Run, source: Source | undefined): void {
+  private track(run: Run, base?: Run, source?: Source): void {
     const { centre, halfWidth } = run.grid;
     const means = this.quest.measure?.(run);
-    const earlier = partners(run.poles, this.runs.at(-1)?.poles ?? []);
+    const earlier = partners(run.poles, base?.poles ?? []);
     run.poles.forEach((pole, k) => {
       const partner = earlier[k];
       pole.means = means?.[k] ?? [];
@@ -206,39 +206,63 @@ class Search {
     return (plan.region.length > 1 || setting.vectors > 1) && poles.some((pole) => goals(pole, poles)[0] < Infinity && isFull(pole));
   }
 
-  private runAt(setting: Setting, grid: Grid, source?: Source): Run {
+  private runAt(setting: Setting, grid: Grid, base?: Run, source?: Source): Run {
     let run = this.listen(setting, grid);
     while (!this.quest.options.vectors && run.setting.vectors < MOST_VECTORS && this.spent < BUDGET && this.isSaturated(run)) {
       run = this.listen({ ...setting, vectors: Math.min(MOST_VECTORS, 2 * run.setting.vectors) }, grid);
     }
-    this.track(run, source);
+    this.track(run, base, source);
     return run;
+  }
+
+  /** The run with one source refined; undefined if that is unaffordable and there is a result without it. */
+  private refined(base: Run, source: Source, isNeeded: boolean): Run | undefined {
+    const next = { ...base.setting, [source]: base.setting[source] + 1 };
+    try {
+      const grid = this.gridAt(next);
+      return isNeeded || this.spent + this.costOf(grid, next) < BUDGET ? this.runAt(next, grid, base, source) : undefined;
+    } catch (error) {
+      if (isNeeded || !(error instanceof OutOfReach)) throw error;
+      return undefined;
+    }
+  }
+
+  /**
+   * Refines the grid while the box is small. If a finer grid then changes next to nothing, the coarser one will do for
+   * the larger boxes, with twice that change as its error.
+   */
+  private withSettledGrid(first: Run): Run {
+    let [coarse, fine] = [first, first];
+    for (let round = 0; round < 2; round++) {
+      [coarse, fine] = [fine, this.refined(fine, "grid", round === 0 || this.isRough) ?? fine];
+      const isSettled = (pole: TrackedPole) =>
+        this.quest.goals(pole, fine.poles).every((goal, index) => goal === Infinity || this.remaining(pole, "grid", index) < goal / 5);
+      if (coarse === fine || this.isRough || !fine.poles.every(isSettled)) continue;
+      partners(coarse.poles, fine.poles).forEach((partner, k) => {
+        coarse.poles[k].changes.grid = partner?.changes.grid.slice(0, 1).map((change) => change.map((each) => 2 * each)) ?? [];
+      });
+      return coarse;
+    }
+    return fine;
   }
 
   converge(): Outcome {
     const { setting, grid } = this.start();
     this.isRough = isRough(this.quest.plan, grid.layout);
     let run = this.runAt(setting, grid);
-    const required: Source[] = this.quest.options.points ? ["box"] : this.isRough ? ["grid", "grid", "box"] : ["grid", "box"];
+    if (!this.quest.options.points) run = this.withSettledGrid(run);
     const rounds: Round[] = [];
-    let [best, fruitless] = [Infinity, 0];
     let limit = "The method reached its largest size. Try a looser tolerance.";
-    for (let source = required.shift(); source && this.runs.length < MOST_RUNS; ) {
-      const next = { ...run.setting, [source]: run.setting[source] + 1 };
-      try {
-        const finer = this.gridAt(next);
-        if (rounds.length > 0 && this.spent + this.costOf(finer, next) > BUDGET) break;
-        run = this.runAt(next, finer, source);
-      } catch (error) {
-        if (error instanceof OutOfReach && rounds.length > 0) break;
-        throw error;
-      }
-      if ((source = required.shift())) continue;
+    let source: Source | undefined = "box";
+    for (let best = Infinity, fruitless = 0; source && this.runs.length < MOST_RUNS; ) {
+      const finer = this.refined(run, source, rounds.length === 0);
+      if (!finer) break;
+      run = finer;
       const verdict = this.verdict(run);
       rounds.push({ size: sizeOf(run.grid.shape), excess: verdict.excess });
       [best, fruitless] = verdict.excess < best / 2 ? [verdict.excess, 0] : [best, fruitless + 1];
       source = fruitless < RUNS_WITHOUT_GAIN ? verdict.source : undefined;
-      if (!source) limit = "The signal does not fix it more closely. Try a looser tolerance, or more vectors.";
+      if (!source) limit = "Refining no longer helps. Try a looser tolerance, or another method.";
     }
     if (this.isRough) limit = "The potential has jumps or poles that the grid cannot follow. Smooth them, or loosen the tolerance.";
     return { run, runs: this.runs, rounds, limit, isSaturated: this.isSaturated(run) };

@@ -51,7 +51,7 @@ export async function thresholdsOf(survey: Survey, below: number): Promise<numbe
     const tolerance = Math.min(1e-6, Math.max(1e-12, (1e-9 * wellEnergy(across, 0)) / largest));
     const count = below < Infinity ? MOST_CHANNELS : 1;
     const task = { name: "levels" as const, label: null, count, below, tolerance, options: {}, observables: [] };
-    const { solution } = await attempt(section, task, QUIET);
+    const { solution } = await attempt(section, { ...task, method: across.sizes.length > 1 ? "pseudo_time" : undefined }, QUIET);
     found.push(...solution.quantities.energy.values, ...(await thresholdsOf(across, below)));
   }
   return found.filter((energy) => energy < below).sort((a, b) => a - b);

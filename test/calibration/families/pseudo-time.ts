@@ -1,0 +1,90 @@
+import { complex, minus, over, plus, polar, power, scaled, times } from "../../../solvers/numerics/complex-number";
+import { sequence } from "../../sequence";
+
+const exponential = ({ re, im }) => polar(Math.exp(re), im);
+const timesI = ({ re, im }) => complex(-im, re);
+
+/**
+ * A pole of -u'' + V u = E u with u(0) = 0 and a barrier of this height from 1 to 1 + thickness, by the secant method on
+ * the matching condition, from the level n of the closed well.
+ */
+function barrierPole(height, thickness, n) {
+  const mismatch = (k) => {
+    const kappa = power(minus(complex(height), times(k, k)), 0.5);
+    const outgoing = times(over(plus(kappa, timesI(k)), minus(kappa, timesI(k))), exponential(scaled(kappa, -2 * thickness)));
+    const slope = times(kappa, over(minus(outgoing, complex(1)), plus(outgoing, complex(1))));
+    const wave = exponential(scaled(timesI(k), 2));
+    return minus(times(timesI(k), plus(wave, complex(1))), times(slope, minus(wave, complex(1))));
+  };
+  const guess = (n * Math.PI) / (1 + 1 / Math.sqrt(height));
+  let [before, k] = [complex(0.99 * guess), complex(guess)];
+  for (let step = 0; step < 50 && Math.hypot(k.re - before.re, k.im - before.im) > 1e-15; step++) {
+    [before, k] = [k, minus(k, times(mismatch(k), over(minus(k, before), minus(mismatch(k), mismatch(before)))))];
+  }
+  return times(k, k);
+}
+
+const inFrame = (frame, poles) => poles.map(({ re, im }) => [(re + frame.offset) * frame.energy, im * frame.energy]);
+
+const resonances = (low, high, width) =>
+  `solve resonances { window = [V0 + ${low} * E0, V0 + ${high} * E0]; max_width = ${width} * E0; method = pseudo_time }`;
+
+export default [
+  {
+    name: "square barrier, pseudo-time",
+    task: "resonances",
+    share: 0.4,
+    draw({ random, frame }) {
+      const [height, thickness] = [random.uniform(50, 90), random.uniform(0.2, 0.6)];
+      const poles = [1, 2].map((n) => barrierPole(height, thickness, n));
+      const text = `let s = (x - X0) / L0
+domain { x in [X0, inf] }
+hamiltonian { mass = M0 / 2; potential = V0 + E0 * (if s > 1 and s < 1 + ${thickness} then ${height} else 0) }
+${resonances(random.uniform(1, 5), 40, 4)}`;
+      return { text, exact: { energy: inFrame(frame, poles) }, slack: 1e-13 };
+    },
+  },
+  {
+    // The poles of a sech^2 barrier are k = sqrt(height - 1/4) - i (n + 1/2).
+    name: "Eckart barrier, pseudo-time",
+    task: "resonances",
+    share: 0.3,
+    draw({ random, frame }) {
+      const height = random.uniform(600, 1500);
+      const k = complex(Math.sqrt(height - 0.25), -0.5);
+      const text = `domain { x in [-inf, inf] }
+hamiltonian { mass = M0 / 2; potential = V0 + E0 * ${height} * sech((x - X0) / L0)^2 }
+${resonances(0.85 * height, 1.1 * height, 3.5 * k.re)}`;
+      return { text, exact: { energy: inFrame(frame, [times(k, k)]) } };
+    },
+  },
+  {
+    name: "coupled oscillators, pseudo-time",
+    task: "levels",
+    share: 0.3,
+    draw({ random, frame }) {
+      const [first, second] = [1, random.pick([1, 2, random.uniform(1, 2)])];
+      const [angle, count] = [random.uniform(0, 3), random.integer(1, 6)];
+      const levels = sequence(36, (n) => first * (2 * (n % 6) + 1) + second * (2 * Math.floor(n / 6) + 1));
+      const text = `let u = (cos(${angle}) * (x - X0) + sin(${angle}) * (y - Y0)) / L0
+let v = (cos(${angle}) * (y - Y0) - sin(${angle}) * (x - X0)) / L0
+domain { x in [-inf, inf]; y in [-inf, inf] }
+hamiltonian { mass = M0 / 2; potential = V0 + E0 * (u^2 + ${second}^2 * v^2) }
+solve levels { count = ${count}; method = pseudo_time }`;
+      const lowest = levels.sort((a, b) => a - b).slice(0, count);
+      return { text, exact: { energy: lowest.map((level) => (level + frame.offset) * frame.energy) } };
+    },
+  },
+  {
+    name: "Pöschl-Teller, pseudo-time",
+    task: "levels",
+    share: 0.5,
+    draw({ random, frame }) {
+      const depth = random.integer(0, 7) + random.uniform(0.1, 1);
+      const text = `domain { x in [-inf, inf] }
+hamiltonian { mass = M0 / 2; potential = V0 - E0 * ${depth} * (${depth} + 1) * sech((x - X0) / L0)^2 }
+solve levels { count = all; method = pseudo_time }`;
+      return { text, exact: { energy: sequence(Math.ceil(depth), (n) => (frame.offset - (depth - n) ** 2) * frame.energy) } };
+    },
+  },
+];
