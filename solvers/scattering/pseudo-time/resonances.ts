@@ -56,7 +56,11 @@ class Chart {
 
 function requireContinuum(survey: Survey, thresholds: number[], { window }: Task): void {
   const { fault, exits, threshold, surface } = survey;
-  if (fault && threshold > -Infinity && !/toward/.test(fault.message)) throw fault;
+  if (Number.isNaN(threshold)) {
+    const message = "The potential does not decay: it keeps oscillating at infinity, so it has bands, not resonances.";
+    throw new SolveError("no-decay", message);
+  }
+  if (fault && survey.poles.length > 0 && threshold > -Infinity) throw fault;
   if (exits.every(({ limit }) => limit === Infinity)) {
     const message = "The potential does not decay in any direction, so every state is bound. Use solve levels.";
     throw new SolveError("no-decay", message);
@@ -67,10 +71,19 @@ function requireContinuum(survey: Survey, thresholds: number[], { window }: Task
   throw new SolveError("below-threshold", message);
 }
 
-function planFor(survey: Survey, thresholds: number[], task: Task): Plan {
+/** A well that holds no bound state has no width of its own, so none counts as more than a few wavelengths wide. */
+function withNarrowWells(survey: Survey, kinetic: number): Survey {
+  const widest = survey.surface.masses.map((mass) => 3 / Math.sqrt(2 * mass * kinetic));
+  const narrowed = (widths: number[]) => widths.map((width, axis) => Math.min(width, widest[axis]));
+  return { ...survey, wells: survey.wells.map((well) => ({ ...well, widths: narrowed(well.widths) })) };
+}
+
+function planFor(whole: Survey, thresholds: number[], task: Task): Plan {
   const [low, top] = task.window;
-  const isFalling = survey.threshold === -Infinity;
-  const kinetic = isFalling ? Math.max(top - survey.wells[0].level, 0) + 2 * wellEnergy(survey, 0) : top - thresholds[0];
+  const isFalling = whole.threshold === -Infinity;
+  const onSlope = Math.max(top - whole.wells[0].level + 2 * wellEnergy(whole, 0), (top - low) / 2);
+  const kinetic = isFalling ? onSlope : top - thresholds[0];
+  const survey = withNarrowWells(whole, kinetic);
   const slowest = Math.max(0, low - (thresholds.findLast((each) => each < top) ?? -Infinity));
   const allowed = allowedError(0, survey.surface.problem.unit({ energy: 1 }), task.tolerance);
   return {
@@ -88,12 +101,13 @@ function planFor(survey: Survey, thresholds: number[], task: Task): Plan {
   };
 }
 
-/** Without `max_width`, the widths that any pole's signal outlives the crossing of the region by. */
+/** Without `max_width`, the widths of states that lie clear of the continuum and outlive a crossing of the region. */
 function defaultWidth({ kinetic, region, survey }: Plan): number {
   const rates = region.map(({ from, to, open }, axis) =>
     open.includes(true) ? Math.sqrt((2 * kinetic) / survey.surface.masses[axis]) / (to - from) : Infinity,
   );
-  return Number(Math.min(DEFAULT_WIDTH_SHARE * kinetic, 3 * Math.min(...rates)).toPrecision(2));
+  const { size } = survey.surface.problem.unit({ energy: 1 });
+  return size * Number((Math.min(DEFAULT_WIDTH_SHARE * kinetic, 3 * Math.min(...rates)) / size).toPrecision(2));
 }
 
 function findResonances(plan: Plan, chart: Chart, task: Task, options: PseudoTimeOptions, context: Context): Findings {
@@ -160,7 +174,7 @@ export const solveResonances: Solver<"resonances", PseudoTimeOptions> = async (p
   const errors = poles.map((pole) => pole.errors[0]);
   const { damping = "I", strength = 1 } = task.options;
   return {
-    settings: { damping, strength, ...settingsOf(findings), max_width: (2 * depth) / unit.size },
+    settings: { damping, strength, ...settingsOf(findings), max_width: Number(((2 * depth) / unit.size).toPrecision(12)) },
     quantities: {
       energy: { unit, values: poles.map(({ energy }) => energy.re), imag: halfWidths.map((half) => 0 - half), errors },
       width: { unit, values: halfWidths.map((half) => 2 * half), errors: errors.map((error) => 2 * error) },

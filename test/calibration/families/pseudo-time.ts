@@ -45,17 +45,20 @@ ${resonances(random.uniform(1, 5), 40, 4)}`;
     },
   },
   {
-    // The poles of a sech^2 barrier are k = sqrt(height - 1/4) - i (n + 1/2).
-    name: "Eckart barrier, pseudo-time",
+    // The poles are from complex scaling, at two angles and on two grids.
+    name: "smooth barriers, pseudo-time",
     task: "resonances",
-    share: 0.3,
+    share: 0.4,
     draw({ random, frame }) {
-      const height = random.uniform(600, 1500);
-      const k = complex(Math.sqrt(height - 0.25), -0.5);
-      const text = `domain { x in [-inf, inf] }
-hamiltonian { mass = M0 / 2; potential = V0 + E0 * ${height} * sech((x - X0) / L0)^2 }
-${resonances(0.85 * height, 1.1 * height, 3.5 * k.re)}`;
-      return { text, exact: { energy: inFrame(frame, [times(k, k)]) } };
+      const [domain, potential, low, high, poles] = random.pick([
+        ["[X0, inf]", "7.5 * s^2 * exp(-s)", 3, 6, [complex(3.426390310148, -0.012774480593)]],
+        ["[-inf, inf]", "(s^2 / 2 - 0.8) * exp(-0.1 * s^2) + 0.8", 1.3, 2, [complex(1.420970951051, -0.000058266627)]],
+      ]);
+      const text = `let s = (x - X0) / L0
+domain { x in ${domain} }
+hamiltonian { mass = M0; potential = V0 + E0 * (${potential}) }
+${resonances(random.uniform(0, low), random.uniform(1.2 * low, high), 0.1)}`;
+      return { text, exact: { energy: inFrame(frame, poles) }, slack: 2e-12 };
     },
   },
   {
