@@ -108,7 +108,8 @@ function propagatorMatrix(sums: ComplexMatrix, p: number, vectors: number, perio
   });
 }
 
-const rowOf = ({ columns, data }: ComplexMatrix, row: number) => data.subarray(2 * row * columns, 2 * (row + 1) * columns);
+const rowOf = ({ columns, data }: ComplexMatrix, row: number) =>
+  data.subarray(2 * row * columns, 2 * (row + 1) * columns);
 
 function bilinear(x: Float64Array, y: Float64Array): Complex {
   let [re, im] = [0, 0];
@@ -128,7 +129,11 @@ function subtract(y: Float64Array, { re, im }: Complex, x: Float64Array): void {
 }
 
 /** Makes the rows B of `vectors` obey B^T S B = 1, and those of equal u orthogonal in the same product. */
-function orthonormalise(vectors: ComplexMatrix, overlap: ComplexMatrix, areTwins: (j: number, k: number) => boolean): void {
+function orthonormalise(
+  vectors: ComplexMatrix,
+  overlap: ComplexMatrix,
+  areTwins: (j: number, k: number) => boolean,
+): void {
   const duals = product(vectors, overlap);
   for (let k = 0; k < vectors.rows; k++) {
     for (let j = 0; j < k; j++) {
@@ -148,7 +153,9 @@ function orthonormalise(vectors: ComplexMatrix, overlap: ComplexMatrix, areTwins
 function solvePencil([u0, u1]: ComplexMatrix[], threshold: number, period: number, isWanted: (u: Complex) => boolean) {
   const { basis, lengths } = rowBasis(u0, threshold);
   const left = conjugated(basis);
-  left.data.forEach((value, index) => (left.data[index] = value / Math.sqrt(lengths[Math.floor(index / (2 * basis.columns))])));
+  left.data.forEach(
+    (value, index) => (left.data[index] = value / Math.sqrt(lengths[Math.floor(index / (2 * basis.columns))])),
+  );
   const right = transposed(left);
   const [overlap, step] = [u0, u1].map((matrix) => product(product(left, matrix), right));
   const reduced = solveLinear(overlap, step).solution;
@@ -164,7 +171,10 @@ function modesOfBasis(signal: Signal, first: number, size: number, reach: number
   const sums = fourierSums(signal, first, size);
   const matrices = [0, 1, 2].map((p) => propagatorMatrix(sums, p, vectors, period));
   // White noise adds about noise * N^1.5 to an entry, and a line's own rounding follows its peak.
-  const rounding = Math.max(10 * largestMagnitude(signal.data) * period ** 1.5, 100 * largestMagnitude(matrices[0].data));
+  const rounding = Math.max(
+    10 * largestMagnitude(signal.data) * period ** 1.5,
+    100 * largestMagnitude(matrices[0].data),
+  );
   const middle = (2 * Math.PI * (first + (size - 1) / 2)) / period;
   const offset = (u: Complex) => argument(times(u, polar(1, -middle)));
   const { values, coefficients } = solvePencil(matrices, noise * rounding, period, (u) => Math.abs(offset(u)) <= reach);
@@ -172,7 +182,9 @@ function modesOfBasis(signal: Signal, first: number, size: number, reach: number
   const projections = complexMatrix(size * vectors, vectors, (row, b) =>
     entry(sums, Math.floor(row / vectors), (row % vectors) * vectors + b),
   );
-  const [overlaps, misfits, amplitudes] = [matrices[0], matrices[2], projections].map((matrix) => product(coefficients, matrix));
+  const [overlaps, misfits, amplitudes] = [matrices[0], matrices[2], projections].map((matrix) =>
+    product(coefficients, matrix),
+  );
   return values.map((u, k) => {
     subtract(rowOf(misfits, k), times(u, u), rowOf(overlaps, k));
     const [misfit, overlap] = [misfits, overlaps].map((matrix) => dot(rowOf(matrix, k), rowOf(matrix, k)));
@@ -211,7 +223,13 @@ export function modesInWindow(
   for (let piece = 0; piece < pieces; piece++) {
     const [low, high] = [Math.floor(border(piece) / spacing), Math.ceil(border(piece + 1) / spacing)];
     const size = Math.min(high - low + 1 + 2 * margin, period);
-    const modes = modesOfBasis(signal, Math.round((low + high - size + 1) / 2), size, ((high - low) / 2 + 2) * spacing, noise);
+    const modes = modesOfBasis(
+      signal,
+      Math.round((low + high - size + 1) / 2),
+      size,
+      ((high - low) / 2 + 2) * spacing,
+      noise,
+    );
     const cut = piece === 0 ? from : seam([...found, ...modes], border(piece), spacing);
     found = [...found.filter(({ angle }) => angle < cut), ...modes.filter(({ angle }) => angle >= cut)];
   }

@@ -49,7 +49,8 @@ const pseudoTime: MethodDescriptor = {
   options: [
     {
       name: "damping",
-      summary: "The scheme: I (default) absorbs without repelling, II is I without that correction, III damps both terms.",
+      summary:
+        "The scheme: I (default) absorbs without repelling, II is I without that correction, III damps both terms.",
       type: { kind: "choice", choices: SCHEMES },
     },
     {
@@ -74,7 +75,8 @@ const pseudoTime: MethodDescriptor = {
     },
     {
       name: "ket",
-      summary: "The function on the right of the plotted Green's function. Default: bra, or a Gaussian in the lowest well.",
+      summary:
+        "The function on the right of the plotted Green's function. Default: bra, or a Gaussian in the lowest well.",
       type: { kind: "initialState" },
     },
     { name: "bra", summary: "The function on its left. Default: ket.", type: { kind: "initialState" } },

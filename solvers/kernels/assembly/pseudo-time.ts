@@ -4,7 +4,15 @@ import { at, get, multiplyAdd, set, sumOfLanes } from "./common/vectors";
 export { multiply, multiplyAlongAxis } from "./common/product";
 
 /** next = (next + diagonal current - d2 previous) / d1 */
-export function advance(next: usize, current: usize, previous: usize, diagonal: usize, d1: usize, d2: usize, n: i32): void {
+export function advance(
+  next: usize,
+  current: usize,
+  previous: usize,
+  diagonal: usize,
+  d1: usize,
+  d2: usize,
+  n: i32,
+): void {
   const end = (<usize>(n & ~1)) << 3;
   for (let j: usize = 0; j < end; j += 16) {
     const sum = multiplyAdd(v128.load(next + j), v128.load(diagonal + j), v128.load(current + j));

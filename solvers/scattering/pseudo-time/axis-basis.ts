@@ -5,6 +5,7 @@
  */
 import type { Formula } from "../../formula";
 import type { Range } from "../../levels/grid/survey/profile";
+import { lowestOfEnvelope } from "../../levels/lagrange/envelope";
 import { JoinedMesh } from "../../levels/lagrange/joined-mesh";
 import { placeMesh } from "../../levels/lagrange/placed-mesh";
 import { BASE_DEGREE, partition } from "../../levels/line/partition";
@@ -12,12 +13,12 @@ import type { Survey as LineSurvey } from "../../levels/line/survey";
 import { linspace, sortedUnique, stacked, tabulate } from "../../numerics/arrays";
 import { dense, product, transpose, type Dense } from "../../numerics/dense";
 import { element } from "../../numerics/element";
-import { lowestByInversion, lowestEigenpairs } from "../../numerics/symmetric-eigen";
+import { lowestEigenpairs } from "../../numerics/symmetric-eigen";
 import type { Axis } from "../../problem";
 import { OutOfReach } from "../../result";
 
 const MOST_POINTS = 700;
-const MOST_NODES = 2400;
+const MOST_NODES = 6000;
 /** The phase, at the top energy, across one piece of the mesh on which the reference is solved. Empirical. */
 const PHASE_PER_PIECE = 11;
 
@@ -41,18 +42,28 @@ export function statesBelow({ points, operator }: LineSurvey, box: Range): (ener
   const middles = edges.subarray(1).map((x, i) => (x + edges[i]) / 2);
   const [values, inertia] = [operator.U.sample([middles]), operator.w.at(middles[0]) / operator.p.at(middles[0])];
   return (energy) =>
-    values.reduce((sum, U, i) => (U < energy ? sum + Math.sqrt(inertia * (energy - U)) * (edges[i + 1] - edges[i]) : sum), 0) / Math.PI;
+    values.reduce(
+      (sum, U, i) => (U < energy ? sum + Math.sqrt(inertia * (energy - U)) * (edges[i + 1] - edges[i]) : sum),
+      0,
+    ) / Math.PI;
 }
 
 /** Rows of a matrix times their weights. */
 const weighted = ({ values, rows, columns }: Dense, weights: ArrayLike<number>) =>
-  dense(values.map((value, i) => value * weights[Math.floor(i / columns)]), rows);
+  dense(
+    values.map((value, i) => value * weights[Math.floor(i / columns)]),
+    rows,
+  );
 
-const sandwich = (functions: Dense, weights: ArrayLike<number>) => product(transpose(functions), weighted(functions, weights));
+const sandwich = (functions: Dense, weights: ArrayLike<number>) =>
+  product(transpose(functions), weighted(functions, weights));
 
 function asColumns(vectors: Float64Array[]): Dense {
   const count = vectors.length;
-  return dense(tabulate(count * vectors[0].length, (i) => vectors[i % count][Math.floor(i / count)]), vectors[0].length);
+  return dense(
+    tabulate(count * vectors[0].length, (i) => vectors[i % count][Math.floor(i / count)]),
+    vectors[0].length,
+  );
 }
 
 /**
@@ -88,10 +99,18 @@ export interface BasisRequest {
 }
 
 const tooManyPoints = (name: string) =>
-  new OutOfReach("too-large", `pseudo_time would need over ${MOST_POINTS} points along ${name}. Ask for lower energies.`);
+  new OutOfReach(
+    "too-large",
+    `pseudo_time would need over ${MOST_POINTS} points along ${name}. Ask for lower energies.`,
+  );
 
 /** A mesh that is accurate up to the top energy, and has room for the states up to the cutoff. */
-function meshFor(line: LineSurvey, box: Range, states: number, { top, level, observed, keepAll }: BasisRequest): JoinedMesh {
+function meshFor(
+  line: LineSurvey,
+  box: Range,
+  states: number,
+  { top, level, observed, keepAll }: BasisRequest,
+): JoinedMesh {
   const coarse = partition(line, box, { energy: top, tolerance: 1e-12, phase: PHASE_PER_PIECE, alsoCutAt: observed });
   if (keepAll) return new JoinedMesh(line, coarse, BASE_DEGREE - 3 + 3 * level);
   const planned = BASE_DEGREE + 2 * Math.max(0, level + 1);
@@ -100,7 +119,7 @@ function meshFor(line: LineSurvey, box: Range, states: number, { top, level, obs
   const edges = [box.from, ...coarse.slice(1).flatMap((to, e) => [...linspace(coarse[e], to, parts + 1).subarray(1)])];
   const degree = Math.max(planned, Math.ceil(nodesPerPiece / parts));
   if ((edges.length - 1) * degree > MOST_NODES) throw tooManyPoints(line.operator.axis.name);
-return new JoinedMesh(line, edges, degree);
+  return new JoinedMesh(line, edges, degree);
 }
 
 function referenceStates(line: LineSurvey, box: Range, request: BasisRequest) {
@@ -110,10 +129,12 @@ function referenceStates(line: LineSurvey, box: Range, request: BasisRequest) {
   const mesh = meshFor(line, box, expected, request);
   if (request.keepAll && mesh.size > MOST_POINTS) throw tooManyPoints(line.operator.axis.name);
   const fixed = request.keepAll ? mesh.size : points;
-  const wanted = { count: fixed ?? Math.ceil(1.1 * expected + 6), vectors: true };
-  const { values, vectors } = lowestByInversion(mesh.hamiltonian(), mesh.size, wanted, { ceiling: top, span: request.depth });
-  const count = fixed ?? Math.max(3, values.filter((value) => value < cutoff).length + 1);
-  return { mesh, energies: values.slice(0, count), vectors: vectors.slice(0, count) };
+  const pairs = lowestOfEnvelope(mesh.hamiltonian(), fixed ?? Math.ceil(1.03 * expected + 4), {
+    ceiling: top,
+    span: request.depth,
+  });
+  const kept = pairs.slice(0, fixed ?? Math.max(3, pairs.filter(({ value }) => value < cutoff).length + 1));
+  return { mesh, energies: Float64Array.from(kept, ({ value }) => value), vectors: kept.map(({ vector }) => vector) };
 }
 
 export function optimisedBasis(whole: Axis, line: LineSurvey, box: Range, request: BasisRequest): AxisBasis {
@@ -122,7 +143,9 @@ export function optimisedBasis(whole: Axis, line: LineSurvey, box: Range, reques
   const [variable, inverse] = gridVariable(box.from === whole.from, box.to === whole.to);
   const atNodes = new Float64Array(mesh.size);
   for (const { from, to, rule, rows } of mesh.pieces) {
-    rule.placed(from, to).forEach((x, i) => rows[i] >= 0 && (atNodes[rows[i]] = variable((x - box.from) / (box.to - box.from))));
+    rule
+      .placed(from, to)
+      .forEach((x, i) => rows[i] >= 0 && (atNodes[rows[i]] = variable((x - box.from) / (box.to - box.from))));
   }
   const states = asColumns(vectors);
   const grid = lowestEigenpairs(sandwich(states, atNodes).values, n, { count: n, vectors: true });
@@ -130,9 +153,13 @@ export function optimisedBasis(whole: Axis, line: LineSurvey, box: Range, reques
   const positions = grid.values.map((g) => box.from + (box.to - box.from) * inverse(Math.max(0, Math.min(1, g))));
 
   // The lowest level is added back on the diagonal, where a large offset does no harm.
-  const matrix = sandwich(mixing, energies.map((energy) => energy - energies[0]));
+  const matrix = sandwich(
+    mixing,
+    energies.map((energy) => energy - energies[0]),
+  );
   for (let i = 0; i < n; i++) matrix.values[i * (n + 1)] += energies[0];
-  const functionsOf = (shapes: Float64Array[][], points: Float64Array) => product(asColumns(mesh.sample(shapes, points)), mixing);
+  const functionsOf = (shapes: Float64Array[][], points: Float64Array) =>
+    product(asColumns(mesh.sample(shapes, points)), mixing);
   return {
     positions,
     matrix,
@@ -142,10 +169,7 @@ export function optimisedBasis(whole: Axis, line: LineSurvey, box: Range, reques
     quadrature: () => gaussRule(mesh, line),
     momentumSquared() {
       const { points, weights } = gaussRule(mesh, line);
-      const slopes = mesh.valuesOf(vectors).map((state) =>
-        mesh.pieces.map(({ from, to, rule }, e) => tabulate(rule.size, (i) => (2 * rule.slopeAt(i, state[e])) / (to - from))),
-      );
-      return sandwich(functionsOf(slopes, points), weights);
+      return sandwich(functionsOf(mesh.slopesOf(mesh.valuesOf(vectors)), points), weights);
     },
   };
 }
@@ -158,7 +182,10 @@ export function ringBasis(ring: Axis, mass: number, points: number): AxisBasis {
   const fine = tabulate(3 * points, (i) => ring.from + ((i + 0.5) * spacing) / 3);
   return {
     positions,
-    matrix: dense(laplacian.map((value) => value / (2 * mass)), points),
+    matrix: dense(
+      laplacian.map((value) => value / (2 * mass)),
+      points,
+    ),
     spectrum: [0, (Math.PI / spacing) ** 2 / (2 * mass)],
     reference: new Float64Array(points),
     functionsAt: (at) => dense(stacked(Array.from(at, functionsAt)), at.length),

@@ -48,14 +48,24 @@ function polesByStrength(plan: Plan, run: Run, field: Field): Pole[][] {
 function polesPlot({ plan, outcome, poles }: Findings, field: Field, thresholds: number[]): Plot {
   const sets = polesByStrength(plan, outcome.runs[0], field);
   const gap = { re: NaN, im: NaN };
-  const links = sets.slice(1).flatMap((set, index) =>
-    partners(set, sets[index]).flatMap((partner, k) =>
-      partner && distance(partner.energy, set[k].energy) < -2 * set[k].energy.im ? [partner.energy, set[k].energy, gap] : [],
-    ),
-  );
+  const links = sets
+    .slice(1)
+    .flatMap((set, index) =>
+      partners(set, sets[index]).flatMap((partner, k) =>
+        partner && distance(partner.energy, set[k].energy) < -2 * set[k].energy.im
+          ? [partner.energy, set[k].energy, gap]
+          : [],
+      ),
+    );
   const [[low, high], unit] = [field.window, plan.survey.surface.problem.unit({ energy: 1 })];
   const depth = Math.max(1.3 * field.depth, 0.1 * plan.kinetic);
-  const corners = [[low, 0], [low, -field.depth], [high, -field.depth], [high, 0], [low, 0]].map(([re, im]) => ({ re, im }));
+  const corners = [
+    [low, 0],
+    [low, -field.depth],
+    [high, -field.depth],
+    [high, 0],
+    [low, 0],
+  ].map(([re, im]) => ({ re, im }));
   const starts = thresholds.flatMap((re) => [{ re, im: 0 }, { re, im: -depth }, gap]);
   return {
     kind: "curves",
@@ -66,8 +76,16 @@ function polesPlot({ plan, outcome, poles }: Findings, field: Field, thresholds:
       seriesOf("window", corners, "background"),
       seriesOf("thresholds", starts, "dashed"),
       seriesOf("trajectories", links, "line"),
-      seriesOf("as the absorber varies", sets.flat().map(({ energy }) => energy), "markers"),
-      seriesOf("resonances", poles.map(({ energy }) => energy), "markers"),
+      seriesOf(
+        "as the absorber varies",
+        sets.flat().map(({ energy }) => energy),
+        "markers",
+      ),
+      seriesOf(
+        "resonances",
+        poles.map(({ energy }) => energy),
+        "markers",
+      ),
     ].filter(({ x }) => x.length > 0),
   };
 }
@@ -78,8 +96,18 @@ function gaussianInWell({ survey: { surface, wells } }: Plan): Formula {
   return surface.axes.reduce((probe, { name, kind, from, to }, axis) => {
     const x = leaf.variable(name);
     const offset = x.minus(position[axis] + widths[axis]);
-    const away = kind === "periodic" ? offset.times(Math.PI / (to - from)).apply("sin").times((to - from) / Math.PI) : offset;
-    const bell = away.over(2 * widths[axis]).apply("pow", 2).apply("neg").apply("exp");
+    const away =
+      kind === "periodic"
+        ? offset
+            .times(Math.PI / (to - from))
+            .apply("sin")
+            .times((to - from) / Math.PI)
+        : offset;
+    const bell = away
+      .over(2 * widths[axis])
+      .apply("pow", 2)
+      .apply("neg")
+      .apply("exp");
     const walls = kind === "interval" || kind === "radial" ? [from, to].filter(Number.isFinite) : [];
     return walls.reduce((all, wall) => all.times(x.minus(wall).over(widths[axis])), probe.times(bell));
   }, leaf.constant(1));
@@ -93,7 +121,10 @@ function greenFigures({ plan, outcome, poles }: Findings, field: Field, { bra, k
   const shapes = poles.flatMap(({ energy, errors }) =>
     [...LINE_SHAPE, ...LINE_SHAPE.map((k) => -k)].map((k) => energy.re + k * Math.max(-energy.im, 10 * errors[0])),
   );
-  const x = sortedUnique([...linspace(low, high, EVEN_ENERGIES + 1), ...shapes.filter((each) => each > low && each < high)]);
+  const x = sortedUnique([
+    ...linspace(low, high, EVEN_ENERGIES + 1),
+    ...shapes.filter((each) => each > low && each < high),
+  ]);
   const [fine, coarse] = [outcome.run, outcome.runs[0]].map(({ grid, steps, restart }) => {
     const recursion = restart(probes.map((probe) => projected(grid, names, probe)));
     return Array.from(x, greenElement(grid, recursion, Math.ceil(1.5 * steps), field));
@@ -110,7 +141,11 @@ function greenFigures({ plan, outcome, poles }: Findings, field: Field, { bra, k
       y: { label: "⟨bra| G |ket⟩", unit, log: true },
       series: [
         { name: "|Re G|", x, y: re.map((value) => Math.abs(value) || NaN), style: "dashed" },
-        { name: isDiagonal ? "Im G" : "|Im G|", x, y: im.map((value, i) => (Math.abs(value) > distance(fine[i], coarse[i]) ? Math.abs(value) : NaN)) },
+        {
+          name: isDiagonal ? "Im G" : "|Im G|",
+          x,
+          y: im.map((value, i) => (Math.abs(value) > distance(fine[i], coarse[i]) ? Math.abs(value) : NaN)),
+        },
       ],
     },
   ];
@@ -124,12 +159,23 @@ function greenFigures({ plan, outcome, poles }: Findings, field: Field, { bra, k
   };
 }
 
-export function resonanceFigures(findings: Findings, field: Field, thresholds: number[], options: PseudoTimeOptions): Figures {
+export function resonanceFigures(
+  findings: Findings,
+  field: Field,
+  thresholds: number[],
+  options: PseudoTimeOptions,
+): Figures {
   const { plan, outcome, poles } = findings;
   const drawn = poles.slice(0, MOST_DRAWN[plan.region.length]);
-  const waves = statesOf(outcome.run, drawn.map(({ mode }) => mode));
+  const waves = statesOf(
+    outcome.run,
+    drawn.map(({ mode }) => mode),
+  );
   const states = waves.map((wave, k) => ({ ...wave, name: `resonance ${k}`, energy: drawn[k].energy.re }));
-  const parts = [stateFigures(plan, outcome.run.grid, "Resonance wave functions", states), greenFigures(findings, field, options)];
+  const parts = [
+    stateFigures(plan, outcome.run.grid, "Resonance wave functions", states),
+    greenFigures(findings, field, options),
+  ];
   return {
     plots: [polesPlot(findings, field, thresholds), ...parts.flatMap(({ plots }) => plots)],
     arrays: { ...parts[0].arrays, ...parts[1].arrays },

@@ -8,7 +8,17 @@
  */
 import type { Formula } from "../../formula";
 import { dot, tabulate } from "../../numerics/arrays";
-import { complex, magnitude, minus, over, plus, polar, scaled, times, type Complex } from "../../numerics/complex-number";
+import {
+  complex,
+  magnitude,
+  minus,
+  over,
+  plus,
+  polar,
+  scaled,
+  times,
+  type Complex,
+} from "../../numerics/complex-number";
 import { alongAxes, transpose } from "../../numerics/dense";
 import type { Window } from "../../problem";
 import { SolveError } from "../../result";
@@ -33,7 +43,12 @@ export function projected(grid: Grid, names: string[], probe: Formula): Float64A
 }
 
 /** The element between the recursion's first and last start vector, for energies in the field's window. */
-export function greenElement(operator: GridOperator, recursion: Recursion, steps: number, field: Field): (energy: number) => Complex {
+export function greenElement(
+  operator: GridOperator,
+  recursion: Recursion,
+  steps: number,
+  field: Field,
+): (energy: number) => Complex {
   const signal = recursion.signal(steps);
   const last = recursion.vectors - 1;
   const pad = (2 * Math.PI * BANDWIDTH) / durationOf(operator, field, steps);

@@ -29,7 +29,8 @@ const CUTOFF_GROWTH = 1.25 ** 2;
 /** The sum of one list for each axis, at every point of their product. */
 export function outerSum(lists: ArrayLike<number>[]): Float64Array {
   return lists.reduce<Float64Array>(
-    (sums, list) => tabulate(sums.length * list.length, (i) => sums[Math.floor(i / list.length)] + list[i % list.length]),
+    (sums, list) =>
+      tabulate(sums.length * list.length, (i) => sums[Math.floor(i / list.length)] + list[i % list.length]),
     Float64Array.of(0),
   );
 }
@@ -55,17 +56,32 @@ function basisFor(plan: Plan, layout: AxisLayout, axis: number, { level, points,
     while (count(cutoff) < points[axis]) cutoff += cutoff - plan.top;
     cutoff = boundaryOf((energy) => count(energy) < points[axis], plan.top, cutoff);
   }
-  const own = observed.flatMap((formula) => formula.parts()).filter(({ variables }) => variables.join() === axes[axis].name);
-  return optimisedBasis(axes[axis], line, box, { top: plan.top, depth: depthOf(plan, axis), cutoff, points: points?.[axis], keepAll: layout.slopesAtWall && !points, level, observed: own });
+  const own = observed
+    .flatMap((formula) => formula.parts())
+    .filter(({ variables }) => variables.join() === axes[axis].name);
+  return optimisedBasis(axes[axis], line, box, {
+    top: plan.top,
+    depth: depthOf(plan, axis),
+    cutoff,
+    points: points?.[axis],
+    keepAll: layout.slopesAtWall && !points,
+    level,
+    observed: own,
+  });
 }
 
-const extremes = (values: Float64Array) => [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
+const extremes = (values: Float64Array) => [
+  values.reduce((a, b) => Math.min(a, b)),
+  values.reduce((a, b) => Math.max(a, b)),
+];
 const total = (values: number[]) => values.reduce((sum, value) => sum + value, 0);
 
 function lowestKinetic({ matrix, reference }: AxisBasis): number {
   const n = reference.length;
   const kinetic = matrix.values.map((value, i) => (i % (n + 1) ? value : value - reference[i / (n + 1)]));
-  return kinetic.every(Number.isFinite) ? lowestEigenpairs(kinetic, n, { count: 1, vectors: false }).values[0] : -Infinity;
+  return kinetic.every(Number.isFinite)
+    ? lowestEigenpairs(kinetic, n, { count: 1, vectors: false }).values[0]
+    : -Infinity;
 }
 
 export function gridFor(plan: Plan, layout: AxisLayout[], request: GridRequest): Grid {
@@ -77,14 +93,17 @@ export function gridFor(plan: Plan, layout: AxisLayout[], request: GridRequest):
 
   const potential = surface.grid(positions);
   const flaw = potential.findIndex((value) => !(value > -Infinity));
-  if (flaw >= 0) throw new SolveError("not-a-number", `The potential is not finite at ${surface.place(pointOf(flaw, positions))}.`);
+  if (flaw >= 0)
+    throw new SolveError("not-a-number", `The potential is not finite at ${surface.place(pointOf(flaw, positions))}.`);
   const references = outerSum(bases.map(({ reference }) => reference));
   const [lowest, highest] = [0, 1].map((end) => total(bases.map(({ spectrum }) => spectrum[end])));
   const [floor] = extremes(potential);
   const atFloor = floor - references[potential.indexOf(floor)];
   // A wall higher than the grid's kinetic energies would only lengthen the recursion.
   const cap = atFloor + 2 * (highest - lowest);
-  const diagonal = potential.map((value, i) => (references[i] < Infinity ? Math.min(value - references[i], cap) : atFloor));
+  const diagonal = potential.map((value, i) =>
+    references[i] < Infinity ? Math.min(value - references[i], cap) : atFloor,
+  );
 
   const [least, most] = extremes(diagonal);
   const capped = extremes(diagonal.map((value, i) => value + references[i]))[0];

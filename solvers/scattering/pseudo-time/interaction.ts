@@ -60,7 +60,9 @@ class Side {
     const { surface } = this.survey;
     const points = this.side ? ascending : ascending.toReversed();
     const values = surface.along(through, this.axis, points);
-    const onward = points.map((x, i) => surface.inside(this.axis, x + this.direction * (this.wavelengthAt(values[i]) || 0)));
+    const onward = points.map((x, i) =>
+      surface.inside(this.axis, x + this.direction * (this.wavelengthAt(values[i]) || 0)),
+    );
     const changes = surface.along(through, this.axis, onward);
     return { points, values, activity: values.map((value, i) => Math.abs(changes[i] - value) / this.kineticAt(value)) };
   }
@@ -96,7 +98,9 @@ class Side {
     const probes = sortedUnique([...marks].flatMap(between));
     const [{ position, widths }] = wells;
     const beside = position.flatMap((x, other) =>
-      other === this.axis ? [] : [-1.5, 1.5].map((k) => moved(position, other, surface.inside(other, x + k * widths[other]))),
+      other === this.axis
+        ? []
+        : [-1.5, 1.5].map((k) => moved(position, other, surface.inside(other, x + k * widths[other]))),
     );
     return [position, ...own.map(({ through }) => through), ...beside].map((through) => this.cut(through, probes));
   }
@@ -106,9 +110,12 @@ class Side {
     const { top, brim } = this.energies;
     const last = values.findLastIndex((value) => !Number.isNaN(value));
     const isAllowed = (value: number) => value < top;
-    const isOpen = values[last] <= brim && !Number.isFinite(this.survey.surface.axes[this.axis][this.side ? "to" : "from"]);
+    const isOpen =
+      values[last] <= brim && !Number.isFinite(this.survey.surface.axes[this.axis][this.side ? "to" : "from"]);
     const isActive = (each: number, i: number) =>
-      values[i] > brim || each > quiet || (each > faint + 1e-14 * Math.abs(top / this.energies.kinetic) && each > 1.01 * activity[i - 1]);
+      values[i] > brim ||
+      each > quiet ||
+      (each > faint + 1e-14 * Math.abs(top / this.energies.kinetic) && each > 1.01 * activity[i - 1]);
     const index = isOpen ? activity.findLastIndex(isActive) : values.findLastIndex(isAllowed);
     return { isOpen, at: index < 0 ? [] : [points[Math.min(index + 1, last)]] };
   }
@@ -117,7 +124,9 @@ class Side {
     const { surface, wells, exits } = this.survey;
     const cuts = this.cuts();
     // Far above a weak potential nothing is active, and its strongest part is the region.
-    const peak = Math.max(...cuts.map(({ activity }) => activity.reduce((most, each) => (each > most ? each : most), 0)));
+    const peak = Math.max(
+      ...cuts.map(({ activity }) => activity.reduce((most, each) => (each > most ? each : most), 0)),
+    );
     const exit = exits.find(({ axis, side }) => axis === this.axis && side === this.side);
     const usual = exit?.limit === -Infinity ? QUIET_SLOPE : QUIET;
     const quiet = Math.min(usual, Math.max(0.1 * peak, FAINT));
@@ -128,7 +137,8 @@ class Side {
     const fallback = surface.inside(this.axis, position[this.axis] + this.direction * widths[this.axis]);
     return {
       at: outward.length > 0 ? this.direction * Math.max(...outward) : fallback,
-      isOpen: !!exit && (ends.some(({ isOpen }) => isOpen) || (exit.limit > -Infinity && exit.limit <= this.energies.brim)),
+      isOpen:
+        !!exit && (ends.some(({ isOpen }) => isOpen) || (exit.limit > -Infinity && exit.limit <= this.energies.brim)),
     };
   }
 }

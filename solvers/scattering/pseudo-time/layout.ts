@@ -121,7 +121,9 @@ function layAxis(plan: Plan, ranges: Range[], axis: number, level: number): Axis
   const exponent = exponentAt(plan, level);
   const walls = boxFor(line, top, 1.2 * plan.digits + 3 + 1.5 * level);
   const stretches = outside.filter((each) => each !== undefined);
-  const absorbers = plan.absorption ? stretches.map((each) => absorberOver(each, survey.surface.masses[axis], exponent)) : [];
+  const absorbers = plan.absorption
+    ? stretches.map((each) => absorberOver(each, survey.surface.masses[axis], exponent))
+    : [];
   return {
     ...reference,
     line,

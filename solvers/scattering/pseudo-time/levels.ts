@@ -27,21 +27,33 @@ const MOST_RAISES = 6;
 const zeroPointOf = (survey: Survey) => survey.surface.axes.reduce((sum, _, axis) => sum + wellEnergy(survey, axis), 0);
 
 /** 2 m (limit - V) x^2 at a distance from the lowest well, along an exit. */
-function tailStrength({ surface, wells }: Survey, { axis, side, limit, path, slopes }: Survey["exits"][number], distance: number) {
+function tailStrength(
+  { surface, wells }: Survey,
+  { axis, side, limit, path, slopes }: Survey["exits"][number],
+  distance: number,
+) {
   const x = wells[0].position[axis] + (side ? distance : -distance);
   const [{ position }] = path;
-  const point = moved(position.map((y, other) => y + slopes[other] * (x - position[axis])), axis, x);
+  const point = moved(
+    position.map((y, other) => y + slopes[other] * (x - position[axis])),
+    axis,
+    x,
+  );
   const depth = limit - surface.at(point);
   return depth > 1e-13 * Math.abs(limit) ? 2 * surface.masses[axis] * depth * distance ** 2 : 0;
 }
 
 const bindsForever = (survey: Survey) =>
-  survey.exits.some((exit) => exit.limit === survey.threshold && tailStrength(survey, exit, 1e4 * survey.sizes[exit.axis]) > 0.251);
+  survey.exits.some(
+    (exit) => exit.limit === survey.threshold && tailStrength(survey, exit, 1e4 * survey.sizes[exit.axis]) > 0.251,
+  );
 
 /** The last levels below a threshold live far out in an attractive tail, so the region must hold it. */
 function withTails(survey: Survey, region: Extent[]): Extent[] {
   const extended = region.map((extent) => ({ ...extent }));
-  for (const exit of survey.exits.filter(({ axis, side, limit }) => region[axis].open[side] && Number.isFinite(limit))) {
+  for (const exit of survey.exits.filter(
+    ({ axis, side, limit }) => region[axis].open[side] && Number.isFinite(limit),
+  )) {
     const [extent, centre] = [extended[exit.axis], survey.wells[0].position[exit.axis]];
     const distances = tabulate(80, (k) => survey.wells[0].widths[exit.axis] * 1.15 ** k);
     const reach = distances.findLast((distance) => tailStrength(survey, exit, distance) > SPENT_TAIL) ?? 0;
@@ -68,19 +80,32 @@ function planFor(survey: Survey, top: number, threshold: number, task: Task): Pl
   const kinetic = Math.max(0, top - survey.wells[0].level) + zeroPointOf(survey);
   const region = interactionRegion(survey, { top, kinetic, brim: top + 1e-6 * kinetic });
   const allowed = allowedError(top, survey.surface.problem.unit({ energy: 1 }), task.tolerance);
-  return { survey, top, kinetic, region: top < threshold ? region : withTails(survey, region), zeroPoint: 0, digits: digitsOf(allowed, kinetic) };
+  return {
+    survey,
+    top,
+    kinetic,
+    region: top < threshold ? region : withTails(survey, region),
+    zeroPoint: 0,
+    digits: digitsOf(allowed, kinetic),
+  };
 }
 
 /** The poles that are levels below the top, in sets of equal energy. */
 function degenerateSets<T extends Pole>({ top, kinetic }: Plan, poles: T[], gap: number): T[][] {
   const levels = poles.filter(({ energy }) => energy.re < top && Math.abs(energy.im) < 0.02 * kinetic);
   const sets: T[][] = [];
-  levels.forEach((pole, k) => (k > 0 && pole.energy.re - levels[k - 1].energy.re < gap ? sets.at(-1)?.push(pole) : sets.push([pole])));
+  levels.forEach((pole, k) =>
+    k > 0 && pole.energy.re - levels[k - 1].energy.re < gap ? sets.at(-1)?.push(pole) : sets.push([pole]),
+  );
   return sets;
 }
 
 function statesOfSets(run: Run, sets: Pole[][]): Float64Array[][] {
-  const waves = statesOf(run, sets.flat().map(({ mode }) => mode), true);
+  const waves = statesOf(
+    run,
+    sets.flat().map(({ mode }) => mode),
+    true,
+  );
   return sets.map(({ length }) => realStates(waves.splice(0, length)));
 }
 
@@ -109,7 +134,8 @@ function findLevels(plan: Plan, threshold: number, task: Task, options: PseudoTi
     const margin = Math.max(Math.abs(top - energy.re) / 3, RESOLUTION * kinetic);
     const own = Math.min(allowedError(energy.re, unit, tolerance), 1e-4 * kinetic, top < threshold ? Infinity : margin);
     const levels = wanted(all);
-    if (levels.includes(pole)) return [own, ...means.map((mean, k) => allowedError(mean, observables[k].unit, tolerance))];
+    if (levels.includes(pole))
+      return [own, ...means.map((mean, k) => allowedError(mean, observables[k].unit, tolerance))];
     // A level just above may yet come down among those that are wanted.
     const gap = energy.re - (levels.length < task.count ? top : levels[levels.length - 1].energy.re);
     const isNear = gap > 0 && gap < 3 * Math.min(errors?.[0] ?? signalError, 0.01 * kinetic) && energy.re < threshold;
@@ -124,19 +150,31 @@ function findLevels(plan: Plan, threshold: number, task: Task, options: PseudoTi
     goals,
     measure: observables.length > 0 ? (run) => measure(plan, run, task) : undefined,
   });
-  const isUnsure = ({ energy, errors }: TrackedPole) => threshold - energy.re < Math.max(errors[0], RESOLUTION * kinetic) && errors[0] < Infinity;
+  const isUnsure = ({ energy, errors }: TrackedPole) =>
+    threshold - energy.re < Math.max(errors[0], RESOLUTION * kinetic) && errors[0] < Infinity;
   const levels = wanted(outcome.run.poles);
   const isInDoubt = levels.some((pole) => isUnsure(pole) && pole.errors[0] > 100 * RESOLUTION * kinetic);
   const doubt = isInDoubt ? "A level may lie too near the threshold for pseudo_time. Try another method." : undefined;
-  return { plan, outcome, poles: levels.filter((pole) => !isUnsure(pole)), doubt: outcome.isSaturated ? SATURATED : doubt };
+  return {
+    plan,
+    outcome,
+    poles: levels.filter((pole) => !isUnsure(pole)),
+    doubt: outcome.isSaturated ? SATURATED : doubt,
+  };
 }
 
 function warningsFor({ plan, outcome, poles }: Findings, kept: number, threshold: number, task: Task): Warning[] {
   const unit = plan.survey.surface.problem.unit({ energy: 1 });
-  const warnings = [...fewerStates(task, kept, threshold, unit), ...(kept < poles.length ? [levelAtLimit(task.below, unit)] : [])];
+  const warnings = [
+    ...fewerStates(task, kept, threshold, unit),
+    ...(kept < poles.length ? [levelAtLimit(task.below, unit)] : []),
+  ];
   const isShared = (set: Pole[]) => set.length > 1 && set[0].energy.re <= (poles.at(-1)?.energy.re ?? -Infinity);
   if (task.observables.length > 0 && degenerateSets(plan, outcome.run.poles, gapOf(plan)).some(isShared)) {
-    warnings.push({ code: "degenerate", message: "Some levels are degenerate. Each observable is averaged over such a set." });
+    warnings.push({
+      code: "degenerate",
+      message: "Some levels are degenerate. Each observable is averaged over such a set.",
+    });
   }
   return warnings;
 }
@@ -154,12 +192,15 @@ export const solveLevels: Solver<"levels", PseudoTimeOptions> = async (problem, 
       const top = energyHolding(survey, count, ceiling, threshold);
       const findings = findLevels(planFor(survey, top, threshold, task), threshold, task, options, context);
       if (findings.poles.length >= task.count || top === ceiling) return findings;
-      if (raises === MOST_RAISES || findings.doubt) return { ...findings, doubt: findings.doubt ?? "Not all the levels were found. Try another method." };
+      if (raises === MOST_RAISES || findings.doubt)
+        return { ...findings, doubt: findings.doubt ?? "Not all the levels were found. Try another method." };
     }
   };
   const findings = checked(find, task.options, context);
   const { plan, outcome, doubt } = findings;
-  const poles = findings.poles.filter(({ energy, errors }) => !(task.below - energy.re < errors[0] && errors[0] < 1e-3 * plan.kinetic));
+  const poles = findings.poles.filter(
+    ({ energy, errors }) => !(task.below - energy.re < errors[0] && errors[0] < 1e-3 * plan.kinetic),
+  );
   const quantity = (index: number, own = unit): Quantity => ({
     unit: own,
     values: poles.map(({ energy, means }) => (index ? means[index - 1] : energy.re)),
@@ -178,7 +219,12 @@ export const solveLevels: Solver<"levels", PseudoTimeOptions> = async (problem, 
     figures() {
       const sets = degenerateSets(plan, poles.slice(0, MOST_DRAWN[plan.region.length]), gapOf(plan));
       const states = statesOfSets(outcome.run, sets).flat();
-      return stateFigures(plan, outcome.run.grid, "Levels", states.map((re, k) => ({ name: `state ${k}`, energy: poles[k].energy.re, re })));
+      return stateFigures(
+        plan,
+        outcome.run.grid,
+        "Levels",
+        states.map((re, k) => ({ name: `state ${k}`, energy: poles[k].energy.re, re })),
+      );
     },
   };
 };

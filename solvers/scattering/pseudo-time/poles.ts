@@ -38,16 +38,22 @@ export function modesNear(operator: GridOperator, signal: Signal, field: Field):
   // A broad pole is spread over the basis functions within its width.
   const spread = Math.min(40, Math.ceil((field.depth * durationOf(operator, field, signal.rows / 2)) / 2));
   const margin = 3 + Math.ceil(18 / Math.sqrt(signal.columns)) + spread;
-  const angles: Window = [Math.max(0, angleOf(operator, high) - 3 * perStep), Math.min(Math.PI, angleOf(operator, low) + 3 * perStep)];
+  const angles: Window = [
+    Math.max(0, angleOf(operator, high) - 3 * perStep),
+    Math.min(Math.PI, angleOf(operator, low) + 3 * perStep),
+  ];
   return modesInWindow(signal, angles, { margin }).filter((mode) => !isGhost(mode));
 }
 
 const weightOf = ({ u, amplitudes }: Mode) =>
-  (magnitude(minus(complex(1), times(u, u))) * amplitudes.reduce((sum, b) => sum + magnitude(b) ** 2, 0)) / amplitudes.length;
+  (magnitude(minus(complex(1), times(u, u))) * amplitudes.reduce((sum, b) => sum + magnitude(b) ** 2, 0)) /
+  amplitudes.length;
 
 /** For each of the first poles its partner among the second, closest pairs first; undefined when they run out. */
 export function partners<T extends { energy: Complex }>(poles: { energy: Complex }[], others: T[]): (T | undefined)[] {
-  const pairs = poles.flatMap(({ energy }, index) => others.map((other) => ({ index, other, gap: distance(energy, other.energy) })));
+  const pairs = poles.flatMap(({ energy }, index) =>
+    others.map((other) => ({ index, other, gap: distance(energy, other.energy) })),
+  );
   const found: (T | undefined)[] = poles.map(() => undefined);
   const taken = new Set<T>();
   for (const { index, other } of pairs.sort((a, b) => a.gap - b.gap)) {
@@ -76,19 +82,24 @@ export function polesAt(operator: GridOperator, signal: Signal, field: Field, ea
   return partners(poles, earlier).map((partner, k) => ({
     ...poles[k],
     resolution,
-    signalError: partner ? distance(poles[k].energy, partner.energy) : 2 * Math.PI * resolution + Math.abs(poles[k].energy.im),
+    signalError: partner
+      ? distance(poles[k].energy, partner.energy)
+      : 2 * Math.PI * resolution + Math.abs(poles[k].energy.im),
   }));
 }
 
 export function settledPoles(operator: GridOperator, recursion: Recursion, listening: Listening) {
   const { field, goal, onProgress } = listening;
   const [first, most] = listening.steps;
-  const listen = (steps: number, earlier: Pole[]) => polesAt(operator, recursion.signal(steps, onProgress), field, earlier);
+  const listen = (steps: number, earlier: Pole[]) =>
+    polesAt(operator, recursion.signal(steps, onProgress), field, earlier);
   let steps = Math.min(most, Math.max(FEWEST_STEPS, Math.ceil(first)));
   let poles = listen(steps, listen(Math.ceil(steps / LENGTHENING), []));
-  for (let best = Infinity, fruitless = 0; steps < most; ) {
+  for (let best = Infinity, fruitless = 0; steps < most;) {
     const duration = durationOf(operator, field, steps);
-    const waiting = poles.filter((pole) => pole.signalError > goal(pole, poles) && -pole.energy.im * duration < LIFETIMES);
+    const waiting = poles.filter(
+      (pole) => pole.signalError > goal(pole, poles) && -pole.energy.im * duration < LIFETIMES,
+    );
     const excess = Math.max(0, ...waiting.map((pole) => pole.signalError / goal(pole, poles)));
     // Once every pole is resolved, only rounding can keep the changes from falling fast.
     const isResolved = waiting.every(({ signalError }) => signalError * duration < 1e-7);

@@ -102,7 +102,9 @@ export class Recursion {
   step(): void {
     const { kernel, vectors, samples, sums } = this;
     const [previous, current, next] = this.states;
-    this.matrices.forEach((matrix, axis) => alongAxisInto(kernel, matrix, current, this.shape, axis + 1, next, axis > 0));
+    this.matrices.forEach((matrix, axis) =>
+      alongAxisInto(kernel, matrix, current, this.shape, axis + 1, next, axis > 0),
+    );
 
     const n = this.factors[0].length;
     const [twiceH, d1, d2] = this.factors.map(({ byteOffset }) => byteOffset);

@@ -13,7 +13,8 @@ import type { Axis, Problem } from "../../problem";
 const SAMPLES = [0, 0, 48, 14];
 const OWN_SAMPLES = 48;
 
-const midpoints = ({ from, to }: Range, count: number) => tabulate(count, (i) => from + ((to - from) * (i + 0.5)) / count);
+const midpoints = ({ from, to }: Range, count: number) =>
+  tabulate(count, (i) => from + ((to - from) * (i + 0.5)) / count);
 
 export interface Reference {
   U: Evaluator;
@@ -50,7 +51,9 @@ function softMinimum(row: Float64Array, tau: number): number {
 function differInShape(first: Float64Array, second: Float64Array, by: number): boolean {
   const shift = least(second) - least(first);
   const rounding = (j: number) => by + 1e-13 * (Math.abs(first[j]) + Math.abs(second[j]));
-  return first.some((value, j) => value !== second[j] && Number.isFinite(shift) && !(Math.abs(second[j] - value - shift) < rounding(j)));
+  return first.some(
+    (value, j) => value !== second[j] && Number.isFinite(shift) && !(Math.abs(second[j] - value - shift) < rounding(j)),
+  );
 }
 
 /** `ranges` are those over which the other coordinates are sampled, and `top` bounds the energies that matter. */
@@ -59,7 +62,9 @@ export function referenceFor(survey: Survey, ranges: Range[], axis: number, top:
   const samples = ranges.map((range, other) => {
     const atWell = wells[0].position[other];
     const even = midpoints(range, SAMPLES[ranges.length]);
-    return atWell > range.from && atWell < range.to && survey.poles.length === 0 ? Float64Array.of(...even, atWell) : even;
+    return atWell > range.from && atWell < range.to && survey.poles.length === 0
+      ? Float64Array.of(...even, atWell)
+      : even;
   });
   let offset = 0;
   const sample = (points: Float64Array) =>
@@ -74,7 +79,9 @@ export function referenceFor(survey: Survey, ranges: Range[], axis: number, top:
   if (ranges.length === 1) return { U, isCoupled: false, slopesAtWall: false };
 
   // Raised until it touches the true minimum, so that it never promises less room than a state needs.
-  const rows = rowsAt(survey, samples, axis, midpoints(ranges[axis], OWN_SAMPLES)).filter((row) => least(row) < Infinity);
+  const rows = rowsAt(survey, samples, axis, midpoints(ranges[axis], OWN_SAMPLES)).filter(
+    (row) => least(row) < Infinity,
+  );
   const gaps = rows.filter((row) => least(row) < top).map((row) => least(row) - softMinimum(row, tau));
   offset = gaps.length > 0 ? Math.min(...gaps) : 0;
   const { kind, from, to } = surface.axes[axis];
@@ -83,7 +90,13 @@ export function referenceFor(survey: Survey, ranges: Range[], axis: number, top:
     const [near, next] = rowsAt(survey, samples, axis, Float64Array.of(end + step, end + 2 * step));
     return least(near) < top + 10 * tau && differInShape(near, next, 1e-7 * tau);
   };
-  const walls = kind === "interval" || kind === "radial" ? [[from, 1], [to, -1]].filter(([end]) => Number.isFinite(end)) : [];
+  const walls =
+    kind === "interval" || kind === "radial"
+      ? [
+          [from, 1],
+          [to, -1],
+        ].filter(([end]) => Number.isFinite(end))
+      : [];
   return {
     U,
     isCoupled: rows.some((row) => differInShape(rows[0], row, 1e-13 * tau)),
@@ -101,7 +114,12 @@ export function referenceOperator({ surface, wells }: Survey, axis: number, line
   const cut: Problem = {
     unit: surface.problem.unit,
     domain: { kind: "product", coordinates: [line.name], axes: [line] },
-    system: { kind: "hamiltonian", masses: [surface.masses[axis]], potential: [[{ re, im: re.constant(0) }]], coulomb: 0 },
+    system: {
+      kind: "hamiltonian",
+      masses: [surface.masses[axis]],
+      potential: [[{ re, im: re.constant(0) }]],
+      coulomb: 0,
+    },
   };
   return { ...lineOperator(cut), U };
 }

@@ -15,7 +15,8 @@ export interface Findings {
   doubt?: string;
 }
 
-export const SATURATED = "More states may share one energy than there are start vectors. Raise vectors, or leave it out.";
+export const SATURATED =
+  "More states may share one energy than there are start vectors. Raise vectors, or leave it out.";
 
 /** The digits that an absolute error is of an energy scale, kept to the range in which the first guesses hold. */
 export const digitsOf = (error: number, scale: number): number => Math.max(4, Math.min(11, Math.log10(scale / error)));
@@ -24,15 +25,26 @@ export const digitsOf = (error: number, scale: number): number => Math.max(4, Ma
  * The search varies the absorber whatever its scheme and strength. Pinned steps, points or too few vectors hide
  * errors from it, and those come from a search without them.
  */
-export function checked(find: (options: PseudoTimeOptions) => Findings, options: PseudoTimeOptions, context: Context): Findings {
+export function checked(
+  find: (options: PseudoTimeOptions) => Findings,
+  options: PseudoTimeOptions,
+  context: Context,
+): Findings {
   const pinned = find(options);
   const isLimited = options.steps ?? options.points ?? (options.vectors && pinned.outcome.isSaturated);
   if (!isLimited || !context.estimate) return pinned;
   const free = find({ damping: options.damping, strength: options.strength });
   const poles = partners(pinned.poles, free.poles).map((partner, k) => {
     const { energy, means } = pinned.poles[k];
-    const changes = partner && [distance(energy, partner.energy), ...means.map((mean, i) => Math.abs(mean - partner.means[i]))];
-    return { ...pinned.poles[k], errors: partner?.errors.map((error, i) => error + (changes?.[i] ?? 0)) ?? pinned.poles[k].errors.map(() => Infinity) };
+    const changes = partner && [
+      distance(energy, partner.energy),
+      ...means.map((mean, i) => Math.abs(mean - partner.means[i])),
+    ];
+    return {
+      ...pinned.poles[k],
+      errors:
+        partner?.errors.map((error, i) => error + (changes?.[i] ?? 0)) ?? pinned.poles[k].errors.map(() => Infinity),
+    };
   });
   const advice = "Raise them, or leave them out.";
   const miscount = `The pinned options give ${poles.length} states, and a finer run ${free.poles.length}. ${advice}`;

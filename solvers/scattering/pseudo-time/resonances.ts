@@ -43,13 +43,15 @@ class Chart {
   /** Whether any pole here must be a true one. */
   isClear({ re, im }: Complex): boolean {
     const height = re - (this.thresholds.findLast((threshold) => threshold < re) ?? -Infinity);
-    if (height === Infinity) return this.plan.survey.threshold === -Infinity && -2 * im < CLEAR_SLOPE * this.plan.kinetic;
+    if (height === Infinity)
+      return this.plan.survey.threshold === -Infinity && -2 * im < CLEAR_SLOPE * this.plan.kinetic;
     return height > this.blind && -2 * im < CLEAR_SLOPE * height;
   }
 
   isSteady({ energy, signalError, changes }: Pole & Partial<TrackedPole>): boolean {
     const move = signalError + (changes?.box.at(0)?.[0] ?? Infinity);
-    const reach = STEADY * Math.min(this.plan.kinetic, ...this.thresholds.map((each) => distance(energy, complex(each))));
+    const reach =
+      STEADY * Math.min(this.plan.kinetic, ...this.thresholds.map((each) => distance(energy, complex(each))));
     return move < reach && (-energy.im < reach || move < STEADY * -energy.im);
   }
 }
@@ -117,18 +119,34 @@ function findResonances(plan: Plan, chart: Chart, task: Task, options: PseudoTim
     if (-energy.im > 1.5 * chart.field.depth + 2 * resolution) return Infinity;
     const gap = chart.gapTo(energy);
     const error = errors?.[0] ?? signalError;
-    if (!(chart.isClear(energy) || chart.isSteady(pole)) || gap > 3 * Math.min(error, 0.1 * plan.kinetic)) return Infinity;
-    const allowed = Math.min(allowedError(Math.hypot(energy.re, energy.im), unit, task.tolerance), allowedError(2 * energy.im, unit, task.tolerance) / 2);
+    if (!(chart.isClear(energy) || chart.isSteady(pole)) || gap > 3 * Math.min(error, 0.1 * plan.kinetic))
+      return Infinity;
+    const allowed = Math.min(
+      allowedError(Math.hypot(energy.re, energy.im), unit, task.tolerance),
+      allowedError(2 * energy.im, unit, task.tolerance) / 2,
+    );
     // Outside the field, it is enough to be sure that it is outside.
     return Math.max(gap / 3, Math.min(allowed, 1e-4 * plan.kinetic));
   };
-  const outcome = search({ plan, field: chart.field, options, observables: [], context, goals: (pole) => [goalOf(pole)] });
+  const outcome = search({
+    plan,
+    field: chart.field,
+    options,
+    observables: [],
+    context,
+    goals: (pole) => [goalOf(pole)],
+  });
   const inside = outcome.run.poles.filter(({ energy }) => chart.gapTo(energy) === 0);
   const unsure = inside.find((pole) => chart.isClear(pole.energy) && !chart.isSteady(pole))?.energy;
   const doubt =
     unsure &&
     `A pole near ${inUnit(unsure.re, unit, 4)}, of width ${inUnit(Math.max(0, -2 * unsure.im), unit, 2)}, could not be told from the continuum. Lower max_width, or narrow the window.`;
-  return { plan, outcome, poles: inside.filter((pole) => chart.isSteady(pole)), doubt: outcome.isSaturated ? SATURATED : doubt };
+  return {
+    plan,
+    outcome,
+    poles: inside.filter((pole) => chart.isSteady(pole)),
+    doubt: outcome.isSaturated ? SATURATED : doubt,
+  };
 }
 
 function warningsFor({ poles, plan }: Findings, { field, thresholds, blind }: Chart, task: Task): Warning[] {
@@ -140,9 +158,15 @@ function warningsFor({ poles, plan }: Findings, { field, thresholds, blind }: Ch
     warnings.push({ code: "width-limit", message });
   }
   const reach = Math.max(blind, (2 * field.depth) / CLEAR_SLOPE);
-  const near = thresholds.filter((each, k) => each + reach > field.window[0] && each < field.window[1] && !(each - thresholds[k - 1] < 1e-6 * blind));
+  const near = thresholds.filter(
+    (each, k) => each + reach > field.window[0] && each < field.window[1] && !(each - thresholds[k - 1] < 1e-6 * blind),
+  );
   if (near.length > 0) {
-    const places = near.slice(0, 4).map((each) => say(each, 6)).join(", ") + (near.length > 4 ? "..." : "");
+    const places =
+      near
+        .slice(0, 4)
+        .map((each) => say(each, 6))
+        .join(", ") + (near.length > 4 ? "..." : "");
     const message = `Within ${say(reach)} above a threshold (${places}), the continuum may hide a resonance that is wider than ${CLEAR_SLOPE} of its height over it.`;
     warnings.push({ code: "near-threshold", message });
   }
@@ -174,7 +198,12 @@ export const solveResonances: Solver<"resonances", PseudoTimeOptions> = async (p
   const errors = poles.map((pole) => pole.errors[0]);
   const { damping = "I", strength = 1 } = task.options;
   return {
-    settings: { damping, strength, ...settingsOf(findings), max_width: Number(((2 * depth) / unit.size).toPrecision(12)) },
+    settings: {
+      damping,
+      strength,
+      ...settingsOf(findings),
+      max_width: Number(((2 * depth) / unit.size).toPrecision(12)),
+    },
     quantities: {
       energy: { unit, values: poles.map(({ energy }) => energy.re), imag: halfWidths.map((half) => 0 - half), errors },
       width: { unit, values: halfWidths.map((half) => 2 * half), errors: errors.map((error) => 2 * error) },

@@ -74,10 +74,14 @@ function isRough({ survey }: Plan, layout: AxisLayout[]): boolean {
   const { formulas, names } = survey.surface;
   const isExposed = layout.map(({ isCoupled, line }) => isCoupled || !line);
   const hasBreaks = (axis: number) => {
-    const own = formulas.flatMap((formula) => formula.parts()).filter(({ variables }) => variables.join() === names[axis]);
+    const own = formulas
+      .flatMap((formula) => formula.parts())
+      .filter(({ variables }) => variables.join() === names[axis]);
     return findBreakpoints(own, names[axis], survey.aligned[axis].probes).length > 0;
   };
-  return isExposed.some((exposed, axis) => exposed && (survey.poles.length > 0 || curvedBranches(formulas).length > 0 || hasBreaks(axis)));
+  return isExposed.some(
+    (exposed, axis) => exposed && (survey.poles.length > 0 || curvedBranches(formulas).length > 0 || hasBreaks(axis)),
+  );
 }
 
 class Search {
@@ -92,14 +96,20 @@ class Search {
     const { plan, options, observables } = this.quest;
     const layout = this.layouts.get(box) ?? layoutAt(plan, box);
     this.layouts.set(box, layout);
-    return gridFor(plan, layout, { level, points: options.points, observed: observables.map(({ position }) => position) });
+    return gridFor(plan, layout, {
+      level,
+      points: options.points,
+      observed: observables.map(({ position }) => position),
+    });
   }
 
   /** Long enough for the fastest wave to cross the region a few times, or as long as an earlier run needed. */
   private firstSteps(grid: Grid): number {
     const { plan, field, options } = this.quest;
     const { masses } = plan.survey.surface;
-    const crossings = plan.region.map(({ from, to }, axis) => (to - from) * Math.sqrt(masses[axis] / (2 * plan.kinetic)));
+    const crossings = plan.region.map(
+      ({ from, to }, axis) => (to - from) * Math.sqrt(masses[axis] / (2 * plan.kinetic)),
+    );
     const earlier = this.runs.map((run) => durationOf(run.grid, field, run.steps));
     const duration = earlier.length > 0 ? Math.min(...earlier) : 15 / plan.kinetic + 1.5 * Math.max(...crossings);
     return options.steps ?? duration / durationOf(grid, field, 1);
@@ -119,8 +129,14 @@ class Search {
         const grid = this.gridAt(setting);
         const share = this.costOf(grid, setting) / BUDGET;
         if (share < (level > COARSEST ? 0.04 : 0.2) || (options.points && share < 10)) return { setting, grid };
-        const advice = options.steps || options.points ? "Pin fewer steps or points." : "Ask for lower energies or a looser tolerance.";
-        throw new OutOfReach("too-large", `pseudo_time would take too long on a grid of ${grid.shape.join(" x ")} points. ${advice}`);
+        const advice =
+          options.steps || options.points
+            ? "Pin fewer steps or points."
+            : "Ask for lower energies or a looser tolerance.";
+        throw new OutOfReach(
+          "too-large",
+          `pseudo_time would take too long on a grid of ${grid.shape.join(" x ")} points. ${advice}`,
+        );
       } catch (error) {
         if (!(error instanceof OutOfReach) || level === COARSEST) throw error;
       }
@@ -142,7 +158,8 @@ class Search {
         const twin = known[partners(known, all).indexOf(pole)] as TrackedPole | undefined;
         return Math.min(goals(pole, all)[0], twin ? goals(twin, earlier)[0] : Infinity) / 8;
       },
-      onProgress: (fraction) => context.progress(`run ${this.runs.length + 1}, ${grid.shape.join(" x ")} points`, fraction),
+      onProgress: (fraction) =>
+        context.progress(`run ${this.runs.length + 1}, ${grid.shape.join(" x ")} points`, fraction),
     });
     this.spent += stepCost(grid, setting.vectors) * steps * (this.quest.measure ? 3 : 1);
     const untracked = (pole: Pole) => ({ ...pole, means: [], changes: { grid: [], box: [] }, errors: [] });
@@ -176,8 +193,13 @@ class Search {
         pole.changes = { grid: inherited(partner.changes.grid), box: inherited(partner.changes.box) };
         pole.changes[source] = [change, ...partner.changes[source].slice(0, 1)];
       }
-      const rounding = [pole.signalError + 4 * Number.EPSILON * (Math.abs(centre) + 4 * halfWidth), ...pole.means.map((mean) => 1e-13 * Math.abs(mean))];
-      pole.errors = rounding.map((own, index) => own + this.remaining(pole, "grid", index) + this.remaining(pole, "box", index));
+      const rounding = [
+        pole.signalError + 4 * Number.EPSILON * (Math.abs(centre) + 4 * halfWidth),
+        ...pole.means.map((mean) => 1e-13 * Math.abs(mean)),
+      ];
+      pole.errors = rounding.map(
+        (own, index) => own + this.remaining(pole, "grid", index) + this.remaining(pole, "box", index),
+      );
     });
     this.runs.push(run);
   }
@@ -187,11 +209,13 @@ class Search {
     let [excess, worst] = [0, { share: 0, source: undefined as Source | undefined }];
     for (const pole of poles) {
       this.quest.goals(pole, poles).forEach((goal, index) => {
-        if (goal === Infinity || pole.errors[index] <= goal) return void (excess = Math.max(excess, pole.errors[index] / goal || 0));
+        if (goal === Infinity || pole.errors[index] <= goal)
+          return void (excess = Math.max(excess, pole.errors[index] / goal || 0));
         excess = Math.max(excess, pole.errors[index] / goal);
         for (const source of ["box", "grid"] as const) {
           const error = this.remaining(pole, source, index);
-          if (error / goal > worst.share && (index > 0 || error > 2 * pole.signalError)) worst = { share: error / goal, source };
+          if (error / goal > worst.share && (index > 0 || error > 2 * pole.signalError))
+            worst = { share: error / goal, source };
         }
       });
     }
@@ -202,13 +226,22 @@ class Search {
   private isSaturated({ poles, grid, steps, setting }: Run): boolean {
     const { field, goals, plan } = this.quest;
     const reach = 1e-3 / durationOf(grid, field, steps);
-    const isFull = (pole: Pole) => poles.filter(({ energy }) => distance(energy, pole.energy) < reach).length >= setting.vectors;
-    return (plan.region.length > 1 || setting.vectors > 1) && poles.some((pole) => goals(pole, poles)[0] < Infinity && isFull(pole));
+    const isFull = (pole: Pole) =>
+      poles.filter(({ energy }) => distance(energy, pole.energy) < reach).length >= setting.vectors;
+    return (
+      (plan.region.length > 1 || setting.vectors > 1) &&
+      poles.some((pole) => goals(pole, poles)[0] < Infinity && isFull(pole))
+    );
   }
 
   private runAt(setting: Setting, grid: Grid, base?: Run, source?: Source): Run {
     let run = this.listen(setting, grid);
-    while (!this.quest.options.vectors && run.setting.vectors < MOST_VECTORS && this.spent < BUDGET && this.isSaturated(run)) {
+    while (
+      !this.quest.options.vectors &&
+      run.setting.vectors < MOST_VECTORS &&
+      this.spent < BUDGET &&
+      this.isSaturated(run)
+    ) {
       run = this.listen({ ...setting, vectors: Math.min(MOST_VECTORS, 2 * run.setting.vectors) }, grid);
     }
     this.track(run, base, source);
@@ -220,7 +253,9 @@ class Search {
     const next = { ...base.setting, [source]: base.setting[source] + 1 };
     try {
       const grid = this.gridAt(next);
-      return isNeeded || this.spent + this.costOf(grid, next) < BUDGET ? this.runAt(next, grid, base, source) : undefined;
+      return isNeeded || this.spent + this.costOf(grid, next) < BUDGET
+        ? this.runAt(next, grid, base, source)
+        : undefined;
     } catch (error) {
       if (isNeeded || !(error instanceof OutOfReach)) throw error;
       return undefined;
@@ -236,10 +271,13 @@ class Search {
     for (let round = 0; round < 2; round++) {
       [coarse, fine] = [fine, this.refined(fine, "grid", round === 0 || this.isRough) ?? fine];
       const isSettled = (pole: TrackedPole) =>
-        this.quest.goals(pole, fine.poles).every((goal, index) => goal === Infinity || this.remaining(pole, "grid", index) < goal / 5);
+        this.quest
+          .goals(pole, fine.poles)
+          .every((goal, index) => goal === Infinity || this.remaining(pole, "grid", index) < goal / 5);
       if (coarse === fine || this.isRough || !fine.poles.every(isSettled)) continue;
       partners(coarse.poles, fine.poles).forEach((partner, k) => {
-        coarse.poles[k].changes.grid = partner?.changes.grid.slice(0, 1).map((change) => change.map((each) => 2 * each)) ?? [];
+        coarse.poles[k].changes.grid =
+          partner?.changes.grid.slice(0, 1).map((change) => change.map((each) => 2 * each)) ?? [];
       });
       return coarse;
     }
@@ -254,7 +292,7 @@ class Search {
     const rounds: Round[] = [];
     let limit = "The method reached its largest size. Try a looser tolerance.";
     let source: Source | undefined = "box";
-    for (let best = Infinity, fruitless = 0; source && this.runs.length < MOST_RUNS; ) {
+    for (let best = Infinity, fruitless = 0; source && this.runs.length < MOST_RUNS;) {
       const finer = this.refined(run, source, rounds.length === 0);
       if (!finer) break;
       run = finer;
@@ -264,7 +302,8 @@ class Search {
       source = fruitless < RUNS_WITHOUT_GAIN ? verdict.source : undefined;
       if (!source) limit = "Refining no longer helps. Try a looser tolerance, or another method.";
     }
-    if (this.isRough) limit = "The potential has jumps or poles that the grid cannot follow. Smooth them, or loosen the tolerance.";
+    if (this.isRough)
+      limit = "The potential has jumps or poles that the grid cannot follow. Smooth them, or loosen the tolerance.";
     return { run, runs: this.runs, rounds, limit, isSaturated: this.isSaturated(run) };
   }
 }

@@ -23,7 +23,11 @@ function pointsFor({ region }: Plan, { layout }: Grid): Float64Array[] {
   return region.map(({ from, to }, axis) => {
     const [{ box }, margin] = [layout[axis], MARGIN * (to - from)];
     const inset = 1e-6 * (to - from);
-    return linspace(Math.max(box.from + inset, from - margin), Math.min(box.to - inset, to + margin), POINTS[region.length]);
+    return linspace(
+      Math.max(box.from + inset, from - margin),
+      Math.min(box.to - inset, to + margin),
+      POINTS[region.length],
+    );
   });
 }
 
@@ -37,7 +41,10 @@ function curvesPlot(plan: Plan, title: string, x: Float64Array, potential: Float
   const { problem, axes } = plan.survey.surface;
   const lowest = Math.min(plan.top - plan.kinetic, ...states.map(({ energy }) => energy));
   const span = plan.top - lowest;
-  const floor = Math.max(lowest - span, potential.reduce((least, value) => (value < least ? value : least), lowest));
+  const floor = Math.max(
+    lowest - span,
+    potential.reduce((least, value) => (value < least ? value : least), lowest),
+  );
   const range: [number, number] = [floor - 0.15 * span, plan.top + 0.15 * span];
   const height = (0.45 * span) / Math.max(3, states.length);
   const curves = states.map(({ name, energy, re }): Series => {
@@ -65,11 +72,17 @@ export function stateFigures(plan: Plan, grid: Grid, title: string, onGrid: Draw
     return { ...state, re: values.map((value) => sign * value), im: im?.map((value) => sign * value) };
   });
   const potential = surface.grid(points);
-  const axes = surface.axes.map((axis, i) => ({ label: axis.name, unit: axisUnit(surface.problem, axis), points: points[i] }));
+  const axes = surface.axes.map((axis, i) => ({
+    label: axis.name,
+    unit: axisUnit(surface.problem, axis),
+    points: points[i],
+  }));
   const [shape, unit] = [points.map(({ length }) => length), amplitudeUnit(plan)];
   const imaginary = states.flatMap(({ im }) => (im ? [im] : []));
   const arrays: Figures["arrays"] = {
-    ...Object.fromEntries(axes.map((axis) => [axis.label, { unit: axis.unit, shape: [axis.points.length], values: axis.points }])),
+    ...Object.fromEntries(
+      axes.map((axis) => [axis.label, { unit: axis.unit, shape: [axis.points.length], values: axis.points }]),
+    ),
     potential: { unit: surface.problem.unit({ energy: 1 }), shape, values: potential },
   };
   if (states.length > 0) {
@@ -83,7 +96,9 @@ export function stateFigures(plan: Plan, grid: Grid, title: string, onGrid: Draw
     axes,
     value: { label: imaginary.length > 0 ? "Re ψ" : "ψ", unit },
     layers: states.map(({ name, re }) => ({ name, values: Float32Array.from(re) })),
-    contours: Float32Array.from(potential, (value) => Math.max(plan.top - 4 * plan.kinetic, Math.min(value, plan.top + plan.kinetic))),
+    contours: Float32Array.from(potential, (value) =>
+      Math.max(plan.top - 4 * plan.kinetic, Math.min(value, plan.top + plan.kinetic)),
+    ),
   };
   return { plots: states.length > 0 ? [map] : [], arrays };
 }

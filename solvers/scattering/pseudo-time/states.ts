@@ -103,7 +103,9 @@ export function statesOf(run: Run, modes: Mode[], sharpen = false): Wave[] {
 export function realStates(waves: Wave[]): Float64Array[] {
   const parts = waves.flatMap(({ re, im }) => [re, im]);
   const columns = parts[0].length;
-  const data = tabulate(2 * parts.length * columns, (i) => (i & 1 ? 0 : parts[Math.floor(i / 2 / columns)][(i / 2) % columns]));
+  const data = tabulate(2 * parts.length * columns, (i) =>
+    i & 1 ? 0 : parts[Math.floor(i / 2 / columns)][(i / 2) % columns],
+  );
   const { basis } = rowBasis({ rows: parts.length, columns, data }, 0);
   return waves.map((_, k) => tabulate(columns, (i) => basis.data[2 * (k * columns + i)] ?? 0));
 }
@@ -115,7 +117,8 @@ export function quadratureOf({ bases }: Grid) {
   const shape = points.map(({ length }) => length);
   requireMemory(6 * sizeOf(shape), `A quadrature of ${shape.join(" x ")} points`);
   const weights = rules.reduce<Float64Array>(
-    (all, { weights: own }) => tabulate(all.length * own.length, (i) => all[Math.floor(i / own.length)] * own[i % own.length]),
+    (all, { weights: own }) =>
+      tabulate(all.length * own.length, (i) => all[Math.floor(i / own.length)] * own[i % own.length]),
     Float64Array.of(1),
   );
   return { points, shape, weights, functions: bases.map((basis, axis) => basis.functionsAt(points[axis])) };
@@ -125,14 +128,21 @@ export function quadratureOf({ bases }: Grid) {
 export function meansOf(grid: Grid, names: string[], states: Float64Array[], observables: Observable[]): number[][] {
   const { points, weights, functions } = quadratureOf(grid);
   const fields = observables.map(({ position }) => position.compile(names).grid(points));
-  const squares = grid.bases.map((basis, axis) => observables.some(({ momentumSquared }) => momentumSquared[axis]) && basis.momentumSquared());
+  const squares = grid.bases.map(
+    (basis, axis) => observables.some(({ momentumSquared }) => momentumSquared[axis]) && basis.momentumSquared(),
+  );
   return states.map((state) => {
     const density = alongAxes(functions, state, grid.shape).map((value, i) => weights[i] * value * value);
     const norm = density.reduce((sum, value) => sum + value);
-    const momenta = squares.map((matrix, axis) => (matrix ? dot(state, alongAxis(matrix, state, grid.shape, axis)) : 0));
+    const momenta = squares.map((matrix, axis) =>
+      matrix ? dot(state, alongAxis(matrix, state, grid.shape, axis)) : 0,
+    );
     return observables.map(({ name, momentumSquared }, index) => {
-      const mean = density.reduce((sum, value, i) => (value ? sum + value * fields[index][i] : sum), 0) + dot(momentumSquared, momenta);
-      if (!Number.isFinite(mean)) throw new SolveError("not-a-number", `${name} is not finite everywhere in the domain.`);
+      const mean =
+        density.reduce((sum, value, i) => (value ? sum + value * fields[index][i] : sum), 0) +
+        dot(momentumSquared, momenta);
+      if (!Number.isFinite(mean))
+        throw new SolveError("not-a-number", `${name} is not finite everywhere in the domain.`);
       return mean / norm;
     });
   });

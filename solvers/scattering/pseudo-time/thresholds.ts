@@ -31,7 +31,11 @@ function isPlain(survey: Survey, { axis, path }: Exit): boolean {
   return surface.axes.every((line, other) => {
     if (other === axis) return true;
     const aside = Float64Array.from([-1e3, -10, 10, 1e3], (factor) => position[other] + factor * sizes[other]);
-    const heights = surface.along(position, other, aside.filter((x) => x > line.from && x < line.to));
+    const heights = surface.along(
+      position,
+      other,
+      aside.filter((x) => x > line.from && x < line.to),
+    );
     return isInfinite(line) && heights.every((height) => Math.abs(height - value) < 1e-5 * wellEnergy(survey, other));
   });
 }
@@ -51,7 +55,11 @@ export async function thresholdsOf(survey: Survey, below: number): Promise<numbe
     const tolerance = Math.min(1e-6, Math.max(1e-12, (1e-9 * wellEnergy(across, 0)) / largest));
     const count = below < Infinity ? MOST_CHANNELS : 1;
     const task = { name: "levels" as const, label: null, count, below, tolerance, options: {}, observables: [] };
-    const { solution } = await attempt(section, { ...task, method: across.sizes.length > 1 ? "pseudo_time" : undefined }, QUIET);
+    const { solution } = await attempt(
+      section,
+      { ...task, method: across.sizes.length > 1 ? "pseudo_time" : undefined },
+      QUIET,
+    );
     found.push(...solution.quantities.energy.values, ...(await thresholdsOf(across, below)));
   }
   return found.filter((energy) => energy < below).sort((a, b) => a - b);

@@ -11,7 +11,10 @@ const timesI = ({ re, im }) => complex(-im, re);
 function barrierPole(height, thickness, n) {
   const mismatch = (k) => {
     const kappa = power(minus(complex(height), times(k, k)), 0.5);
-    const outgoing = times(over(plus(kappa, timesI(k)), minus(kappa, timesI(k))), exponential(scaled(kappa, -2 * thickness)));
+    const outgoing = times(
+      over(plus(kappa, timesI(k)), minus(kappa, timesI(k))),
+      exponential(scaled(kappa, -2 * thickness)),
+    );
     const slope = times(kappa, over(minus(outgoing, complex(1)), plus(outgoing, complex(1))));
     const wave = exponential(scaled(timesI(k), 2));
     return minus(times(timesI(k), plus(wave, complex(1))), times(slope, minus(wave, complex(1))));
@@ -87,7 +90,10 @@ solve levels { count = ${count}; method = pseudo_time }`;
       const text = `domain { x in [-inf, inf] }
 hamiltonian { mass = M0 / 2; potential = V0 - E0 * ${depth} * (${depth} + 1) * sech((x - X0) / L0)^2 }
 solve levels { count = all; method = pseudo_time }`;
-      return { text, exact: { energy: sequence(Math.ceil(depth), (n) => (frame.offset - (depth - n) ** 2) * frame.energy) } };
+      return {
+        text,
+        exact: { energy: sequence(Math.ceil(depth), (n) => (frame.offset - (depth - n) ** 2) * frame.energy) },
+      };
     },
   },
 ];
