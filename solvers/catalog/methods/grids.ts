@@ -1,4 +1,4 @@
-import { axesOf, type Problem } from "../../problem";
+import { axesOf, PURE, type Axis, type Problem } from "../../problem";
 import type { MethodDescriptor } from "../descriptors";
 
 export function needsTensorGrid(problem: Problem): string | undefined {
@@ -8,4 +8,44 @@ export function needsTensorGrid(problem: Problem): string | undefined {
     : "needs a hamiltonian on a product of up to three coordinates";
 }
 
-export const GRID_METHODS: MethodDescriptor[] = [];
+export interface ImaginaryTimeOptions {
+  points?: number[];
+  step?: number;
+}
+
+/** Whether stretching an axis keeps its kind, so that it enters the virial theorem. */
+export const isScalable = ({ kind }: Axis): boolean => kind !== "periodic" && kind !== "angle";
+
+const imaginaryTime: MethodDescriptor = {
+  name: "imaginary_time",
+  summary:
+    "Lets states decay in imaginary time on an even grid, one direction at a time, keeping them orthogonal and of definite parity. The levels of several grids are extrapolated to zero spacing.",
+  formula: "(1 + dt A_x / 2)(1 + dt A_y / 2)(psi' - psi) = -dt (H - E) psi,  A_x = T_x + (V - E) / 2",
+  whenToUse:
+    "As an independent check on the lowest few levels of a smooth potential. It also reports the virial ratio of each state.",
+  limits:
+    "At most three coordinates, and 3,000 points on each. An even grid does poorly with singularities, jumps and long tails.",
+  citation: "A. K. Roy, A. J. Thakkar and B. M. Deb, J. Phys. A 38 (2005)",
+  options: [
+    {
+      name: "points",
+      summary: "The number of points on each coordinate. The levels are then those of that one grid.",
+      type: { kind: "perCoordinate", item: { kind: "number", integer: true, min: 6, max: 3000 } },
+    },
+    {
+      name: "step",
+      summary: "The step of imaginary time. It sets how fast the states settle, not where.",
+      type: { kind: "number", measure: { time: 1 }, positive: true },
+    },
+  ],
+  variants: [
+    {
+      task: "levels",
+      misfit: needsTensorGrid,
+      quantities: (problem) => (axesOf(problem).some(isScalable) ? [{ name: "virial", unit: PURE }] : []),
+      load: async () => (await import("../../levels/imaginary-time/solve")).solveInImaginaryTime,
+    },
+  ],
+};
+
+export const GRID_METHODS: MethodDescriptor[] = [imaginaryTime];

@@ -6,6 +6,8 @@ export { multiply, multiplyAlongAxis };
 export { addScaled, dot, scale } from "./common/vectors";
 export { cholesky } from "./symmetric";
 
+const LINES = 16;
+
 /** out = diagonal * x + keep * out on `count` vectors of length n, `stride` apart. With keep = 0, out is not read. */
 export function multiplyDiagonal(
   diagonal: usize,
@@ -47,6 +49,49 @@ export function addTileAlongAxis(
   for (let slab = 0; slab < before; slab++) {
     const source = at(x, (slab * n + column) * after);
     multiply(rows, after, columns, 1, tile, n, 1, source, after, 1, at(out, (slab * n + row) * after), after, true);
+  }
+}
+
+/**
+ * Factors 1 + a (T + U) on every line along an axis, into the inverses of its pivots. T is tridiagonal, with the
+ * diagonal d and with e[i] joining i - 1 to i. U is given at each point, and is kept above -1 / (2 a).
+ */
+// prettier-ignore
+export function factorLines(d: usize, e: usize, n: i32, a: f64, u: usize, before: i32, after: i32, pivots: usize): void {
+  for (let slab = 0, k = 0; slab < before; slab++) {
+    for (let i = 0; i < n; i++) {
+      const square = a * a * get(e, i) * get(e, i);
+      for (let j = 0; j < after; j++, k++) {
+        const pivot = 1 + a * get(d, i) + max(a * get(u, k), -0.5) - (i > 0 ? square * get(pivots, k - after) : 0);
+        set(pivots, k, 1 / max(pivot, 0.25));
+      }
+    }
+  }
+}
+
+/** Solves the factored systems in place, by Thomas's algorithm. */
+export function solveLines(e: usize, n: i32, a: f64, pivots: usize, before: i32, after: i32, x: usize): void {
+  // Along the last axis the lines are interleaved all the same, so that their recurrences overlap.
+  const lines = after === 1 ? before : after;
+  const lineStep = (<usize>(after === 1 ? n : 1)) << 3;
+  const pointStep = (<usize>after) << 3;
+  for (let slab = 0; slab < (after === 1 ? 1 : before); slab++) {
+    for (let first = 0; first < lines; first += LINES) {
+      const start = ((<usize>(slab * n * after)) << 3) + lineStep * first;
+      const length = lineStep * min(LINES, lines - first);
+      for (let i = 0; i < n; i++) {
+        const coupling = a * get(e, i);
+        for (let k = start + pointStep * i, end = k + length; k < end; k += lineStep) {
+          store<f64>(x + k, (load<f64>(x + k) - (i > 0 ? coupling * load<f64>(x + k - pointStep) : 0)) * load<f64>(pivots + k));
+        }
+      }
+      for (let i = n - 2; i >= 0; i--) {
+        const coupling = a * get(e, i + 1);
+        for (let k = start + pointStep * i, end = k + length; k < end; k += lineStep) {
+          store<f64>(x + k, load<f64>(x + k) - coupling * load<f64>(pivots + k) * load<f64>(x + k + pointStep));
+        }
+      }
+    }
   }
 }
 

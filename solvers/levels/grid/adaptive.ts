@@ -1,4 +1,5 @@
 /** Levels on tensor meshes that size themselves: the states show what each axis lacks, and then all grow finer. */
+import { largestMagnitude } from "../../numerics/arrays";
 import { fitsInMemory } from "../../numerics/memory";
 import { refine } from "../../numerics/refine";
 import type { Observable } from "../../problem";
@@ -22,14 +23,12 @@ export const TOO_COSTLY = "A finer mesh would take too long. Use a looser tolera
 export class Budget {
   isSpent = false;
   private last = { work: 0, size: 1 };
-  private mark: number;
+  private mark = 0;
 
   constructor(
     private readonly search: Search,
     private readonly count: number,
-  ) {
-    this.mark = 0;
-  }
+  ) {}
 
   /** Call after each solve. */
   record({ mesh }: Spectrum): void {
@@ -39,9 +38,12 @@ export class Budget {
 
   /** Whether the work up to and on these meshes stays within a share of the budget. */
   allows(plans: readonly Pick<Plan, "mesh">[], share = 1): boolean {
-    const { survey, irregularities } = this.search.setting;
     const shape = plans.map(({ mesh }) => mesh.positions.length);
-    const sectors = 2 ** plans.filter(({ mesh }) => mesh.isMirrored).length;
+    return this.allowsShape(shape, 2 ** plans.filter(({ mesh }) => mesh.isMirrored).length, share);
+  }
+
+  allowsShape(shape: readonly number[], sectors: number, share = 1): boolean {
+    const { survey, irregularities } = this.search.setting;
     const expected = this.last.work * (sizeOf(shape) / this.last.size) ** (shape.length === 1 ? 3 : 1.3);
     // Slow convergence repays little of a long wait.
     const isAffordable = this.mark + expected < share * BUDGET * (irregularities.isRough ? 0.3 : 1);
@@ -64,6 +66,12 @@ export function changesBefore(
     values.map((value, k) => (earlier ? share * Math.abs(value - earlier.quantities[name].values[k]) : 0)),
   ]);
   return Object.fromEntries(entries);
+}
+
+/** How much of the change before the last may remain: more if a jump is so high that the mesh takes it for a wall. */
+export function erraticShare({ spectrum: { mesh }, levels }: GridTrial): number {
+  const span = levels[levels.length - 1].energy - levels[0].energy + mesh.setting.scale;
+  return largestMagnitude(mesh.hamiltonian.onChannel(0)) > 300 * span ? 1 : 0.4;
 }
 
 export function refineLevels(search: Search, located: Located, observables: readonly Observable[]): GridTrial {
@@ -103,12 +111,17 @@ export function refineLevels(search: Search, located: Located, observables: read
       if (!budget.allows(finer, round === 1 ? Infinity : 1)) return undefined;
       moveTo(finer);
       const trial = measurement.trialOn(spectrum, previous.levels);
-      // A box that leaks has grown by less than its error, however small the change.
-      const leak = Math.max(...reviews.map((each) => each.leak));
-      const leastChanges = changesBefore(previous, earlier, irregularities.isRough ? 0.4 : 0);
-      leastChanges.energy = leastChanges.energy.map((change, k) =>
-        Math.max(change, 0.1 * leak * search.aim(previous.levels[k].energy, guess)),
-      );
+      // The states of the coarser mesh bound its error, which two meshes that agree by chance would hide.
+      const shown = reviews.map(({ excess, leak }) => Math.max(0.05 * Math.min(excess, 10), 0.1 * leak));
+      const share = Math.max(...shown, irregularities.singularities.length > 0 ? 0.2 : 0);
+      const leastChanges = changesBefore(previous, earlier, irregularities.isRough ? erraticShare(trial) : 0);
+      for (const [name, changes] of Object.entries(leastChanges)) {
+        leastChanges[name] = changes.map((change, k) => {
+          const { energy } = previous.levels[k];
+          const lever = name === "energy" ? 1 : Math.abs(trial.quantities[name].values[k]) / search.scaleOf(energy, guess);
+          return Math.max(change, share * search.aim(energy, guess) * lever);
+        });
+      }
       earlier = previous;
       return { ...trial, leastChanges };
     },

@@ -122,11 +122,9 @@ function continuumEdge(mesh: TensorMesh, separable: Separable | undefined) {
     return across + (separable.potentials[axis].at(side ? -1 : 0) ?? 0) + free[axis] + Math.min(...separable.offsets);
   });
   const ends = survey.surface.axes.map(({ from, to }) => (Number.isFinite(from) ? from : Number.isFinite(to) ? to : 0));
-  return {
-    edge: Math.min(...edges),
-    free: free.reduce((sum, each) => sum + each),
-    dimensions: dimensionsAcross(survey.surface, ends, open),
-  };
+    // A whole line that is closed at one end acts as a half line.
+  const isOneSided = open.some((axis) => survey.exits.filter((exit) => exit.axis === axis).length > exits.filter((exit) => exit.axis === axis).length);
+  return { edge: Math.min(...edges), free: free.reduce((sum, each) => sum + each), dimensions: isOneSided ? 3 : dimensionsAcross(survey.surface, ends, open) };
 }
 
 /** Undefined if the continuum is not that of a separable Hamiltonian, as along an oblique valley. */
@@ -146,7 +144,7 @@ export function takeCensus(setting: Setting, guess: Guess, most: number): Census
   const { edge, free, dimensions } = continuumEdge(mesh, separable);
   if (!(Math.abs(edge - free + origin - threshold) < 1e-3 * scale + free)) return undefined;
   // In three dimensions any attraction lowers the edge a little, without binding.
-  const margin = (dimensions >= 3 ? 0.3 : 0.02) * free;
+  const margin = (dimensions >= 3 ? 0.3 : 1e-4) * free;
   const spectrum = new Spectrum(mesh, atThreshold);
   const counts = separable
     ? spectrum.sectors.map((sector) => countIn(sector, separable, edge - margin, margin / 2, most))
@@ -158,7 +156,7 @@ export function takeCensus(setting: Setting, guess: Guess, most: number): Census
       )
     : most;
   const bindingOf = (energy: number) => edge - free - (energy - origin);
-  const accuracy = (energy: number) => 1e-3 * Math.abs(bindingOf(energy)) + 0.1 * free;
+  const accuracy = (energy: number) => 1e-3 * Math.abs(edge - margin - (energy - origin)) + 1e-3 * margin;
   const levels = count > 0 ? spectrum.converge({ count, below: origin + edge - margin, accuracy }) : [];
   const energies = levels.flatMap(({ energy }) => (bindingOf(energy) > free ? [threshold - bindingOf(energy)] : []));
   const meshError = irregularities.isRough ? 1e-2 : 10 * Math.exp(-2 * ACTION[coordinates]);

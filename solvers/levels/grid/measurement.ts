@@ -5,6 +5,7 @@ import { allowedError, type Quantity, type Settings, type Warning } from "../../
 import { gridFigures } from "./figures";
 import { Observer, operatorOf, type Average, type Blurred, type State } from "./observables";
 import type { TensorOperator } from "./operator";
+import { withRounding, type Rounded } from "./rounding";
 import type { Search } from "./search";
 import type { Guess, Level, Spectrum } from "./spectrum";
 import { sizeOf } from "./survey/surface";
@@ -34,25 +35,6 @@ const DEGENERATE: Warning = {
     "Some levels are equal within their errors, so their averages depend on which combinations are taken. " +
     "These make the observables diagonal as far as symmetry allows; the sum over each set does not depend on that.",
 };
-
-/** The rounding in each level: EPSILON times the size of the terms that cancel in it. */
-function withNoise(levels: readonly Level[]): (Level & { noise: number })[] {
-  const sectors = [...new Set(levels.map(({ sector }) => sector))];
-  const diagonals = sectors.map(({ H }) => ({
-    kinetic: H.axisDiagonal(),
-    own: Array.from({ length: H.channels }, (_, c) => H.onChannel(c)),
-  }));
-  return levels.map((level) => {
-    const { sector, index, energy } = level;
-    const [{ kinetic, own }, vector] = [diagonals[sectors.indexOf(sector)], sector.vector(index)];
-    let sum = 0;
-    own.forEach((potential, channel) => {
-      for (let i = 0, k = channel * kinetic.length; i < kinetic.length; i++, k++)
-        sum += vector[k] ** 2 * (Math.abs(kinetic[i]) + Math.abs(potential[i]));
-    });
-    return { ...level, noise: Number.EPSILON * (4 * sum + Math.abs(energy) + Math.abs(sector.mesh.setting.origin)) };
-  });
-}
 
 function settingsOf({ axes, shape, setting }: TensorMesh): Settings {
   const { surface } = setting.survey;
@@ -90,8 +72,12 @@ export class Measurement {
     return spectrum.converge({ count: guess.count, below: Infinity, window, accuracy });
   }
 
+    private withRounding(levels: readonly Level[]): Rounded[] {
+    return withRounding(levels, (energy) => 0.02 * this.search.aim(energy, this.guess));
+  }
+
   /** The error of a level is at most its change since the mesh before, so a smaller splitting may be the mesh's own. */
-  private blurOf(level: Level & { noise: number }, before: Level | undefined): number {
+  private blurOf(level: Rounded, before: Level | undefined): number {
     const change = before ? Math.abs(level.energy - before.energy) : 10 * this.search.aim(level.energy, this.guess);
     return 2 * (change + level.error) + 8 * level.noise;
   }
@@ -101,10 +87,10 @@ export class Measurement {
     const { mesh } = spectrum;
     const operators = [...observables.map((each) => operatorOf(mesh, each)), ...(derived?.operators(mesh) ?? [])];
     const named = [...observables, ...(derived ? [{ name: derived.name, unit: PURE }] : [])];
-    const last = withNoise(this.converge(spectrum).slice(-1))[0];
+    const [last] = this.withRounding(this.converge(spectrum).slice(-1));
     const window = 2 * this.blurOf(last, previous?.at(guess.count - 1)) + search.aim(last.energy, guess);
     for (let pass = 0; ; pass++) {
-      const all = withNoise(this.converge(spectrum, window));
+      const all = this.withRounding(this.converge(spectrum, window));
       const lastBlur = this.blurOf(last, previous?.at(guess.count - 1));
       const levels = all.map((level, k): Blurred => ({
         ...level,
@@ -160,11 +146,12 @@ export class Measurement {
     const { count } = this.guess;
     const averages =
       count > 0 && (this.observables.length > 0 || this.derived) ? this.averagesOn(spectrum, previous) : undefined;
-    const levels = (averages?.levels ?? withNoise(count > 0 ? this.converge(spectrum) : [])).slice(0, count);
+    const levels = (averages?.levels ?? this.withRounding(count > 0 ? this.converge(spectrum) : [])).slice(0, count);
     const states =
       averages?.states.slice(0, count) ??
       levels.map(({ sector, index }) => ({ sector, vector: () => sector.vector(index) }));
-    const energies = levels.map(({ energy }) => energy);
+        // Recomputing a level may move it past its neighbour, by rounding.
+    const energies = levels.map(({ energy }) => energy).sort((a, b) => a - b);
     const none = [...this.observables, ...(this.derived ? [{ name: this.derived.name, unit: PURE }] : [])].map(
       ({ name, unit }) => [name, { unit, values: [] }],
     );
@@ -175,7 +162,7 @@ export class Measurement {
         energy: {
           unit: this.search.request.unit,
           values: energies,
-          errors: levels.map(({ error, noise }) => error + noise),
+          errors: levels.map(({ error, rounding }) => error + rounding),
         },
         ...(averages?.quantities ?? Object.fromEntries(none)),
       },

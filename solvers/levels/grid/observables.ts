@@ -9,10 +9,10 @@ import { dense, product, transpose, type Dense } from "../../numerics/dense";
 import { lowestEigenpairs } from "../../numerics/symmetric-eigen";
 import type { Observable } from "../../problem";
 import { SolveError } from "../../result";
-import { Blocks } from "./eigen/blocks";
+
 import { TensorOperator } from "./operator";
+import type { Rounded } from "./rounding";
 import type { Sector } from "./sector";
-import type { Level } from "./spectrum";
 import type { Point } from "./survey/surface";
 import type { TensorMesh } from "./tensor-mesh";
 
@@ -21,9 +21,8 @@ export interface State {
   vector(): Float64Array;
 }
 
-/** A level, with the rounding in its energy and the distance within which another level counts as the same. */
-export interface Blurred extends Level {
-  noise: number;
+/** A level, with the distance within which another counts as the same. */
+export interface Blurred extends Rounded {
   blur: number;
 }
 
@@ -63,19 +62,8 @@ export function operatorOf(mesh: TensorMesh, observable: Observable): TensorOper
   );
 }
 
-/** An operator's matrix between the first `count` states of a sector, and the mean square of each one's image. */
-function elementsOf(whole: TensorOperator, sector: Sector, count: number): { matrix: Dense; squares: Float64Array } {
-  const operator = whole.inSector(sector.parities);
-  const { arena } = sector.mesh.setting;
-  return arena.use(2 * count * operator.size + operator.room + Blocks.room(count), (space) => {
-    const blocks = new Blocks(space, operator.size, arena);
-    const states = space.copy(sector.ritz.vectors.subarray(0, count * operator.size));
-    const images = space.array(states.length);
-    operator.bind(space, arena)(states, images);
-    const squares = new Float64Array(count).map((_, k) => blocks.dot(blocks.rows(images, k), blocks.rows(images, k)));
-    return { matrix: dense(blocks.overlaps(images, states).values.slice(), count), squares };
-  });
-}
+const elementsOf = (operator: TensorOperator, { parities, ritz, H, mesh }: Sector, count: number) =>
+  operator.inSector(parities).between(ritz.vectors.subarray(0, count * H.size), mesh.setting.arena);
 
 /** For each level, the number of the set of indistinguishable levels that it is in. */
 function setsOf(levels: readonly Blurred[]): number[] {
@@ -89,13 +77,15 @@ function setsOf(levels: readonly Blurred[]): number[] {
 function rotationOf(mixture: Float64Array, sets: readonly number[]): Dense {
   const n = sets.length;
   const rotation = new Float64Array(n * n);
-  for (let from = 0, to = 0; from < n; from = to) {
+  for (let from = 0, to; from < n; from = to) {
     to = sets.lastIndexOf(sets[from]) + 1;
     const size = to - from;
     const block = new Float64Array(size * size).map(
       (_, i) => mixture[(from + Math.floor(i / size)) * n + from + (i % size)],
     );
-    const { vectors } = size > 1 ? lowestEigenpairs(block, size, { count: size, vectors: true }) : { vectors: [[1]] };
+    for (let k = from; k < to; k++) rotation[k * (n + 1)] = 1;
+    if (size === 1 || block.every((value) => value === 0)) continue;
+    const { vectors } = lowestEigenpairs(block, size, { count: size, vectors: true });
     vectors.forEach((vector, k) => rotation.set(vector, (from + k) * n + from));
   }
   return dense(rotation, n, n);
@@ -159,9 +149,7 @@ export class Observer {
                 dense(rotation.values.slice(i * n + own[0], i * n + own[0] + own.length), 1),
                 dense(stacked(own.map(sector.vector, sector)), own.length),
               ).values;
-        return {
-          set: sets[k],
-          key: dot(
+        return { set: sets[k], rank: k, key: dot(
             weights,
             averages.map(({ value }) => value),
           ),
@@ -170,7 +158,7 @@ export class Observer {
         };
       });
     });
-    results.sort((a, b) => a.set - b.set || a.key - b.key);
+    results.sort((a, b) => a.set - b.set || a.key - b.key || a.rank - b.rank);
     return results;
   }
 }

@@ -3,7 +3,7 @@
  * It is applied as a sum of Kronecker products. A vector is row-major, with the channel first.
  */
 import { dense, type Dense } from "../../numerics/dense";
-import type { Arena, Space } from "./eigen/blocks";
+import { Blocks, type Arena, type Space } from "./eigen/blocks";
 import { foldedLength, foldedMatrix, type Parity } from "./mesh/axis-mesh";
 import { sizeOf } from "./survey/surface";
 
@@ -162,6 +162,18 @@ export class TensorOperator {
         }
       }
     };
+  }
+
+    /** The matrix between some vectors, and the square of each one's image. */
+  between(vectors: Float64Array, arena: Arena): { matrix: Dense; squares: Float64Array } {
+    const count = vectors.length / this.size;
+    return arena.use(2 * vectors.length + this.room + Blocks.room(count), (space) => {
+      const blocks = new Blocks(space, this.size, arena);
+      const [states, images] = [space.copy(vectors), space.array(vectors.length)];
+      this.bind(space, arena)(states, images);
+      const squares = new Float64Array(count).map((_, k) => blocks.dot(blocks.rows(images, k), blocks.rows(images, k)));
+      return { matrix: dense(blocks.overlaps(images, states).values.slice(), count), squares };
+    });
   }
 
   /** The whole matrix, for one coordinate or a tiny mesh. */

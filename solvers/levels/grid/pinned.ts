@@ -12,7 +12,7 @@ import { Budget, refineLevels } from "./adaptive";
 import { Measurement, type GridTrial } from "./measurement";
 import { classicalMesh, type AxisMesh } from "./mesh/axis-mesh";
 import { momentumReach } from "./mesh/classical-plan";
-import { needsOf } from "./mesh/layout";
+import { LAGRANGE_MESHES, needsOf } from "./mesh/layout";
 import { piecewiseMesh } from "./mesh/piecewise-mesh";
 import type { Needs } from "./mesh/plan";
 import { searchFor, selected } from "./prepare";
@@ -138,7 +138,7 @@ export const tooFewPoints = (size: number) => ({
 export function solvePinned(setting: Setting, task: Task, options: MeshOptions): GridTrial {
   const { points } = options;
   const { channels } = setting.survey.surface;
-  const search = searchFor(setting, task);
+  const search = searchFor(setting, task, LAGRANGE_MESHES);
   const rough = firstGuess(setting, search.request);
   const size = channels * sizeOf(points ?? [Infinity]);
   if (points) {
@@ -158,7 +158,7 @@ export function solvePinned(setting: Setting, task: Task, options: MeshOptions):
         : fewerStates(task, count, threshold, search.request.unit);
     return { ...trial, warnings: [...(trial.warnings ?? []), ...missing] };
   }
-  const finer = searchFor(setting, { ...task, tolerance: task.tolerance / 4 });
+  const finer = searchFor(setting, { ...task, tolerance: task.tolerance / 4 }, LAGRANGE_MESHES);
   const located = finer.locate();
   const reference = selected(finer, refineLevels(finer, located, task.observables), located.doubt);
   const count = reference.levels.length;

@@ -9,6 +9,8 @@ import { Arena } from "./eigen/blocks";
 import { gridFigures } from "./figures";
 import type { GridTrial } from "./measurement";
 import { findIrregularities } from "./mesh/irregularities";
+import { LAGRANGE_MESHES } from "./mesh/layout";
+import type { Plan } from "./mesh/plan";
 import { BUDGET, Search, type Discretisation, type Request } from "./search";
 import type { Setting } from "./setting";
 import { Surface, surveyOf, type Survey } from "./survey";
@@ -20,7 +22,7 @@ function settingOf(survey: Survey, observables: readonly Formula[], context: Con
   if (survey.fault) throw survey.fault;
   const [{ level, widths }] = survey.wells;
   const scale = Math.min(...widths.map((width, axis) => 1 / (2 * survey.surface.masses[axis] * width ** 2)));
-  const continuum = continuumOf(survey, scale, (across) => groundOf(across, scale, context));
+  const continuum = continuumOf(survey, scale, (across, isNoisy) => groundOf(across, isNoisy, scale, context));
   const arena = new Arena();
   arena.limit = 1.5 * BUDGET;
   // Near a threshold it is the distance from it that must keep its digits.
@@ -29,7 +31,7 @@ function settingOf(survey: Survey, observables: readonly Formula[], context: Con
 }
 
 /** The lowest level across a valley, or the threshold there. A well shallower than 1e-10 of `scale` counts as none. */
-function groundOf(surface: Surface, scale: number, context: Context): number {
+function groundOf(surface: Surface, isNoisy: boolean, scale: number, context: Context): number {
   const survey = surveyOf(surface);
   const { threshold, exits, wells } = survey;
   const isLevel = (value: number) => Math.abs(value - threshold) < 1e-10 * scale;
@@ -39,8 +41,8 @@ function groundOf(surface: Surface, scale: number, context: Context): number {
   const isOpen = outermost.every(Number.isFinite) && surface.at(outermost) < threshold + 1e-9 * scale;
   if (isOpen && Math.min(wells[0].value, wells[0].level) > threshold - 1e-10 * scale) return threshold;
   const setting = settingOf(survey, [], context);
-  const tolerance = setting.irregularities.isRough ? 1e-3 : THRESHOLD_TOLERANCE[surface.axes.length];
-  const search = new Search(setting, { count: 1, below: Infinity, tolerance, unit: { name: "", size: setting.scale } });
+  const tolerance = setting.irregularities.isRough ? 1e-3 : isNoisy ? 1e-7 : THRESHOLD_TOLERANCE[surface.axes.length];
+  const search = new Search(setting, { count: 1, below: Infinity, tolerance, unit: { name: "", size: setting.scale } }, LAGRANGE_MESHES);
   const [ground = Infinity] = refineLevels(search, search.locate(), []).quantities.energy.values;
   return Math.min(ground, setting.continuum.threshold);
 }
@@ -55,7 +57,7 @@ export function settingFor(problem: Problem, task: TaskOf<"levels">, context: Co
   return setting;
 }
 
-export function searchFor(setting: Setting, task: TaskOf<"levels">, discretisation?: Discretisation): Search {
+export function searchFor<P extends Pick<Plan, "mesh">>(setting: Setting, task: TaskOf<"levels">, discretisation: Discretisation<P>): Search<P> {
   const { count, below, tolerance, observables } = task;
   const unit = levelUnit(setting.survey.surface.problem);
   const request: Request = { count, below, tolerance, unit, resolution: observables.length > 0 ? tolerance / 10 : 1 };

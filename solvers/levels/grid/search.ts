@@ -6,7 +6,7 @@ import { requireMemory } from "../../numerics/memory";
 import { inUnit, type Unit } from "../../problem";
 import { allowedError, OutOfReach, type Warning } from "../../result";
 import { takeCensus } from "./census";
-import { needsOf, planFor } from "./mesh/layout";
+import { needsOf } from "./mesh/layout";
 import type { Needs, Plan } from "./mesh/plan";
 import type { Setting } from "./setting";
 import { Spectrum, type Guess, type Level, type Stepper } from "./spectrum";
@@ -24,15 +24,15 @@ export interface Request {
 }
 
 /** A way to discretise: the mesh for each axis, and perhaps its own steps toward the levels. */
-export interface Discretisation {
-  planFor(needs: Needs): Plan;
+export interface Discretisation<P> {
+  planFor(needs: Needs): P;
   stepper?: Stepper;
   /** The error of its first mesh, relative to the span of the levels. */
   coarseness?: number;
 }
 
-export interface Located {
-  plans: Plan[];
+export interface Located<P = Plan> {
+  plans: P[];
   spectrum: Spectrum;
   /** Its count is exact: the levels to refine. With `below`, the last of them may lie above it. */
   guess: Guess;
@@ -79,18 +79,18 @@ export function firstGuess({ survey, continuum, scale }: Setting, { count, below
   }
 }
 
-export class Search {
+export class Search<P extends Pick<Plan, "mesh"> = Pick<Plan, "mesh">> {
   /** The least error to aim for, where the one that the tolerance asks for is beyond the budget. */
   private affordable = 0;
 
   constructor(
     readonly setting: Setting,
     readonly request: Request,
-    private readonly discretisation: Discretisation = { planFor },
+    private readonly discretisation: Discretisation<P>,
   ) {}
 
   /** The energy scale of a level itself: its kinetic energy or its binding, whichever is less. */
-  private scaleOf(energy: number, { ground }: Guess): number {
+  scaleOf(energy: number, { ground }: Guess): number {
     const { continuum, scale } = this.setting;
     return Math.min(
       Math.max(0, energy - ground) + scale,
@@ -111,19 +111,20 @@ export class Search {
     const isEven = axes.every(({ name }) => name === "sine" || name === "fourier" || name === "hermite");
     const mesh = new TensorMesh(this.setting, axes, guess.count, isEven ? guess.top : Infinity);
     const spectrum = new Spectrum(mesh, guess, this.discretisation.stepper);
-    return previous ? spectrum.startFrom(previous, guess.top + 1e-3 * this.scaleOf(guess.top, guess)) : spectrum;
+    const own = this.scaleOf(guess.top, guess);
+    return previous ? spectrum.startFrom(previous, guess.top + 1e-3 * own, 0.3 * own) : spectrum;
   }
 
   /** The work to expect for a first solve on some meshes. Empirical. */
-  private costOf(plans: readonly Plan[], count: number): number {
+  private costOf(plans: readonly P[], count: number): number {
     const lengths = plans.map(({ mesh }) => mesh.positions.length / (mesh.isMirrored ? 2 : 1));
     const sectors = 2 ** plans.filter(({ mesh }) => mesh.isMirrored).length;
     const [size, block] = [this.setting.survey.surface.channels * sizeOf(lengths), (1.2 * count) / sectors + 4];
-    if (plans.length === 1) return 6 * sectors * size ** 3;
+    if (plans.length === 1) return this.discretisation.stepper ? 0 : 6 * sectors * size ** 3;
     return 20 * sectors * block * size * (6 * lengths.reduce((sum, n) => sum + n) + 30 * Math.min(block, 30));
   }
 
-  layOut(guess: Guess): Plan[] {
+  layOut(guess: Guess): P[] {
     const { top, ground, count } = guess;
     requireMemory(5 * count ** 2, `${count} levels`);
     const actionAt = (energy: number) => Math.log(this.scaleOf(energy, guess) / this.aim(energy, guess)) / 2;
@@ -156,14 +157,13 @@ export class Search {
     const { threshold } = this.setting.continuum;
     const isClose =
       next &&
-      next.energy - below <
-        Math.min((threshold - below) / 2, 0.05 * (below - spectrum.levels[0].energy + this.setting.scale));
+      next.energy - below < Math.min((threshold - below) / 2, 0.02 * (below - spectrum.levels[0].energy + this.setting.scale));
     return next && found.length < count && (isClose || (found.length === 0 && next.energy < threshold))
       ? [...found, next]
       : found;
   }
 
-  locate(): Located {
+  locate(): Located<P> {
     const { setting, request } = this;
     const { threshold, infinitelyMany } = setting.continuum;
     let guess = firstGuess(setting, request);

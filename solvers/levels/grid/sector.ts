@@ -34,6 +34,8 @@ export class Sector {
   ritz: Ritz = { vectors: new Float64Array(), values: new Float64Array(), errors: new Float64Array() };
   /** Vectors that have not been through the eigensolver yet. */
   private fresh: Float64Array | undefined;
+    /** Set if the sector is left idle: a coarser mesh has shown that it has no level up to this energy. */
+  emptyUpTo = -Infinity;
   private isExact = false;
   private stalls = 0;
   private ceiling: number | undefined;
@@ -60,6 +62,7 @@ export class Sector {
 
   /** Whether the goal is met, and the next level is known to lie above it. */
   isSettled(goal: Goal): boolean {
+    if (goal.cutoff < this.emptyUpTo) return true;
     if (this.fresh || this.count === 0) return false;
     const wanted = wantedOf(this.ritz.values, goal);
     if (this.isExact) return wanted < this.count || wanted === goal.most || this.count === this.H.size;
@@ -167,6 +170,7 @@ export class Sector {
   /** Works toward a goal. `expected` is the size of block to start with. */
   advance(goal: Goal, expected: number): void {
     const { H, guide } = this;
+    this.emptyUpTo = -Infinity;
     let count = this.fresh ? this.count : this.count === 0 ? expected : idealSize(this.ritz.values, goal);
     if (H.size <= 3 * count + 12 || (H.shape.length === 1 && !guide.isObligatory)) {
       count = Math.max(count, this.isExact ? 2 * this.count : 0);

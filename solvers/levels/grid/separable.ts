@@ -192,7 +192,10 @@ export class Separable {
     const [levels, excess, kinetic] = [space.copy(this.levels(parities)), this.excess(H), H.axisDiagonal()];
     const S = space.copy(excess.map((value) => 1 / Math.sqrt(1 + value / span)));
     const J = space.copy(excess.map((value, i) => (1 - S[i]) ** 2 / (value + Math.abs(kinetic[i % H.points]) + span)));
+    const { continuum, origin } = this.mesh.setting;
     return (residual, out, value, gap) => {
+      // The block's own gap overstates the true one while its guards are unsettled, or a continuum lies between.
+      const floor = Math.max(Math.min(gap, span, Math.abs(continuum.threshold - origin - value)), this.spread, 1e-13 * span) / 2;
       kernel.multiplyDiagonal(S.byteOffset, residual.byteOffset, out.byteOffset, size, 1, 0, 0);
       transform(out, "forward");
       kernel.divideByDistance(
@@ -200,7 +203,7 @@ export class Separable {
         levels.byteOffset,
         size,
         value,
-        Math.max(gap / 2, this.spread / 2, 1e-13 * span),
+        floor,
       );
       transform(out, "backward");
       kernel.multiplyDiagonal(S.byteOffset, out.byteOffset, out.byteOffset, size, 1, 0, 0);

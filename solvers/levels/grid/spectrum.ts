@@ -100,20 +100,23 @@ export class Spectrum {
     this.sectors = mesh.sectors.map((parities) => new Sector(mesh, parities, this.guide));
   }
 
-  /** Starts from the states of another mesh that lie below an energy, and their guards. */
-  startFrom(other: Spectrum, below: number): this {
-    if (
-      other.mesh.sectors.join(";") !== this.mesh.sectors.join(";") ||
-      (this.mesh.shape.length === 1 && !this.guide.isObligatory)
-    )
-      return this;
-    const interpolate = interpolation(other.mesh, this.mesh);
+  /**
+   * Starts from the states of another mesh that lie below an energy, and their guards. A sector whose lowest level
+   * was more than `clearance` above that is left idle.
+   */
+  startFrom(other: Spectrum, below: number, clearance = Infinity): this {
+    if (other.mesh.sectors.join(";") !== this.mesh.sectors.join(";")) return this;
+    const isDense = this.mesh.shape.length === 1 && !this.guide.isObligatory;
+    const interpolate = once(() => interpolation(other.mesh, this.mesh));
     const goal = { cutoff: below - this.mesh.setting.origin, most: Infinity, accuracy: () => 0 };
     this.sectors.forEach((sector, s) => {
-      const { ritz, H, parities } = other.sectors[s];
-      if (ritz.values.length === 0) return;
-      const count = Math.min(ritz.values.length, idealSize(ritz.values, goal));
-      sector.startFrom(interpolate(ritz.vectors.subarray(0, count * H.size), H, parities));
+      const { ritz, H, parities, emptyUpTo } = other.sectors[s];
+      const lowest = ritz.values.length > 0 ? ritz.values[0] - 10 * ritz.errors[0] - clearance : emptyUpTo;
+      if (lowest > goal.cutoff && clearance < Infinity) sector.emptyUpTo = lowest;
+      else if (ritz.values.length > 0 && !isDense) {
+        const count = Math.min(ritz.values.length, idealSize(ritz.values, goal));
+        sector.startFrom(interpolate()(ritz.vectors.subarray(0, count * H.size), H, parities));
+      }
     });
     return this;
   }
@@ -135,10 +138,10 @@ export class Spectrum {
     return all.filter(({ energy }) => energy < Infinity).sort((a, b) => a.energy - b.energy);
   }
 
-  private reach(goalNow: () => Goal, expected: number): void {
+  private reach(sectors: readonly Sector[], goalNow: () => Goal, expected: number): void {
     for (let advances = 0; ; advances++) {
       const goal = goalNow();
-      const open = this.sectors.filter((sector) => !sector.isSettled(goal));
+      const open = sectors.filter((sector) => !sector.isSettled(goal));
       const hasStarted = open.every((sector) => sector.ritz.values.length > 0);
       if (open.every((sector) => sector.isStuck) || advances > MOST_ADVANCES || (!this.guide.mayGoOn() && hasStarted)) {
         const loose = {
@@ -155,7 +158,8 @@ export class Spectrum {
   /** Iterates until a demand is met, and returns its levels. */
   converge({ count, below, window = 0, accuracy }: Demand): Level[] {
     const { origin } = this.mesh.setting;
-    const { sectors, guide } = this;
+    const { guide } = this;
+    const sectors = this.sectors.filter(({ emptyUpTo }) => emptyUpTo === -Infinity);
     const share = Math.min(
       count,
       Math.ceil(Math.min(count, this.guess.count) / sectors.length + (sectors.length > 1 ? 1 : 0)),
@@ -165,9 +169,9 @@ export class Spectrum {
       const first = {
         cutoff: below - origin,
         most: share,
-        accuracy: (_: number, gap: number) => FIRST_ACCURACY * Math.min(guide.span, 10 * gap),
+        accuracy: (value: number, gap: number) => Math.max(accuracy(value + origin, gap), FIRST_ACCURACY * Math.min(guide.span, 10 * guide.gap, 10 * gap)),
       };
-      this.reach(() => first, expected);
+      this.reach(sectors, () => first, expected);
     }
     const cutoff = () => Math.min(below, (this.levels.at(count - 1)?.energy ?? Infinity) + window);
     // Vectors from another mesh have no values yet.
@@ -178,8 +182,7 @@ export class Spectrum {
     const most = window > 0 ? 2 * count + 50 : count;
     // The sum with the origin rounds, and must not lose the last level.
     const slack = 4 * Number.EPSILON * (Math.abs(origin) + Math.abs(this.guess.top));
-    this.reach(
-      () => ({ cutoff: cutoff() - origin + slack, most, accuracy: (value, gap) => accuracy(value + origin, gap) }),
+    this.reach(this.sectors, () => ({ cutoff: cutoff() - origin + slack, most, accuracy: (value, gap) => accuracy(value + origin, gap) }),
       expected,
     );
     const last = cutoff();

@@ -1,6 +1,6 @@
 /** Starting vectors. They hold noise, so that no symmetry that went unnoticed can hide a state from the eigensolver. */
 import { dot } from "../../numerics/arrays";
-import { alongAxes, product, transpose } from "../../numerics/dense";
+import { alongAxes, dense, product, transpose } from "../../numerics/dense";
 import { Blocks } from "./eigen/blocks";
 import { folding, valuesAt, type Parity } from "./mesh/axis-mesh";
 import { outerProduct, type TensorOperator } from "./operator";
@@ -20,18 +20,13 @@ export interface Start {
 const NOISE = 0.03;
 
 /** A Gaussian in a well, times a parabola along each axis. `tilts` are its coefficients, in (-1, 1). */
-function packetIn(mesh: TensorMesh, H: TensorOperator, { position, widths }: Well, tilts: Float64Array): Float64Array {
-  const factors = mesh.axes.map(({ positions, roots, isMirrored }, axis) => {
-    const middle = (positions[0] + positions[positions.length - 1]) / 2;
-    const centre =
-      isMirrored && position[axis] < middle !== positions[positions.length - 1] < middle
-        ? 2 * middle - position[axis]
-        : position[axis];
+function packetIn(mesh: TensorMesh, H: TensorOperator, parities: readonly Parity[], { position, widths }: Well, tilts: Float64Array): Float64Array {
+  const factors = mesh.axes.map(({ positions, roots }, axis) => {
     const values = positions.map((x, i) => {
-      const s = (x - centre) / (1.7 * widths[axis]);
+      const s = (x - position[axis]) / (1.7 * widths[axis]);
       return roots[i] * (1 + s * (tilts[2 * axis] + s * tilts[2 * axis + 1])) * Math.exp(-Math.min(s * s, 100) / 2);
     });
-    return values.subarray(values.length - H.shape[axis]);
+    return parities[axis] === 0 ? values : product(folding(values.length, parities[axis]), dense(values, values.length)).values;
   });
   return outerProduct([tilts.slice(6, 6 + H.channels), ...factors]);
 }
@@ -76,7 +71,7 @@ export function startingVectors(
       // Each well is seeded in a few of the vectors.
       for (let w = k % Math.max(1, wells.length); w < wells.length && k < 4 * wells.length; w += to - from) {
         seed = kernel.fillWithNoise(tilts.byteOffset, tilts.length, seed);
-        const packet = packetIn(mesh, H, wells[w], tilts);
+        const packet = packetIn(mesh, H, parities, wells[w], tilts);
         const factor = 3 / Math.sqrt(dot(packet, packet));
         if (Number.isFinite(factor)) for (let i = 0; i < size; i++) vector[i] += factor * packet[i];
       }

@@ -77,7 +77,7 @@ export class TensorMesh {
         if (value === -Infinity) throw unboundedBelow(`at ${surface.place(point)}`, "Soften it there.");
         return row === column ? most : 0;
       };
-      const values = this.sampler.sample(evaluator, most, mend);
+      const values = this.sampler.sample(evaluator, most, mend, channels === 1 ? surface.masses : undefined);
       if (row === column) for (let i = 0; i < values.length; i++) values[i] -= origin;
       entries.push(values);
     });

@@ -26,6 +26,8 @@ export interface AxisMesh extends Range {
   laplacian: Float64Array;
   /** The part of its diagonal that is not p^2. */
   extras: Float64Array;
+    /** A matrix G with p^2 = G^T G. Sums of its squares escape the cancellation in a finely graded Laplacian. */
+  gradient?: () => Dense;
   samples: Samples;
   /** Whether reversing the nodes is the reflection that leaves the problem unchanged. */
   isMirrored: boolean;
@@ -75,12 +77,16 @@ export function valuesAt(mesh: AxisMesh, points: Float64Array, factors?: Float64
   return dense(stacked(rows), points.length, mesh.positions.length);
 }
 
-/** g . density g */
+/** g . density g, or zero if it is lost in rounding. */
 export function quadraticForm(density: Float64Array, g: Float64Array): number {
   const n = g.length;
-  let sum = 0;
-  for (let i = 0; i < n; i++) if (g[i] !== 0) sum += g[i] * dot(density.subarray(i * n, (i + 1) * n), g);
-  return sum;
+  let [sum, bound] = [0, 0];
+  for (let i = 0; i < n; i++) {
+    if (g[i] === 0) continue;
+    sum += g[i] * dot(density.subarray(i * n, (i + 1) * n), g);
+    bound += Math.abs(g[i]) * Math.sqrt(density[i * (n + 1)]);
+  }
+  return sum > 8 * Number.EPSILON * bound ** 2 ? sum : 0;
 }
 
 /** 1 or -1 for the even or odd states of a mirrored axis, which are held on its upper half; 0 for all states. */

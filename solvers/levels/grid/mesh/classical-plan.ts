@@ -206,7 +206,7 @@ export function classicalPlan(
   if (axis.kind === "interval" && !(isFine(0) && isFine(1))) return undefined;
   const points = Math.max(fewest, Math.ceil((momentum.whole * (range.to - range.from)) / Math.PI) + (isFlat ? 3 : 0));
   const even = { size: points, make: () => new EvenPlan(needs, fallback, range, points) };
-  if (axis.from > -Infinity || axis.to < Infinity) return even;
+  if (axis.from > -Infinity || axis.to < Infinity || needs.isOpen) return even;
   const placement = hermitePlacement(needs, momentum);
   placement.points = Math.max(fewest, placement.points);
   return placement.points > points

@@ -14,8 +14,8 @@ export const LOWEST_DEGREE = 3;
 export const GROWTH = 3;
 /** The width of the piece at the bottom of a well, in r.m.s. widths of its state. Empirical, as is the next. */
 const WELL_PIECE = 7;
-/** How much smaller than its bound the error of the innermost piece at a singularity is. */
-const SINGULAR_MARGIN = 300;
+/** How much smaller than its bound the error of the innermost piece at a singularity is, for each order. */
+const SINGULAR_MARGIN = 12;
 const TEST_DEGREE = 16;
 const MOST_PIECES = 120;
 
@@ -68,7 +68,7 @@ export class Cutter {
       .map(({ position, order, widths }) => {
         const at = mirror !== undefined && position[index] < mirror ? 2 * mirror - position[index] : position[index];
         const left = action - this.actionIn({ from: at, to: at });
-        const size = 2 * widths[index] * Math.min(1, SINGULAR_MARGIN * Math.exp(-2 * left)) ** (1 / order);
+        const size = 2 * widths[index] * Math.min(1, SINGULAR_MARGIN ** Math.min(order, 2) * Math.exp(-2 * left)) ** (1 / order);
         return { at, size: Math.max(size, 1e-10 * Math.abs(at)), order, width: widths[index] };
       })
       .filter(({ at }) => at >= needs.range.from && at <= needs.range.to);
@@ -150,9 +150,7 @@ export class Cutter {
       (Math.sqrt(2 * mass * Math.max(0, energy - Math.max(lowest, Math.min(inside, energy)))) * (to - from)) / 2;
     let digits = left;
     for (const { at, order, width } of this.singular) {
-      digits = Math.min(
-        digits,
-        left + (order / 2) * Math.log(Math.max(Math.abs(from - at), Math.abs(to - at)) / (2 * width)),
+      digits = Math.min(digits, left + 1.5 + (order / 2) * Math.log(Math.max(Math.abs(from - at), Math.abs(to - at)) / (2 * width)),
       );
     }
     return Math.max(LOWEST_DEGREE, Math.round(phase + Math.max(0, digits) * (0.75 + 0.2 * Math.cbrt(phase))));
@@ -180,7 +178,7 @@ export class Cutter {
     const all = this.finest > 0 ? graded(fine, neighbours) : fine;
     return all.slice(1).flatMap((to, i) => {
       const degree = this.degreeOf({ from: all[i], to });
-      const parts = Math.ceil(degree / HIGHEST_DEGREE);
+      const parts = Math.min(Math.ceil(degree / HIGHEST_DEGREE), MOST_PIECES);
       const at = (k: number) => (k === parts ? to : all[i] + ((to - all[i]) * k) / parts);
       return Array.from({ length: parts }, (_, k) => ({
         from: at(k),

@@ -4,7 +4,7 @@ import { sortedUnique } from "../../../numerics/arrays";
 import { findBreakpoints, findFeatures } from "../../../numerics/features";
 import type { Survey } from "../survey";
 import { dimensionsAcross } from "../survey/limits";
-import { curvedBranches, findCentres, partsInOneVariable, partsOf } from "../survey/structure";
+import { branchesOf, findCentres, partsInOneVariable, partsOf } from "../survey/structure";
 import { moved, type Point } from "../survey/surface";
 
 /** A point, or a line along the other axes, such as the tip of 1/r or of exp(-r). */
@@ -116,7 +116,7 @@ export function findIrregularities(survey: Survey, observables: readonly Formula
     return surface.names.flatMap((name) => partsInOneVariable([square], name).map((part) => part.apply("less", bound)));
   });
   const blanked = new Set(squares.flatMap((square) => square.parts()));
-  const curved = curvedBranches(parts.filter((part) => !blanked.has(part)));
+  const curved = branchesOf(parts.filter((part) => part.variables.length > 1 && !blanked.has(part)));
   const breaks = surface.axes.map((axis, index) => {
     const own = partsInOneVariable([...formulas, ...sides], axis.name);
     const probes =

@@ -85,7 +85,7 @@ export function needsOf(setting: Setting, { top: energy, ground }: Guess, action
       return Math.max(Math.sqrt(2 * masses[index] * Math.max(0, level - energy)), 1 / (to - from));
     });
     const decay: Needs["decay"] = mirror === undefined ? [left, right] : [Math.min(left, right), Math.min(left, right)];
-    return { setting, index, axis, mirror, profile, energy, action, range, decay };
+    return { setting, index, axis, mirror, profile, energy, action, range, decay, isOpen: lowest !== undefined };
   });
 }
 
@@ -115,7 +115,9 @@ export function planFor(needs: Needs): Plan {
   const isSmooth = !isRough && cutter.singular.length === 0 && !breaks[needs.index].some((x) => x > from && x < to);
   const classical = isSmooth ? classicalPlan(needs, cutter.finest, 6, joined.make) : undefined;
   // An even mesh is also much the easier for the eigensolver.
-  if (!classical || classical.size > 1.6 * joined.size + 8) return joined.make();
+  if (!classical || classical.size > (needs.isOpen ? joined.size : 1.6 * joined.size + 8)) return joined.make();
   requireFewPoints(needs, classical.size);
   return classical.make();
 }
+
+export const LAGRANGE_MESHES = { planFor };

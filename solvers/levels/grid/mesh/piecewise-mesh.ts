@@ -2,7 +2,8 @@
  * Gauss-Lobatto meshes joined end to end (Rescigno and McCurdy, Phys. Rev. A 62, 2000). They suit any end condition,
  * and converge exponentially past jumps and toward singularities.
  */
-import { dot, tabulate } from "../../../numerics/arrays";
+import { dot, stacked, tabulate } from "../../../numerics/arrays";
+import { dense, type Dense } from "../../../numerics/dense";
 import { element, type Element } from "../../../numerics/element";
 import { lowerBound } from "../../../numerics/roots";
 import type { Axis } from "../../../problem";
@@ -74,6 +75,22 @@ function samplesOf(placed: readonly Placed[], masses: Float64Array, breaks: read
   return { points: column("point"), lows: column("low"), highs: column("high"), owners };
 }
 
+/** For each Lagrange function of a piece, its slopes at the points times the roots of their weights. */
+const weightedSlopes = ({ rule: { size, slopes }, weights, nodes, from, to }: Placed): Float64Array[] =>
+  Array.from(nodes, (_, i) => tabulate(size, (q) => (slopes[q * size + i] * 2 * Math.sqrt(Math.abs(weights[q]))) / (to - from)));
+
+function gradientOf(placed: readonly Placed[], roots: Float64Array): Dense {
+  const rows = placed.flatMap((piece) => {
+    const columns = weightedSlopes(piece);
+    return Array.from(piece.points, (_, q) => {
+      const row = new Float64Array(roots.length);
+      piece.nodes.forEach((node, i) => node < 0 || (row[node] += columns[i][q] / roots[node]));
+      return row;
+    });
+  });
+  return dense(stacked(rows), rows.length);
+}
+
 /** `breaks` are the edges at which functions may jump. */
 export function piecewiseMesh(
   axis: Axis,
@@ -84,11 +101,9 @@ export function piecewiseMesh(
   const { placed, size: n } = placePieces(axis, pieces);
   const [from, to] = [pieces[0].from, pieces[pieces.length - 1].to];
   const [positions, masses, laplacian] = [n, n, n * n].map((length) => new Float64Array(length));
-  for (const { rule, points, weights, nodes, ...piece } of placed) {
-    const { size, slopes } = rule;
-    const columns = Array.from(nodes, (_, i) =>
-      tabulate(size, (q) => (slopes[q * size + i] * 2 * Math.sqrt(Math.abs(weights[q]))) / (piece.to - piece.from)),
-    );
+  for (const piece of placed) {
+    const { points, weights, nodes } = piece;
+    const [size, columns] = [nodes.length, weightedSlopes(piece)];
     nodes.forEach((row, i) => {
       if (row < 0) return;
       if (masses[row] === 0) positions[row] = Math.max(from, Math.min(points[i], to));
@@ -126,7 +141,6 @@ export function piecewiseMesh(
     extras,
     samples,
     isMirrored,
-    functionsAt,
-    pieces: placed,
+    functionsAt, gradient: () => gradientOf(placed, roots), pieces: placed,
   };
 }

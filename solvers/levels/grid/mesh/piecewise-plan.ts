@@ -10,12 +10,14 @@ import { leaksOf, tailOf, widened, type Needs, type Plan, type Review } from "./
 const ROUGH_GROWTH = 1.45;
 /** Below this rate of decay per degree, splitting gains more than a higher degree. Empirical. */
 const SLOW_RATE = 0.7;
+/** A singularity bends the states this much more at its end of a piece, and leaves so much more beyond the last term. */
+const [LEANING, LONG_TAIL] = [10, 30];
 
 interface Verdict {
   error: number;
   rate: number;
-  /** How much more the states bend at the upper end than at the lower. */
-  lean: number;
+  /** The end at which the states look singular, if they do. */
+  side?: number;
 }
 
 const legendre = (k: number, x: number) => {
@@ -48,7 +50,7 @@ export class PiecewisePlan implements Plan {
     const squareOf = (functional: Float64Array) => {
       const g = new Float64Array(roots.length);
       nodes.forEach((node, i) => node < 0 || (g[node] += functional[i] / roots[node]));
-      return Math.abs(quadraticForm(density, g));
+      return quadraticForm(density, g);
     };
     const stiffness =
       (2 * weights.reduce((sum, weight) => sum + weight)) / (this.needs.profile.mass * (to - from) ** 2);
@@ -63,7 +65,10 @@ export class PiecewisePlan implements Plan {
     const { size, slopes } = rule;
     const bend = (end: number, next: number) =>
       squareOf(tabulate(size, (j) => slopes[end * size + j] - slopes[next * size + j]));
-    return { ...tailOf(energyIn, size), lean: bend(size - 1, size - 2) / bend(0, 1) };
+    const { error, rate } = tailOf(energyIn, size);
+    const lean = bend(size - 1, size - 2) / bend(0, 1);
+    const isSingular = rate < SLOW_RATE && size > LOWEST_DEGREE + 2 && Math.abs(Math.log(lean)) > Math.log(LEANING);
+    return { error: isSingular ? LONG_TAIL * error : error, rate, side: isSingular ? Number(lean > 1) : undefined };
   }
 
   private halves({ from, to, degree }: Piece, share: number, lower = degree, upper = degree): Piece[] {
@@ -74,22 +79,21 @@ export class PiecewisePlan implements Plan {
     ];
   }
 
-  private improved(piece: Piece, { error, rate, lean }: Verdict, isFiner: boolean): Piece[] {
+  private improved(piece: Piece, { error, rate, side: seen }: Verdict, isFiner: boolean): Piece[] {
     const { setting, range } = this.needs;
     const { from, to, degree } = piece;
     const isSolid = setting.survey.surface.axes.length === 3;
     const mayCut = canSplit(from, to, range);
     const least = isFiner ? (isSolid ? Math.max(1, Math.round(degree / 7)) : Math.max(2, Math.round(degree / 8))) : 0;
-    const side = [from, to].findIndex((edge) => this.cutter.singular.some(({ at }) => at === edge));
-    const steep = 1 / (GROWTH + 1);
-    if (side >= 0 && mayCut && (isFiner || error > 1) && (degree <= 8 || rate < SLOW_RATE)) {
-      const [inner, outer] = [Math.min(degree, LOWEST_DEGREE + 1), degree + least];
+    const known = [from, to].findIndex((edge) => this.cutter.singular.some(({ at }) => at === edge));
+    const isRough = setting.irregularities.isRough && error > 1e-8 && (rate < 2 * SLOW_RATE || degree < 8);
+    const isAtKnown = known >= 0 && (isFiner || error > 1) && (degree <= 8 || rate < SLOW_RATE);
+    const side = isAtKnown ? known : !isRough && error > (isFiner ? 0.1 : 1) ? seen : undefined;
+    if (side !== undefined && mayCut) {
+      const [inner, outer] = [Math.min(degree, isAtKnown ? LOWEST_DEGREE + 1 : Math.max(6, degree - 4)), degree + least];
+      const steep = 1 / (GROWTH + 1);
       return side ? this.halves(piece, 1 - steep, outer, inner) : this.halves(piece, steep, inner, outer);
     }
-    const isRough = setting.irregularities.isRough && error > 1e-8 && (rate < 2 * SLOW_RATE || degree < 8);
-    const isSlow = rate < SLOW_RATE && degree >= 8 && error > (isFiner ? 0.3 : 1);
-    if (isSlow && !isRough && mayCut && (lean > 30 || lean < 1 / 30))
-      return this.halves({ ...piece, degree: degree + least }, lean > 1 ? 1 - steep : steep);
     const needed = error > 1 ? Math.min((Math.log(error) + 1) / Math.max(rate, 0.1), 3 + 0.5 * degree) : 0;
     const raised = Math.ceil(isRough ? (isFiner ? ROUGH_GROWTH * degree : degree) : degree + Math.max(least, needed));
     if (raised <= (isRough ? 16 : HIGHEST_DEGREE) || !mayCut)

@@ -17,6 +17,8 @@ export interface Needs {
   range: Range;
   /** Their decay rate at each end. */
   decay: [number, number];
+  /** Whether they lie near a threshold on this axis, and so have long exponential tails. */
+  isOpen: boolean;
 }
 
 export interface Review {
@@ -64,9 +66,10 @@ export function widened({ axis, decay }: Needs, { from, to }: Range, leaks: read
  * which that falls. Terms are taken in pairs, since parity may empty every other one.
  */
 export function tailOf(terms: (k: number) => number, count: number): { error: number; rate: number } {
-  const pair = (k: number) => Math.abs(terms(k)) + Math.abs(terms(k - 1)) + Number.MIN_VALUE;
+  const pair = (k: number) => terms(k) + terms(k - 1);
+  const last = pair(count - 1);
   const back = Math.min(2 * Math.max(1, Math.round(count / 8)), count - 2);
-  if (back < 1) return { error: pair(count - 1), rate: 1 };
-  const rate = Math.log(pair(count - 1 - back) / pair(count - 1)) / back;
-  return { error: pair(count - 1) * Math.exp(-Math.max(0, Math.min(rate, 3))), rate };
+  if (back < 1 || last === 0) return { error: last, rate: 1 };
+  const rate = Math.max(0, Math.log(pair(count - 1 - back) / last) / back);
+  return { error: last * Math.exp(-Math.min(rate, 3)), rate };
 }

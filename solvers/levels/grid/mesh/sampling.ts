@@ -10,6 +10,8 @@ import type { Irregularities } from "./irregularities";
 
 /** Points per cell for a mean, by the number of coordinates. */
 const CELL_POINTS = [0, 64, 256, 64];
+/** In units of 1 / (m h^2): the height at which a mesh takes a jump for a wall in its true place. Empirical. */
+const SOFTENING = 4;
 /** The steps of low-discrepancy sequences: powers of the roots of x^(d + 1) = x + 1. */
 const STEPS = [
   [],
@@ -37,7 +39,8 @@ function crossedCells(jump: Evaluator, samples: readonly Samples[], into: Set<nu
 export class Sampler {
   private readonly samples: Samples[];
   private readonly shape: number[];
-  private readonly averaged = new Set<number>();
+  private readonly crossed = new Set<number>();
+  private readonly singular = new Set<number>();
 
   constructor(
     private readonly meshes: readonly AxisMesh[],
@@ -46,7 +49,7 @@ export class Sampler {
   ) {
     this.samples = meshes.map(({ samples }) => samples);
     this.shape = this.samples.map(({ points }) => points.length);
-    for (const jump of jumps) crossedCells(jump.compile(names), this.samples, this.averaged);
+    for (const jump of jumps) crossedCells(jump.compile(names), this.samples, this.crossed);
     for (const { position, axes } of singularities) {
       let cells = [0];
       this.samples.forEach(({ points, lows, highs }, axis) => {
@@ -55,19 +58,27 @@ export class Sampler {
         const indices = [...points.keys()].filter(isOn);
         cells = cells.flatMap((cell) => indices.map((i) => cell * points.length + i));
       });
-      for (const cell of cells) this.averaged.add(cell);
+      for (const cell of cells) this.singular.add(cell);
     }
   }
 
-  private meanOver(evaluator: Evaluator, cell: number, most: number): number {
+  /** With `masses` it is a potential, and the part of a cell that the state cannot enter counts for less than its height. */
+  private meanOver(evaluator: Evaluator, cell: number, most: number, masses?: readonly number[]): number {
+    let stiffness = 0;
     const count = CELL_POINTS[this.shape.length];
     const inputs = indicesOf(cell, this.shape).map((i, axis) => {
       const { lows, highs } = this.samples[axis];
       const [middle, width, step] = [(lows[i] + highs[i]) / 2, highs[i] - lows[i], STEPS[this.shape.length][axis]];
+      stiffness += masses ? SOFTENING / (masses[axis] * width ** 2 * masses.length) : Infinity;
       // Opposite pairs make the mean exact for a linear function.
       return tabulate(count, (k) => middle + (k & 1 ? width : -width) * (((0.5 + ((k >> 1) + 1) * step) % 1) - 0.5));
     });
-    return evaluator.sample(inputs).reduce((sum, value) => sum + Math.min(value, most), 0) / count;
+    const values = evaluator.sample(inputs).map((value) => Math.min(value, most));
+    const mean = (of: (value: number) => number) => values.reduce((sum, value) => sum + of(value), 0) / count;
+    if (stiffness === Infinity) return mean((value) => value);
+    const least = Math.min(...values);
+    const weight = (value: number) => 1 / (stiffness + (value - least));
+    return least + mean((value) => (value - least) * weight(value)) / mean(weight);
   }
 
   /** Sums the two sides of each node that lies on a jump. */
@@ -96,10 +107,11 @@ export class Sampler {
   }
 
   /** The values at the nodes, none above `most`. `mend` gives the value where it is still NaN or -inf, or throws. */
-  sample(evaluator: Evaluator, most: number, mend: (point: Point, value: number) => number): Float64Array {
+  sample(evaluator: Evaluator, most: number, mend: (point: Point, value: number) => number, masses?: readonly number[]): Float64Array {
     const grid = this.samples.map(({ points }) => points);
     const values = evaluator.grid(grid);
-    for (const cell of this.averaged) values[cell] = this.meanOver(evaluator, cell, most);
+    for (const cell of this.crossed) values[cell] = this.meanOver(evaluator, cell, most, masses);
+    for (const cell of this.singular) values[cell] = this.meanOver(evaluator, cell, most);
     for (let i = 0; i < values.length; i++) {
       if (values[i] > most) values[i] = most;
       if (Number.isFinite(values[i])) continue;

@@ -85,7 +85,10 @@ function valleyAt(
   // At a pole the rises above the bottom cannot be added.
   const level =
     free.length > 1 && survey.poles.length > 0 ? Math.max(...energies) : free.length === 1 ? energies[0] : sum;
-  return { floor: Number.isNaN(value) ? level : value, level: Number.isNaN(level) ? Infinity : level };
+    // On a pole the depth is no guide to the momentum, which the size of the lowest state bounds.
+  const [lowest] = survey.wells;
+  const deepest = survey.poles.length > 0 ? lowest.level - 2 / (surface.masses[axis] * lowest.widths[axis] ** 2) : -Infinity;
+  return { floor: Number.isNaN(value) ? level : value, level: Number.isNaN(level) ? Infinity : Math.max(level, deepest) };
 }
 
 /** The profiles over given ranges. Past three coordinates, the valleys are followed from the lowest well. */

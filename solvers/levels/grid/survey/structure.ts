@@ -108,12 +108,16 @@ export function partsInOneVariable(formulas: readonly Formula[], name: string): 
   return [...new Set([...formulas, ...inner].filter(isAlone))];
 }
 
-/** The conditions that choose between branches along curves: jumps and kinks that no cut of one axis follows. */
-export function curvedBranches(parts: readonly Formula[]): { condition: Formula; isJump: boolean }[] {
-  return parts.flatMap(({ operation, operands: [a, b], variables }) => {
-    if (variables.length < 2) return [];
+/** The conditions that choose between branches, at a jump or a kink. */
+export function branchesOf(parts: readonly Formula[]): { condition: Formula; isJump: boolean }[] {
+  return parts.flatMap(({ operation, operands: [a, b] }) => {
+    
     const isJump = operation === "sign" || operation.startsWith("less");
     if (COMPARING.includes(operation)) return [{ condition: a.apply("less", b), isJump }];
     return operation === "abs" || operation === "sign" ? [{ condition: a.apply("less", 0), isJump }] : [];
   });
 }
+
+/** The branches of some formulas that follow curves, so that no cut of one axis can follow them. */
+export const curvedBranches = (formulas: readonly Formula[]) =>
+  branchesOf(partsOf(formulas).filter(({ variables }) => variables.length > 1));

@@ -1,0 +1,217 @@
+/**
+ * `imaginary_time`: the levels of ever finer even grids in one box, extrapolated to zero spacing (Richardson).
+ * See steps.ts for the relaxation on one grid.
+ */
+import { Matrix, solve } from "ml-matrix";
+import type { ImaginaryTimeOptions } from "../../catalog/methods/grids";
+import { requireMemory } from "../../numerics/memory";
+import { checkedAgainst, refine } from "../../numerics/refine";
+import type { TaskOf } from "../../problem";
+import type { Quantity, Solver } from "../../result";
+import { Budget, changesBefore, erraticShare, TOO_COSTLY } from "../grid/adaptive";
+import { Measurement, type GridTrial } from "../grid/measurement";
+import { momentumReach } from "../grid/mesh/classical-plan";
+import { Cutter } from "../grid/mesh/cutting";
+import { requireFewPoints } from "../grid/mesh/layout";
+import { leaksOf, widened, type Needs } from "../grid/mesh/plan";
+import { tooFewPoints } from "../grid/pinned";
+import { firstLevels, searchFor, selected, settingFor, solutionOf } from "../grid/prepare";
+import type { Located, Search } from "../grid/search";
+import type { Setting } from "../grid/setting";
+import type { Spectrum } from "../grid/spectrum";
+import type { Range } from "../grid/survey/profile";
+import { branchesOf, partsOf } from "../grid/survey/structure";
+import { isWall, sizeOf } from "../grid/survey/surface";
+import { describeShape } from "../grid/tensor-mesh";
+import { evenGrid, type EvenGrid, type Order } from "./even-grid";
+import { cycleFor, stepperFor } from "./steps";
+import { virialOf } from "./virial";
+
+/** The grids' sizes are in these proportions. The first only finds the levels. */
+const MULTIPLES = [3, 4, 6, 8, 11, 15, 20, 28, 40, 56, 80, 112, 160, 224];
+const MOST_EXTRAPOLATED = 5;
+const MOST_WIDENINGS = 4;
+const IRREGULAR = "An even grid converges slowly at a jump, kink or singularity. Use method = lagrange_mesh, or a looser tolerance.";
+
+interface GridPlan {
+  needs: Needs;
+  /** The points of the grid are this times a multiple. */
+  unit: number;
+  mesh: EvenGrid;
+}
+
+/** An even grid follows no jump or kink, except one at its mirror, which falls between two cells. */
+function forEvenGrids(setting: Setting, task: TaskOf<"levels">): { setting: Setting; order: Order } {
+  const { survey, irregularities } = setting;
+  const formulas = [...survey.surface.formulas, ...task.observables.map(({ position }) => position)];
+  const jumps = branchesOf(partsOf(formulas)).flatMap(({ condition, isJump }) => (isJump ? [condition] : []));
+  const isRough = irregularities.isRough || irregularities.breaks.some((list, axis) => list.some((x) => x !== survey.mirrors[axis]));
+  const isPlain = survey.surface.axes.every(
+    (axis) => axis.kind === "periodic" || (axis.kind === "interval" && [axis.from, axis.to].every((end, side) => !Number.isFinite(end) || isWall(axis, side))),
+  );
+  const isSmooth = irregularities.singularities.length + irregularities.breaks.flat().length + survey.poles.length === 0;
+  return { setting: isRough ? { ...setting, irregularities: { ...irregularities, jumps, isRough } } : setting, order: isPlain && isSmooth ? 4 : 2 };
+}
+
+function planOf(needs: Needs, range: Range, unit: number, points: number, order: Order): GridPlan {
+  return { needs, unit, mesh: evenGrid(needs.axis, range, points, order, needs.mirror !== undefined) };
+}
+
+/** A first grid with about twice the points that a sine mesh would need for the classical momenta and their tails. */
+function firstPlan(needs: Needs, order: Order): GridPlan {
+  const range = widened(needs, needs.range, [0, 0], 1.5);
+  const cutter = new Cutter(needs);
+  cutter.pieces(false);
+  const { classical, whole } = momentumReach(needs);
+  const momentum = Math.max(3 * classical, 0.9 * whole, 0.7 * cutter.finest);
+  const unit = 2 * Math.ceil((momentum * (range.to - range.from)) / Math.PI / MULTIPLES[0] / 2);
+  requireFewPoints(needs, unit * MULTIPLES[2]);
+  return planOf(needs, range, unit, unit * MULTIPLES[0], order);
+}
+
+/** The weights that cancel the leading powers of the spacing, h^order, h^(order + 2), ... */
+function richardsonWeights(sizes: readonly number[], order: Order): number[] {
+  const spacings = sizes.map((size) => sizes[sizes.length - 1] / size);
+  const powers = sizes.map((_, k) => spacings.map((h) => (k === 0 ? 1 : h ** (order + 2 * (k - 1)))));
+  return solve(new Matrix(powers), Matrix.columnVector(sizes.map((_, k) => Number(k === 0)))).to1DArray();
+}
+
+function extrapolated(trials: readonly GridTrial[], order: Order): Record<string, Quantity> {
+  const weights = richardsonWeights(trials.map(({ spectrum }) => spectrum.mesh.shape[0]), order);
+  const entries = Object.entries(trials[trials.length - 1].quantities).map(([name, { unit, values }]): [string, Quantity] => {
+    const sum = (term: (quantity: Quantity, weight: number) => number) => trials.reduce((total, trial, g) => total + term(trial.quantities[name], weights[g]), 0);
+    return [
+      name,
+      {
+        unit,
+        values: values.map((last, k) => last + sum((each, weight) => weight * (each.values[k] - last))),
+        errors: values.map((_, k) => sum((each, weight) => Math.abs(weight) * (each.errors?.[k] ?? 0))),
+      },
+    ];
+  });
+  return Object.fromEntries(entries);
+}
+
+class Relaxation {
+  private plans: GridPlan[];
+  private spectrum: Spectrum;
+  private readonly measurement: Measurement;
+  /** The walls' effect on each level, over the error aimed for. */
+  private leak = 0;
+
+  constructor(
+    private readonly search: Search<GridPlan>,
+    private readonly located: Located<GridPlan>,
+    private readonly task: TaskOf<"levels"> & { options: ImaginaryTimeOptions },
+    private readonly order: Order,
+  ) {
+    ({ plans: this.plans, spectrum: this.spectrum } = located);
+    this.measurement = new Measurement(search, located.guess, task.observables, virialOf(search.setting));
+  }
+
+  private resized(pointsOf: (plan: GridPlan, axis: number) => number): GridPlan[] {
+    return this.plans.map((plan, axis) => planOf(plan.needs, plan.mesh, plan.unit, pointsOf(plan, axis), this.order));
+  }
+
+  private moveTo(plans: GridPlan[]): void {
+    [this.plans, this.spectrum] = [plans, this.search.spectrumOn(plans, this.located.guess, this.spectrum)];
+  }
+
+  private trial(previous?: GridTrial): GridTrial {
+    const { guess } = this.located;
+    const { scale, survey } = this.search.setting;
+    const trial = this.measurement.trialOn(this.spectrum, previous?.levels);
+    const [step] = cycleFor(this.spectrum.mesh, Math.max(guess.top - guess.ground, 0) + scale, this.task.options.step);
+    return { ...trial, settings: { ...trial.settings, step: step / survey.surface.problem.unit({ time: 1 }).size } };
+  }
+
+  /** Widens the box until its walls no longer matter, since the grids that follow must all share it. */
+  private fitBox(): void {
+    const { search, located } = this;
+    for (let pass = 0; ; pass++) {
+      const levels = this.measurement.converge(this.spectrum);
+      const densities = this.spectrum.densities(levels, ({ energy }) => 1 / search.aim(energy, located.guess));
+      const leaks = this.plans.map(({ needs, mesh }, axis) => leaksOf(needs, mesh, densities[axis]).map((leak) => 20 * leak));
+      this.leak = Math.max(...leaks.flat()) / 20;
+      if (this.leak < 0.05 || pass === MOST_WIDENINGS) return;
+      const wider = this.plans.map(({ needs, mesh, unit }, axis) => {
+        const range = widened(needs, mesh, leaks[axis], 0);
+        const more = 2 * Math.round((unit * (range.to - range.from)) / (mesh.to - mesh.from) / 2);
+        return planOf(needs, range, more, more * MULTIPLES[0], this.order);
+      });
+      this.moveTo(wider);
+    }
+  }
+
+  pinned(points: readonly number[]): GridTrial {
+    const { search, located, task } = this;
+    const { channels } = search.setting.survey.surface;
+    const size = channels * sizeOf(points);
+    const count = Math.min(located.guess.count, size);
+    requireMemory(size * (6 * count + 60), `${count} levels on a grid of ${describeShape(points)} points`);
+    search.setting.arena.limit = Infinity;
+    const relaxation = new Relaxation(search, { ...located, guess: { ...located.guess, count } }, task, this.order);
+    relaxation.spectrum = search.spectrumOn(this.resized((_, axis) => points[axis]), located.guess).startFrom(this.spectrum, located.guess.top);
+    const trial = relaxation.trial();
+    return count < located.guess.count ? { ...trial, warnings: [tooFewPoints(size)] } : trial;
+  }
+
+  refined(): GridTrial {
+    const { search, located, order, task } = this;
+    const { irregularities, context } = search.setting;
+    if (located.guess.count === 0) return this.trial();
+    this.fitBox();
+    const isIrregular = irregularities.isRough || irregularities.singularities.length > 0;
+    const budget = new Budget(search, located.guess.count);
+    const grids = [this.trial()];
+    let earlier: GridTrial | undefined;
+    const best = refine<GridTrial>({
+      tolerance: task.tolerance,
+      context,
+      minRounds: 3,
+      trial: (round, previous) => {
+        budget.record(this.spectrum);
+        const multiple = MULTIPLES.at(round + 1);
+        if (!multiple || (round > 1 && !budget.allowsShape(this.plans.map(({ unit }) => unit * multiple), this.spectrum.sectors.length))) return undefined;
+        this.moveTo(this.resized(({ unit }) => unit * multiple));
+        const trial = this.trial(grids.at(-1));
+        grids.push(trial);
+        const quantities = extrapolated(grids.slice(1).slice(irregularities.isRough ? -1 : -MOST_EXTRAPOLATED), order);
+        const { energy } = quantities;
+        energy.errors = energy.errors?.map((error, k) => error + this.leak * search.aim(energy.values[k], located.guess));
+        const leastChanges = previous && changesBefore(previous, earlier, isIrregular ? erraticShare(trial) : 1e-3);
+        earlier = previous;
+        return { ...trial, quantities, leastChanges };
+      },
+    });
+    return { ...best, limit: isIrregular ? IRREGULAR : budget.isSpent ? TOO_COSTLY : best.limit };
+  }
+}
+
+/** Extrapolation may take a level past its neighbour. */
+function inOrder(trial: GridTrial): GridTrial {
+  const { values, errors = [] } = trial.quantities.energy;
+  const order = [...values.keys()].sort((j, k) => (Math.abs(values[j] - values[k]) > errors[j] + errors[k] ? values[j] - values[k] : j - k));
+  const sorted = Object.entries(trial.quantities).map(([name, quantity]): [string, Quantity] => [
+    name,
+    { unit: quantity.unit, values: order.map((k) => quantity.values[k]), errors: order.map((k) => quantity.errors?.[k] ?? 0) },
+  ]);
+  const quantities = Object.fromEntries(sorted);
+  quantities.energy.values.sort((a, b) => a - b);
+  return { ...trial, quantities, states: order.map((k) => trial.states[k]) };
+}
+
+export const solveInImaginaryTime: Solver<"levels", ImaginaryTimeOptions> = (problem, task, context) => {
+  const { points, step } = task.options;
+  const { setting, order } = forEvenGrids(settingFor(problem, task, context), task);
+  const search = searchFor(setting, task, { planFor: (needs) => firstPlan(needs, order), stepper: stepperFor(step), coarseness: 0.15 });
+  const located = search.locate();
+  const relaxation = new Relaxation(search, located, task, order);
+  if (!points) return solutionOf(selected(search, inOrder(relaxation.refined()), located.doubt));
+  const pinned = relaxation.pinned(points);
+  if (!context.estimate) return solutionOf(selected(search, pinned, located.doubt));
+  setting.arena.work = 0;
+  const reference = selected(search, inOrder(relaxation.refined()), located.doubt);
+  const checked = checkedAgainst(firstLevels(pinned, reference.levels.length), reference);
+  return solutionOf({ ...checked, warnings: [...(reference.warnings ?? []), ...(pinned.warnings ?? []).filter(({ code }) => code === "too-few-points")] });
+};
