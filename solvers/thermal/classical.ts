@@ -71,12 +71,14 @@ class BoltzmannWeight implements Integrand {
     this.work += this.cost;
     const U = this.potential.at(...centre) - this.bottom;
     if (Number.isNaN(U)) landscape.requireDefinedAt(centre);
-    if (!(U < 700 * temperatures[temperatures.length - 1])) return;
+    const height = U / temperatures[temperatures.length - 1];
+    if (!(height < 700)) return;
     const observed = this.observables.map((observable) => observable.at(...centre));
-    const faulty = observed.findIndex((value) => !Number.isFinite(value));
-    if (faulty >= 0 && U < 100 * temperatures[temperatures.length - 1]) {
+    const faulty = observed.findIndex((value) => !(Math.abs(value) < 1e200));
+    // Far out, NaN is the work of overflow in a formula that is sound.
+    if (faulty >= 0 && (height < 100 || !Number.isNaN(observed[faulty]))) {
       const { name } = this.task.observables[faulty];
-      throw new SolveError("not-a-number", `${name} is not finite at ${landscape.place(centre)}.`);
+      throw new SolveError("not-a-number", `${name} has no finite average: it is ${observed[faulty]} at ${landscape.place(centre)}.`);
     }
     for (let t = 0; t < temperatures.length && faulty < 0; t++) {
       const energy = U / temperatures[t] + d / 2;

@@ -4,7 +4,7 @@ import { lowerBound } from "../numerics/roots";
 import { axesOf, axisUnit, inUnit, type Problem, type TaskOf, type Unit } from "../problem";
 import type { CurvesPlot, Figures, Plot, Quantity } from "../result";
 
-/** The density of some of the coordinates, on the product of their points: one layer for each temperature. */
+/** The density of some of the coordinates, on the product of their points: a layer for each temperature, the coldest first. */
 export interface Density {
   coordinates: string[];
   points: Float64Array[];
@@ -47,7 +47,7 @@ function interpolated(points: Float64Array, values: Float64Array, at: Float64Arr
 /** The joint density of two independent coordinates. */
 function productOf(pair: Density[]): Density {
   const points = pair.map(({ points: [x] }) => linspace(x[0], x[x.length - 1], MAP_POINTS));
-  const layers = pair[0].layers.map((_, t) => {
+  const layers = pair[0].layers.slice(0, pair[1].layers.length).map((_, t) => {
     const [a, b] = pair.map((each, k) => interpolated(each.points[0], each.layers[t], points[k]));
     return tabulate(MAP_POINTS ** 2, (index) => a[Math.floor(index / MAP_POINTS)] * b[index % MAP_POINTS]);
   });
@@ -109,7 +109,7 @@ export async function thermalFigures(
     });
     arrays[densities.length === 1 ? "density" : `density_${coordinates.join("_")}`] = {
       unit: densityUnit(problem, density),
-      shape: [shown.length, ...points.map(({ length }) => length)],
+      shape: [layers.length, ...points.map(({ length }) => length)],
       values: stacked(layers),
     };
   }

@@ -63,7 +63,7 @@ const sumOverStates: MethodDescriptor = {
   formula: "Z = sum exp(-E_n / kT),  <A> = sum <n|A|n> exp(-E_n / kT) / Z",
   whenToUse: "The first choice: it has no error that refining cannot remove, and takes every domain that has levels.",
   limits:
-    "About 1,000 levels in one coordinate, 400 in two and 150 in three. Coordinates that the potential does not couple count separately. Interacting bosons or fermions are limited to 2,400 states.",
+    "About 10,000 levels in one coordinate, 600 in two and 250 in three. Coordinates that the potential does not couple count separately. Interacting bosons or fermions are limited to 2,400 states.",
   options: [],
   variants: [
     {

@@ -1,5 +1,6 @@
 /** Adaptive Gauss quadrature over one coordinate. */
 import { legendreRule } from "../../numerics/orthogonal";
+import { SolveError } from "../../result";
 import { Sums, type Integrand } from "./sums";
 
 export interface Line {
@@ -20,6 +21,12 @@ interface Panel {
 
 const MOST_SPLITS = 500;
 const MOST_TAIL_PANELS = 200;
+
+const divergent = () =>
+  new SolveError(
+    "divergent",
+    "An average does not converge: an observable grows as fast as the thermal weight falls. Lower the temperature, or remove it.",
+  );
 
 /** Each panel is halved until that changes the total by less than `accuracy`. */
 export function alongLine(
@@ -49,7 +56,8 @@ export function alongLine(
     [first, line.from],
     [last, line.to],
   ].filter(([, end]) => !Number.isFinite(end))) {
-    for (let k = 0, at = start, step = (Math.sign(side) * (last - first)) / 8; k < MOST_TAIL_PANELS; k++, step *= 2) {
+    for (let k = 0, at = start, step = (Math.sign(side) * (last - first)) / 8; ; k++, step *= 2) {
+      if (k === MOST_TAIL_PANELS) throw divergent();
       const tail = panel(Math.min(at, at + step), Math.max(at, (at += step)));
       panels.push(tail);
       if (total.include(tail.joined).shareOfDifference(tail.joined, new Sums(integrand)) < accuracy / 100) break;

@@ -21,8 +21,8 @@ export interface Resolution {
   reflection?: { cutOff: number; isTentative: boolean };
 }
 
-/** A Gaussian whose s is this far below the best one's is dropped. */
-const FADED = 45;
+/** A Gaussian whose s is this far below the best one's is dropped. It grows with the level, so refining sees the cut. */
+const fadedAt = (level: number) => 40 + 4 * level;
 const MOST_STEPS = 1e5;
 /** However slight a centre, its steps are held to this. */
 const ROUGHEST = 1e-4;
@@ -55,8 +55,7 @@ export class GaussianWeight implements Integrand {
   constructor(
     private readonly resolution: Resolution,
     readonly temperatures: number[],
-    private readonly accuracy: number,
-    level: number,
+    private readonly accuracy: number, private readonly level: number,
   ) {
     const { landscape, frame, observables, exchanges, reflection } = resolution;
     const d = frame.names.length;
@@ -103,7 +102,7 @@ export class GaussianWeight implements Integrand {
     flow.start(y, 0.1 / temperatures[temperatures.length - 1], tolerance);
     if (!Number.isFinite(flow.velocity[0])) return landscape.requireDefinedAt(centre);
     for (let t = temperatures.length - 1; t >= 0; t--) {
-      const outcome = flow.advanceTo(1 / (2 * temperatures[t]), best[t] - FADED, mostSteps);
+      const outcome = flow.advanceTo(1 / (2 * temperatures[t]), best[t] - fadedAt(this.level), mostSteps);
       if (outcome === "faded") return;
       if (outcome === "stuck") {
         throw new OutOfReach(

@@ -1,31 +1,56 @@
 /** The thermal density, from the states that a `levels` solution exports. */
-import { tabulate } from "../../numerics/arrays";
+import { pixelsAround, rasteriser } from "../../elliptic/geometry/raster";
+import { linspace, tabulate } from "../../numerics/arrays";
 import type { Problem } from "../../problem";
-import type { Figures } from "../../result";
+import type { Figures, SampledArray } from "../../result";
 import type { Density } from "../figures";
 import { thermalMean, type Level, type Particles } from "./ensemble";
 
+type Picture = Pick<Density, "points" | "layers">;
+
 /** Points on each axis of a picture, by the number of coordinates. */
-const MOST_POINTS = [0, 700, 128, 40];
+const POINTS = [0, 600, 110, 40];
 /** The picture is cropped where every layer is below this share of its peak. */
 const FAINT = 1e-5;
 
-/** The indices to keep on each axis. */
-function cropped(layers: Float64Array[], shape: number[]): number[][] {
-  const ranges = shape.map((length) => [length, -1]);
+/** Crops one axis, and brings it to about the wanted number of points by cubics through four nodes. */
+function resampled({ points, layers }: Picture, axis: number): Picture {
+  const x = points[axis];
+  const after = points.slice(axis + 1).reduce((size, { length }) => size * length, 1);
+  const isVisible = new Array<boolean>(x.length).fill(false);
   for (const layer of layers) {
     const peak = layer.reduce((most, value) => (value > most ? value : most), 0);
-    layer.forEach((value, flat) => {
-      for (let i = shape.length - 1; i >= 0 && value > FAINT * peak; flat = Math.floor(flat / shape[i--])) {
-        ranges[i] = [Math.min(ranges[i][0], flat % shape[i]), Math.max(ranges[i][1], flat % shape[i])];
-      }
-    });
+    layer.forEach((value, flat) => (isVisible[Math.floor(flat / after) % x.length] ||= value > FAINT * peak));
   }
-  return ranges.map(([low, high], i) => {
-    const [from, to] = [Math.max(0, low - 2), Math.min(shape[i] - 1, high + 2)];
-    const stride = Math.ceil((to - from + 1) / MOST_POINTS[shape.length]);
-    return Array.from({ length: Math.floor((to - from) / stride) + 1 }, (_, k) => from + k * stride);
+  const order = [...x.keys()].sort((a, b) => x[a] - x[b]).filter((i, k, all) => k === 0 || x[i] > x[all[k - 1]]);
+  const first = Math.max(0, order.findIndex((i) => isVisible[i]) - 1);
+  const last = Math.min(order.length - 1, order.findLastIndex((i) => isVisible[i]) + 1);
+  const wanted = POINTS[points.length];
+  const parts = Math.max(1, Math.floor(wanted / (last - first)));
+  const places = linspace(first, last, Math.min(wanted, parts * (last - first)) + 1).map((place) => (parts > 1 ? place : Math.round(place)));
+  const stencils = Array.from(places, (place) => {
+    const k = Math.min(Math.floor(place), order.length - 2);
+    const at = x[order[k]] + (place - k) * (x[order[k + 1]] - x[order[k]]);
+    const nodes = Number.isInteger(place) ? [order[place]] : order.slice(Math.max(0, k - 1), k + 3);
+    const weightOf = (i: number) => nodes.reduce((product, j) => (j === i ? product : (product * (at - x[j])) / (x[i] - x[j])), 1);
+    return { at, nodes, weights: nodes.map(weightOf) };
   });
+  const onStencils = (layer: Float64Array) =>
+    tabulate((layer.length / x.length) * stencils.length, (flat) => {
+      const row = Math.floor(flat / after);
+      const { nodes, weights } = stencils[row % stencils.length];
+      const start = Math.floor(row / stencils.length) * x.length * after + (flat % after);
+      return Math.max(0, nodes.reduce((sum, i, n) => sum + weights[n] * layer[start + i * after], 0));
+    });
+  return { points: points.with(axis, Float64Array.from(stencils, ({ at }) => at)), layers: layers.map(onStencils) };
+}
+
+/** A region's states come on a curved grid. */
+function rasterised(grids: SampledArray[], layers: Float64Array[]): Picture {
+  const position = grids.map(({ values }) => values);
+  const points = pixelsAround(position);
+  const onPixels = rasteriser(grids[0].shape.map((length) => new Float64Array(length)), position, points);
+  return { points, layers: layers.map((layer) => Float64Array.from(onPixels(layer))) };
 }
 
 /** None if the method exports no states on a grid. Channels are summed. */
@@ -39,9 +64,9 @@ export function densityOfLevels(
   const { coordinates } = problem.domain;
   const { arrays = {}, plots = [] } = figures ?? {};
   if (![...coordinates, "states"].every((name) => Object.hasOwn(arrays, name))) return [];
-  const axes = coordinates.map((name) => arrays[name].values);
-  const shape = axes.map(({ length }) => length);
-  const size = shape.reduce((a, b) => a * b);
+  const grids = coordinates.map((name) => arrays[name]);
+  const isCurved = grids[0].shape.length > 1;
+  const size = isCurved ? grids[0].values.length : grids.reduce((product, { values }) => product * values.length, 1);
   const {
     values,
     shape: [count],
@@ -62,18 +87,8 @@ export function densityOfLevels(
   const layers = shown.map((kT) => thermalMean(energies, squares, particles, kT));
   if (layers.length === 0) return [];
 
-  const kept = cropped(layers, shape);
-  const places = kept.reduce(
-    (flats, list, i) => flats.flatMap((flat) => list.map((index) => flat * shape[i] + index)),
-    [0],
-  );
-  return [
-    {
-      coordinates,
-      points: kept.map((list, i) => Float64Array.from(list, (index) => axes[i][index])),
-      layers: layers.map((layer) => Float64Array.from(places, (flat) => layer[flat])),
-      isWeighted: true,
-      outline: plots.find((plot) => plot.kind === "map")?.outline,
-    },
-  ];
+  const picture = isCurved
+    ? rasterised(grids, layers)
+    : [...grids.keys()].reduce(resampled, { points: grids.map((grid) => grid.values), layers });
+  return [{ ...picture, coordinates, isWeighted: true, outline: plots.find((plot) => plot.kind === "map")?.outline }];
 }

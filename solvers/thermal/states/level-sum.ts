@@ -8,8 +8,9 @@ import { densityOfLevels } from "./density";
 import { ensembleOf, type Level, type Particles } from "./ensemble";
 import { Tail, weylCounter } from "./tail";
 
-/** The most levels that are worth finding, by the number of coordinates. Empirical: each takes up to a minute. */
-const AFFORDABLE = [0, 1000, 400, 150];
+/** By the number of coordinates: the levels worth finding, and the most when no other method is left. Empirical. */
+const AFFORDABLE = [0, 1500, 400, 150];
+const POSSIBLE = [0, 10_000, 600, 250];
 const FIRST_COUNT = 6;
 const MOST_ROUNDS = 5;
 /** Levels closer than this share of kT have the same weight, so it does not matter how their states are mixed. */
@@ -121,8 +122,9 @@ export async function sumOverLevels(
 
   const rounds: Round[] = [];
   let best: (Spectrum & { rows: Row[]; excess: number; limit: string }) | undefined;
-  let [most, tolerance] = [AFFORDABLE[d], sharp.tolerance];
   let needed = tailOf(first.levels).countFor(task.tolerance / 5);
+  let most = mayDecline || needed > 1.5 * POSSIBLE[d] ? AFFORDABLE[d] : POSSIBLE[d];
+  let { tolerance } = sharp;
   let previous: Level[] | undefined;
   for (let round = 0; round < MOST_ROUNDS; round++) {
     if (mayDecline && !best && needed > most)

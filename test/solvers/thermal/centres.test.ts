@@ -158,6 +158,13 @@ describe("classical", () => {
     await expectThermal(text, (kT) => ({ partition: kT ** 3 / 6, energy: 3 * kT }));
   });
 
+  test.each([
+    ["3 * log(1 + x^2)", "x^2", "divergent"],
+    ["x^2", "exp(x^2)", "not-a-number"],
+  ])("in the potential %s, has no average of %s", async (potential, observable, code) => {
+    await expect(solved(onLines("x", potential, `${keys}; observe wild = ${observable}`))).rejects.toMatchObject({ code });
+  });
+
   test("has no partition function in a Coulomb well", async () => {
     const text =
       "domain { r in radial(max = 10) }; hamiltonian { coulomb = -1 }; solve thermal { temperatures = 1; method = classical }";
