@@ -78,7 +78,10 @@ class BoltzmannWeight implements Integrand {
     // Far out, NaN is the work of overflow in a formula that is sound.
     if (faulty >= 0 && (height < 100 || !Number.isNaN(observed[faulty]))) {
       const { name } = this.task.observables[faulty];
-      throw new SolveError("not-a-number", `${name} has no finite average: it is ${observed[faulty]} at ${landscape.place(centre)}.`);
+      throw new SolveError(
+        "not-a-number",
+        `${name} has no finite average: it is ${observed[faulty]} at ${landscape.place(centre)}.`,
+      );
     }
     for (let t = 0; t < temperatures.length && faulty < 0; t++) {
       const energy = U / temperatures[t] + d / 2;

@@ -6,7 +6,7 @@
  * so only f itself is sampled, and it may have kinks and jumps.
  */
 import type { Evaluator, Formula } from "../../formula";
-import { dot } from "../../numerics/arrays";
+import { dot, linspace } from "../../numerics/arrays";
 import { findBreakpoints, findFeatures } from "../../numerics/features";
 import { HERMITE, legendreRule, OrthogonalBasis, type Rule } from "../../numerics/orthogonal";
 import { OutOfReach } from "../../result";
@@ -27,7 +27,14 @@ const orderFor = (k: number, level: number) =>
         ? 6 + 2 * level
         : 3 + level;
 
+const normalDensity = (z: number) => Math.exp((-z * z) / 2) / Math.sqrt(2 * Math.PI);
+
+/** Gauss's rule, until it would waste nodes beyond the reach; then the trapezoid rule is the closer spaced. */
 function normalRule(n: number): Rule {
+  if (n > REACH ** 2 / 2.5) {
+    const nodes = linspace(-REACH, REACH, n);
+    return { nodes, weights: nodes.map((z) => (nodes[1] - nodes[0]) * normalDensity(z)) };
+  }
   const basis = new OrthogonalBasis(HERMITE, n);
   const weights = basis.weights().map((weight, i) => weight * Math.exp(HERMITE.logWeight(basis.nodes[i])));
   return { nodes: basis.nodes.map((x) => Math.SQRT2 * x), weights };
@@ -82,7 +89,7 @@ export class QuadratureMeans implements Averaged {
     this.rule = this.breakpoints.length > 0 ? legendreRule(n + 6) : normalRule(n);
     [this.z, this.u, [this.weights, this.values]] = [arrays(k, count), arrays(k, count), arrays(2, count)];
     this.scratch = arrays(6, k * k);
-    this.cost = 300 + count * (3 * formula.parts().length + 3 * k * k + (this.breakpoints.length > 0 ? 30 : 0));
+    this.cost = 300 + count * (5 * formula.parts().length + 5 * k * k + (this.breakpoints.length > 0 ? 30 : 0));
     if (this.breakpoints.length === 0) this.layProductRule(n);
   }
 
@@ -106,7 +113,7 @@ export class QuadratureMeans implements Averaged {
       const half = (edges[e] - edges[e - 1]) / 2;
       for (let i = 0; i < rule.nodes.length; i++, p++) {
         const z = (this.z[0][p] = edges[e - 1] + half * (1 + rule.nodes[i]));
-        weights[p] = half && (half * rule.weights[i] * Math.exp((-z * z) / 2)) / Math.sqrt(2 * Math.PI);
+        weights[p] = half * rule.weights[i] * normalDensity(z);
       }
     }
   }

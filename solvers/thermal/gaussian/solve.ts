@@ -12,7 +12,7 @@ import { linspace, sortedUnique } from "../../numerics/arrays";
 import { checkedAgainst } from "../../numerics/refine";
 import type { Observable, Problem } from "../../problem";
 import { OutOfReach, type Context, type Solution, type Warning } from "../../result";
-import { excessOf, hottestOf, LOG_Z, quantitiesOf, solutionOf, withErrorsOf } from "../averages";
+import { coldestOf, excessOf, hottestOf, LOG_Z, quantitiesOf, solutionOf, withErrorsOf } from "../averages";
 import type { Averages, Row, ThermalTask } from "../averages";
 import { densitiesOf, overGrid, thermalBox } from "../centres/density";
 import { integrate, MOST_LATTICE_COORDINATES } from "../centres/integrate";
@@ -38,12 +38,39 @@ const APPROXIMATE: Warning = {
  * run is repeated with the next cut-off, which moves averages by about 1e-5 and 1e-3 of their size. Empirical.
  */
 const CUT_OFFS = [1e-8, 1e-5, 1e-3];
+const HIGHEST_FIRST_LEVEL = 5;
 
 /** The part that is even about the mirror point; the odd part has no average. */
 function evenPart(observable: Observable, names: string[], mirror: number[]): Observable {
   const { position } = observable;
   const images = names.map((name, i) => [name, position.constant(2 * mirror[i]).minus(position.variable(name))]);
   return { ...observable, position: position.plus(position.substitute(Object.fromEntries(images))).over(2) };
+}
+
+/** The quadratures start where they nearly suffice for one centre, so that no round over all of them is spent on that. */
+function firstLevel(resolution: Resolution, task: Task): number {
+  const { landscape } = resolution;
+  const tolerance = Math.max(task.tolerance, landscape.names.length > MOST_LATTICE_COORDINATES ? 1e-4 : 1e-11);
+  const logWeightAt = (level: number) => {
+    const plain = {
+      ...resolution,
+      observables: [],
+      floors: [],
+      exchanges: resolution.exchanges.slice(0, 1),
+      reflection: undefined,
+    };
+    const integrand = new GaussianWeight(plain, [coldestOf(task)], Math.min(tolerance, 1e-6) / 10, level);
+    const sums = new Sums(integrand);
+    integrand.addTo(sums, Float64Array.from(landscape.wells[0].at), 0);
+    return { logWeight: sums.rows()[0].values[LOG_Z], work: integrand.work };
+  };
+  let [level, rough] = [0, logWeightAt(0)];
+  for (; level < HIGHEST_FIRST_LEVEL && rough.work < BUDGET / 1e4; level++) {
+    const fine = logWeightAt(level + 1);
+    if (Math.abs(fine.logWeight - rough.logWeight) < 100 * tolerance * Math.max(1, Math.abs(fine.logWeight))) break;
+    rough = fine;
+  }
+  return level;
 }
 
 function modelOf(landscape: Landscape, task: Task, reflection?: Resolution["reflection"]): Model {
@@ -71,12 +98,13 @@ function modelOf(landscape: Landscape, task: Task, reflection?: Resolution["refl
       weight: (statistics === "fermions" ? sign : 1) / group.length,
     })),
   };
+  const first = firstLevel(resolution, task);
   return {
     isQuantum: true,
     symmetry: { exchange: statistics !== undefined, reflection: isReflected },
     centre,
     rough: [],
-    integrand: (temperatures, accuracy, level) => new GaussianWeight(resolution, temperatures, accuracy, level),
+    integrand: (temperatures, accuracy, level) => new GaussianWeight(resolution, temperatures, accuracy, first + level),
   };
 }
 

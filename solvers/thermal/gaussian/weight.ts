@@ -55,7 +55,8 @@ export class GaussianWeight implements Integrand {
   constructor(
     private readonly resolution: Resolution,
     readonly temperatures: number[],
-    private readonly accuracy: number, private readonly level: number,
+    private readonly accuracy: number,
+    private readonly level: number,
   ) {
     const { landscape, frame, observables, exchanges, reflection } = resolution;
     const d = frame.names.length;

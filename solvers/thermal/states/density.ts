@@ -27,12 +27,15 @@ function resampled({ points, layers }: Picture, axis: number): Picture {
   const last = Math.min(order.length - 1, order.findLastIndex((i) => isVisible[i]) + 1);
   const wanted = POINTS[points.length];
   const parts = Math.max(1, Math.floor(wanted / (last - first)));
-  const places = linspace(first, last, Math.min(wanted, parts * (last - first)) + 1).map((place) => (parts > 1 ? place : Math.round(place)));
+  const places = linspace(first, last, Math.min(wanted, parts * (last - first)) + 1).map((place) =>
+    parts > 1 ? place : Math.round(place),
+  );
   const stencils = Array.from(places, (place) => {
     const k = Math.min(Math.floor(place), order.length - 2);
     const at = x[order[k]] + (place - k) * (x[order[k + 1]] - x[order[k]]);
     const nodes = Number.isInteger(place) ? [order[place]] : order.slice(Math.max(0, k - 1), k + 3);
-    const weightOf = (i: number) => nodes.reduce((product, j) => (j === i ? product : (product * (at - x[j])) / (x[i] - x[j])), 1);
+    const weightOf = (i: number) =>
+      nodes.reduce((product, j) => (j === i ? product : (product * (at - x[j])) / (x[i] - x[j])), 1);
     return { at, nodes, weights: nodes.map(weightOf) };
   });
   const onStencils = (layer: Float64Array) =>
@@ -40,16 +43,29 @@ function resampled({ points, layers }: Picture, axis: number): Picture {
       const row = Math.floor(flat / after);
       const { nodes, weights } = stencils[row % stencils.length];
       const start = Math.floor(row / stencils.length) * x.length * after + (flat % after);
-      return Math.max(0, nodes.reduce((sum, i, n) => sum + weights[n] * layer[start + i * after], 0));
+      return Math.max(
+        0,
+        nodes.reduce((sum, i, n) => sum + weights[n] * layer[start + i * after], 0),
+      );
     });
-  return { points: points.with(axis, Float64Array.from(stencils, ({ at }) => at)), layers: layers.map(onStencils) };
+  return {
+    points: points.with(
+      axis,
+      Float64Array.from(stencils, ({ at }) => at),
+    ),
+    layers: layers.map(onStencils),
+  };
 }
 
 /** A region's states come on a curved grid. */
 function rasterised(grids: SampledArray[], layers: Float64Array[]): Picture {
   const position = grids.map(({ values }) => values);
   const points = pixelsAround(position);
-  const onPixels = rasteriser(grids[0].shape.map((length) => new Float64Array(length)), position, points);
+  const onPixels = rasteriser(
+    grids[0].shape.map((length) => new Float64Array(length)),
+    position,
+    points,
+  );
   return { points, layers: layers.map((layer) => Float64Array.from(onPixels(layer))) };
 }
 

@@ -22,6 +22,8 @@ import { tooManyLevels } from "./level-sum";
 const MOST_STATES = 2400;
 const MOST_LISTS = 3e5;
 const GROWTH = 1.6;
+/** A first mesh below this share of the wanted height will end far from the tolerance. Empirical. */
+const SHALLOW = 0.5;
 const CURVE_POINTS = 400;
 
 interface Basis {
@@ -167,6 +169,7 @@ export function sumOnExchangeMesh(
   task: ThermalTask,
   context: Context,
   landscape: Landscape,
+  mayDecline: boolean,
 ): Averages {
   const { axes, names } = landscape;
   if (
@@ -180,18 +183,20 @@ export function sumOnExchangeMesh(
     throw new OutOfReach("unsupported", message);
   }
   const areFermions = task.statistics === "fermions";
-  const { energy } = spreadAt(landscape, axisDirections(landscape), hottestOf(task), true);
-  const exclusion = areFermions ? names.length * (names.length - 1) : 0;
-  const basisAt = (depth: number) =>
-    basisFor(
-      landscape,
-      energy * (depth + names.length) +
-        exclusion * Math.min(energy, spreadAt(landscape, axisDirections(landscape), 0, true).energy),
-      areFermions,
-    );
+  const [zeroPoint, thermal] = [0, hottestOf(task)].map(
+    (kT) => spreadAt(landscape, axisDirections(landscape), kT, true).energy,
+  );
+  const exclusion = areFermions ? names.length * (names.length - 1) * zeroPoint : 0;
+  const basisAt = (depth: number) => basisFor(landscape, thermal * (depth + names.length) + exclusion, areFermions);
   // Three rounds must fit, even if the first is then too coarse for the tolerance.
-  let depth = 2 - 0.8 * Math.log(task.tolerance);
+  const wanted = 2 - 0.8 * Math.log(task.tolerance);
+  let depth = wanted;
   while (depth > 4 && (basisAt(depth)?.lists.length ?? Infinity) > MOST_STATES / GROWTH ** 2.5) depth *= 0.9;
+  const tooLarge = new OutOfReach(
+    "too-large",
+    tooManyLevels(`over ${MOST_STATES} states of ${names.length} interacting particles`),
+  );
+  if (mayDecline && depth < wanted * SHALLOW) throw tooLarge;
   const best = refine<Trial & { rows: Row[]; densities: Averages["densities"] }>({
     tolerance: task.tolerance,
     context,
@@ -200,11 +205,7 @@ export function sumOnExchangeMesh(
       let basis = basisAt(depth);
       while (basis && basis.lists.length < Math.max(20, GROWTH * (previous?.size ?? 0)))
         basis = basisAt((depth *= 1.06));
-      if (!basis && round < 3)
-        throw new OutOfReach(
-          "too-large",
-          tooManyLevels(`over ${MOST_STATES} states of ${names.length} interacting particles`),
-        );
+      if (!basis && round < 3) throw tooLarge;
       return basis && trialOn(problem, task, landscape, basis);
     },
   });

@@ -85,6 +85,8 @@ function withSharedErrors(levels: Level[], others: Level[], kT: number, floors: 
   return result;
 }
 
+const UNSETTLED = "The sum does not settle as levels are added. An observable may grow too fast to have an average.";
+
 export const tooManyLevels = (needed: string) =>
   `The hottest temperature needs ${needed}, more than a sum over states can afford. ` +
   "Lower it, loosen the tolerance, or use method = gaussian_resolution or classical.";
@@ -102,7 +104,7 @@ export async function sumOverLevels(
   if (d >= AFFORDABLE.length) {
     throw new OutOfReach(
       "too-large",
-      `sum_over_states cannot find the levels of ${d} coupled coordinates. Use method = gaussian_resolution.`,
+      `sum_over_states cannot find the levels of ${d} coupled coordinates. Use method = gaussian_resolution or classical.`,
     );
   }
   const [temperatures, hottest] = [task.temperatures.values, hottestOf(task)];
@@ -149,7 +151,9 @@ export async function sumOverLevels(
     const isShort = excess - own > Math.max(0.3, own / 2);
     needed = Math.max(isShort ? tail.countFor(task.tolerance / 30) : 0, Math.ceil(1.2 * count) + 2);
     const limit = isShort
-      ? tooManyLevels(`about ${needed} levels`)
+      ? count === most
+        ? tooManyLevels(`about ${needed} levels`)
+        : UNSETTLED
       : `The errors of the levels limit it. ${spectrum.attempt.solution.limit ?? "Try a looser tolerance."}`;
     const hasGained = !best || excess < best.excess / 2;
     if (!best || excess < best.excess) best = { ...spectrum, rows, excess, limit };

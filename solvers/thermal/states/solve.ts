@@ -35,7 +35,7 @@ function ofIdenticalParticles(problem: Problem, task: ThermalTask, context: Cont
     return part ? [{ ...rest, position: part, momentum: [0], momentumSquared: [momentumSquared[0]] }] : [];
   });
   if (!potential || own.length < observables.length)
-    return sumOnExchangeMesh(problem, { ...task, observables }, context, landscape);
+    return sumOnExchangeMesh(problem, { ...task, observables }, context, landscape, mayDecline);
   const particles = { count: names.length, areFermions: task.statistics === "fermions" };
   return sumOverLevels(
     restricted(problem, [names[0]], potential),

@@ -162,7 +162,9 @@ describe("classical", () => {
     ["3 * log(1 + x^2)", "x^2", "divergent"],
     ["x^2", "exp(x^2)", "not-a-number"],
   ])("in the potential %s, has no average of %s", async (potential, observable, code) => {
-    await expect(solved(onLines("x", potential, `${keys}; observe wild = ${observable}`))).rejects.toMatchObject({ code });
+    await expect(solved(onLines("x", potential, `${keys}; observe wild = ${observable}`))).rejects.toMatchObject({
+      code,
+    });
   });
 
   test("has no partition function in a Coulomb well", async () => {
