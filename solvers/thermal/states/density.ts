@@ -60,7 +60,7 @@ function resampled({ points, layers }: Picture, axis: number): Picture {
 /** A region's states come on a curved grid. */
 function rasterised(grids: SampledArray[], layers: Float64Array[]): Picture {
   const position = grids.map(({ values }) => values);
-  const points = pixelsAround(position);
+  const points = [...pixelsAround(position)];
   const onPixels = rasteriser(
     grids[0].shape.map((length) => new Float64Array(length)),
     position,
