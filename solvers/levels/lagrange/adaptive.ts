@@ -19,10 +19,18 @@ const BOX_ACTION = 22;
 const DEGREE_STEP = 4;
 const HIGHEST_DEGREE = 34;
 const MOST_POINTS = 12_000;
+/** Each level takes about nine points. */
+const MOST_LEVELS = MOST_POINTS / 8;
 const MOST_LAYOUTS = 12;
 const MOST_SPLITTINGS = 16;
 /** However loose the tolerance, states are resolved to this share of their own energy scale. */
 const LOOSEST = 1e-7;
+
+const tooLarge = () =>
+  new OutOfReach(
+    "too-large",
+    `These levels need more than ${MOST_POINTS} mesh points. Ask for fewer, or use method = steps.`,
+  );
 
 interface Layout extends JoinedLevels {
   guess: { ceiling: number; span: number };
@@ -94,15 +102,13 @@ class AdaptiveMesh {
     const { survey, task } = this;
     const alsoCutAt = task.observables.map(({ position }) => position);
     const goal = { energy: ceiling, tolerance: Math.min(task.tolerance, LOOSEST), alsoCutAt };
+    if (sought > MOST_LEVELS) throw tooLarge();
     let edges = partition(survey, boxFor(survey, ceiling, BOX_ACTION), goal);
     while ((edges.length - 1) * BASE_DEGREE < 2 * sought + 4 && this.fits(edges, BASE_DEGREE)) {
       edges = edges.flatMap((edge, index) => (index ? [(edges[index - 1] + edge) / 2, edge] : [edge]));
     }
-    if (this.fits(edges, BASE_DEGREE + DEGREE_STEP) && sought < MOST_POINTS) return edges;
-    throw new OutOfReach(
-      "too-large",
-      `These levels need more than ${MOST_POINTS} mesh points. Ask for fewer, or use method = steps.`,
-    );
+    if (this.fits(edges, BASE_DEGREE + DEGREE_STEP)) return edges;
+    throw tooLarge();
   }
 
   /** Finds a mesh that holds the wanted levels, and one more to show that no other was left out. */

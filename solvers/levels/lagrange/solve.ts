@@ -28,8 +28,7 @@ function chooseMesh(survey: Survey, task: Task, context: Context): MeshTrial {
 function withWeakStates(survey: Survey, task: Task, trial: MeshTrial): MeshTrial {
   const found = trial.states.energies.length;
   const isCounted = survey.operator.problem.system.kind === "hamiltonian" && task.below >= survey.threshold;
-  if (!isCounted || survey.infinitelyMany || found >= Math.min(task.count, task.options.points?.[0] ?? Infinity))
-    return trial;
+  if (!isCounted || found >= Math.min(task.count, task.options.points?.[0] ?? Infinity)) return trial;
   const { count, lost } = planSteps(survey, task);
   const missing = count + Number(lost !== undefined) - found;
   if (missing <= 0) return trial;

@@ -29,6 +29,8 @@ const PHASE = 10;
 const MOST_CELLS = 20_000;
 const CELLS_AT_ONCE = 16;
 const NEIGHBOURS = 4;
+/** What a cut leaves out is taken as this many times what lies just inside it. Empirical. */
+const BEYOND = 20;
 /** Below this angle, the change between rounds shows how states mix. */
 const SLIGHT = 1e-13;
 
@@ -82,6 +84,20 @@ function cellsFor({ operator }: Survey, observables: Observable[], { levels, edg
   };
   for (let e = 1; e < fixed.length; e++) cut(fixed[e - 1], fixed[e], e);
   return cells;
+}
+
+/** Whether a point is just inside an edge that stops short of the domain's end, at a singularity or in a tail. */
+function cutTest({ operator }: Survey, { edges, levels }: Averaged, cells: Cell[]): (x: number) => boolean {
+  const { axis, barrier, p, w } = operator;
+  const [left, right] = [cells[0], cells[cells.length - 1]].map(({ from, to }, side) => {
+    const [edge, end] = side ? [edges[edges.length - 1], axis.to] : [edges[0], axis.from];
+    const gap = Math.abs(end - edge);
+    const beyond = edge + (side ? 1e-9 : -1e-9) * (to - from);
+    const kappa = Math.sqrt(((barrier.at(beyond) - levels[levels.length - 1].energy) * w.at(edge)) / p.at(edge));
+    if (kappa === Infinity) return 0;
+    return gap < 4 * (to - from) ? gap : Math.min(2 / kappa || 0, gap);
+  });
+  return (x) => x - edges[0] < left || edges[edges.length - 1] - x < right;
 }
 
 /** Running integrals of one observable. */
@@ -153,11 +169,7 @@ export function averages(survey: Survey, observables: Observable[], states: Aver
   const cells = cellsFor(survey, observables, states);
   const all = observables.map((observable) => new Sums(survey, observable, levels));
   const norms = new Float64Array(levels.length);
-  // Edges that stop just short of an end of the domain leave out about as much as their last cell holds.
-  const isCutShort = ({ from, to }: Cell) =>
-    [from === edges[0] && from - operator.axis.from, to === edges[edges.length - 1] && operator.axis.to - to].some(
-      (gap) => gap && gap < 4 * (to - from),
-    );
+  const isAtCut = cutTest(survey, states, cells);
   for (let first = 0; first < cells.length; first += CELLS_AT_ONCE) {
     const batch = cells.slice(first, first + CELLS_AT_ONCE);
     const points = Float64Array.from(batch.flatMap(({ from, to }) => [...rule.placed(from, to)]));
@@ -165,7 +177,7 @@ export function averages(survey: Survey, observables: Observable[], states: Aver
     const weights = operator.w
       .sample([points])
       .map((w, i) => (w * rule.weights[i % POINTS] * (cellOf(i).to - cellOf(i).from)) / 2);
-    const doubts = weights.map((weight, i) => (cellOf(i).isRough || isCutShort(cellOf(i)) ? 10 * weight : 0));
+    const doubts = weights.map((weight, i) => (cellOf(i).isRough || isAtCut(points[i]) ? BEYOND * weight : 0));
     const samples = states.sample(points);
     samples.values.forEach(
       (row, k) =>
@@ -183,7 +195,7 @@ export function averages(survey: Survey, observables: Observable[], states: Aver
     const errors = means.slice(0, count).map((mean, k) => {
       let error = 64 * Number.EPSILON * sums.sizes[k] + sums.missed[k];
       if (sums.missed[k] > 1e-6 * sums.sizes[k])
-        limit = `${name} is too singular to average; its integral may diverge.`;
+        limit = `${name} grows too fast for its average to settle; the integral may diverge.`;
       for (let j = Math.max(0, k - NEIGHBOURS); j < Math.min(levels.length, k + NEIGHBOURS + 1); j++) {
         const angle = j === k ? 0 : sums.angle(j, k);
         const coupling = sums.couplings[Math.min(j, k) * NEIGHBOURS + Math.abs(j - k) - 1] ?? 0;

@@ -107,7 +107,10 @@ function bindsForever(operator: LineOperator, points: Float64Array, side: 0 | 1,
 function examineFiniteEnd(operator: LineOperator, { points, inertia }: Samples, side: 0 | 1): End {
   const { axis, p, w, place } = operator;
   const at = side ? axis.to : axis.from;
-  const nearest = side ? points.length - 1 : 0;
+  // Any closer, and the rounding of the coordinate would hide the power law.
+  const isClear = (x: number) => Math.abs(x - at) > 1e-11 * Math.abs(at);
+  const clear = side ? points.findLastIndex(isClear) : points.findIndex(isClear);
+  const nearest = clear < 0 ? side * (points.length - 1) : clear;
   const distance = points[nearest] - at;
   const strength = operator.U.at(points[nearest]) * inertia[nearest] * distance * distance;
   const vanishes = (f: typeof p) => f.at(points[nearest]) < 0.02 * f.at(at + 100 * distance);

@@ -69,7 +69,19 @@ export function wellOf(survey: Survey): Box & { strength: number } {
   );
   const most = weights.reduce((a, b) => Math.max(a, b), 0);
   const matters = (weight: number) => weight > 1e-3 * Math.min(most, 1e-2);
-  const [first, last] = [weights.findIndex(matters), weights.findLastIndex(matters)];
+  let [first, last] = [weights.findIndex(matters), weights.findLastIndex(matters)];
+  // A tail of 1 / x^2 weighs the same at every distance, and has no size of its own.
+  const isScaleFree = (x: number) =>
+    Math.abs((4 * (threshold - operator.U.at(2 * x))) / (threshold - operator.U.at(x)) - 1) < 0.1;
+  while (last > first + 1 && operator.axis.to === Infinity && points[last] > 0 && isScaleFree(points[last - 1])) last--;
+  while (
+    first > 0 &&
+    first < last - 1 &&
+    operator.axis.from === -Infinity &&
+    points[first] < 0 &&
+    isScaleFree(points[first + 1])
+  )
+    first++;
   if (first > 0) return { from: points[first - 1], to: points[last], strength: most };
   // With no well at all, only a Robin end can bind.
   const end = Number.isFinite(operator.axis.from) ? 0 : 1;

@@ -10,6 +10,7 @@ import { findKnots } from "../../numerics/features";
 import { addLegendreMoments, legendreIntegral, legendreSum, toMonomials } from "../../numerics/legendre-series";
 import { legendreRule } from "../../numerics/orthogonal";
 import { lowerBound } from "../../numerics/roots";
+import { OutOfReach } from "../../result";
 import { liouvilleTerms } from "../line/operator";
 import { mended, type Survey } from "../line/survey";
 import type { Frame, Piece } from "./step";
@@ -77,6 +78,19 @@ export class Fitter {
     const { p, w } = this.survey.operator;
     const m = Math.sqrt(Math.sqrt(p.at(x)) * Math.sqrt(w.at(x)));
     return { m, drift: (m * (this.liouville?.growth.at(x) ?? 0)) / this.rateAt(x) };
+  }
+
+  singularAt(x: number): OutOfReach {
+    const message = `steps needs diffusion and weight to be positive and smooth, but they are not at ${this.survey.operator.place(x)}.`;
+    return new OutOfReach("singular-coefficient", message);
+  }
+
+  /** Where a coefficient vanishes or has a cusp, Liouville's term has a pole that the problem has not. */
+  requireSmoothBeside(x: number, extent: number): void {
+    const growth = (distance: number) => Math.abs(this.liouville?.growth.at(x + distance) ?? 0);
+    const near = 1e-13 * (Math.abs(x) || 1e-7 * extent);
+    if (this.rate || [near, -near].every((distance) => !(growth(distance) > 3 * growth(1e3 * distance)))) return;
+    throw this.singularAt(x);
   }
 
   private frameInside(edge: number, toward: number): Frame {

@@ -32,6 +32,8 @@ const MOST_STEPS = 40_000;
 /** With more steps than this the precision is relaxed, since they are probably chasing noise in the formula. */
 const MANY_STEPS = 8000;
 const LOOSEST = 1e-9;
+/** The share of a step that lies before its first Gauss point. */
+const BLIND = 0.005;
 
 /** The insides of barriers and the surroundings of impenetrable poles, ascending, with their heights. */
 function deadZones({ survey, origin }: Fitter, box: Box, { ceiling, action }: LayoutGoal) {
@@ -79,19 +81,26 @@ class Cutter {
     return Math.min((precision * Math.min(1, half / length)) / weight, Math.max(precision, LOOSEST)) / half ** 2;
   }
 
-  /** Whether the survey's probes show something between the points of the fit. */
+  /** Whether the edges or the survey's probes show something between the points of the fit. */
   private hidesFeature(fit: Fit): boolean {
     const { points } = this.fitter.survey;
     const { from, to, series, scatter, doubt } = fit;
     const allowed = this.allowance(fit) * (to - from);
+    const departs = (x: number, value: number, extent: number) => {
+      const departure = Math.abs(value - legendreSum(series, positionIn(fit, x)));
+      return departure > 30 * (scatter + doubt) && departure * extent > allowed;
+    };
+    // A tail may reach into a long step, and end before its first Gauss point.
+    const inside = (edge: number) => Math.min(2e-14 * Math.abs(edge) + 1e-17 * (to - from), BLIND * (to - from));
+    const edges = Float64Array.of(from + inside(from), to - inside(to));
+    if (this.fitter.potentialAt(edges).values.some((value, i) => departs(edges[i], value, BLIND * (to - from))))
+      return true;
     const last = Math.min(lowerBound(points, to), points.length - 1);
     for (let i = Math.max(1, lowerBound(points, from)); i < last; i++) {
       const x = points[i];
       const extent = Math.min(points[i + 1] - points[i - 1], x - from, to - x);
       const isTooFine = extent * (Math.abs(this.probes[i]) + Math.abs(series[0])) < allowed;
-      if (isTooFine || extent < 1e-14 * Math.abs(x)) continue;
-      const departure = Math.abs(this.probes[i] - legendreSum(series, positionIn(fit, x)));
-      if (departure > 30 * (scatter + doubt) && departure * extent > allowed) return true;
+      if (!isTooFine && extent >= 1e-14 * Math.abs(x) && departs(x, this.probes[i], extent)) return true;
     }
     return false;
   }
@@ -109,6 +118,7 @@ class Cutter {
     const { fitter, goal, pieces } = this;
     const { from, to, half, residual, spread } = fit;
     if (pieces.length > this.most) return;
+    if (!(half > 0 && half < Infinity)) throw fitter.singularAt(from + (to - from) / 2);
     if (fit.series.every((value, k) => (k ? value === 0 : value > WALL / 2)))
       return void pieces.push(fitter.constant(from, to));
     const isGood = spread <= LARGEST_SPREAD && (isNoise || residual <= this.allowance(fit));
@@ -122,7 +132,7 @@ class Cutter {
     // A small misfit that halving leaves in both halves is rounding in the formula.
     const isStuck =
       fitter.knots.length === 0 &&
-      residual * half ** 2 < 1e-6 * Math.min(spread, 0.1) &&
+      residual * half ** 2 < 1e-10 * Math.min(spread, 1) &&
       halves.every((each) => each.residual > residual / 16);
     for (const each of halves) this.cut(each, isStuck);
   }
@@ -140,9 +150,9 @@ function breaksIn(fitter: Fitter, { from, to }: Box): number[] {
   ]);
   // Liouville's term has a kink at each knot of a table in p or w.
   const breaks = [...findBreakpoints(Object.values(formulas), axis.name, around), ...(fitter.rate ? [] : fitter.knots)];
-  for (const x of breaks) fitter.breaks.add(x);
-  if (breaks.length > 0)
-    for (const end of [from, to].filter((x) => Math.abs(x) > 0 || fitter.rate === undefined)) fitter.breaks.add(end);
+  for (const x of [...breaks, axis.from, axis.to]) fitter.breaks.add(x);
+  for (const x of [...breaks, ...fitter.survey.landmarks])
+    if (x >= from && x > axis.from && x < to) fitter.requireSmoothBeside(x, to - from);
   return [...breaks, ...poles.map(({ at }) => at)];
 }
 

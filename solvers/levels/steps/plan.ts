@@ -1,7 +1,7 @@
 /** Lays out steps for the levels that a task wants, and counts those levels exactly. */
 import { LIMITS } from "../../catalog/limits";
 import { inUnit, type TaskOf } from "../../problem";
-import { OutOfReach, type Warning } from "../../result";
+import { OutOfReach, SolveError, type Warning } from "../../result";
 import { energyHolding, levelsBelow, wellOf } from "../line/semiclassical";
 import type { Survey } from "../line/survey";
 import { Fitter } from "./fit";
@@ -50,8 +50,10 @@ class Planner {
   private layOut(energy: number, far: number) {
     const { survey, task } = this;
     const fitter = new Fitter(survey, energy >= survey.threshold ? survey.threshold : 0);
-    const hasAverages = task.observables.length > 0;
-    const range = rangeFor(survey, { energy, far, precision: hasAverages ? 1e-30 : 1e-16 });
+    // An observable may be large just where the states are small.
+    const cuts =
+      task.observables.length > 0 ? { action: 36, precision: 1e-30 } : { action: NEGLIGIBLE_ACTION, precision: 1e-16 };
+    const range = rangeFor(survey, { energy, origin: fitter.origin, far, ...cuts });
     const well = energy >= survey.threshold ? wellOf(survey) : undefined;
     const { from, to } = well ?? range;
     const size = (to - from) * fitter.rateAt(from + (to - from) / 2);
@@ -107,7 +109,7 @@ class Planner {
 }
 
 const tooMany = () =>
-  new OutOfReach("too-large", `There are more than ${LIMITS.levelCount} such levels. Give a count, or a lower below.`);
+  new SolveError("too-large", `There are more than ${LIMITS.levelCount} such levels. Give a count, or a lower below.`);
 
 /** `cuts` are places where a step must end. */
 export function planSteps(survey: Survey, task: Task, cuts: readonly number[] = []): Plan {

@@ -2,7 +2,7 @@
 import { OutOfReach } from "../../result";
 import { boxFor, decayedPoint, wellOf, type Box } from "../line/semiclassical";
 import type { Survey } from "../line/survey";
-import { HARD_WALL, NEGLIGIBLE_ACTION, type Start } from "./shooting";
+import { HARD_WALL, type Start } from "./shooting";
 
 export interface Range extends Box {
   ends: [Start, Start];
@@ -17,8 +17,12 @@ export interface Range extends Box {
 
 export interface RangeGoal {
   energy: number;
+  /** The energy from which the levels will be measured. */
+  origin: number;
   /** How many times its size the range reaches beyond a well, toward a threshold. */
   far: number;
+  /** States have decayed by exp(-action) at a wall. */
+  action: number;
   /** The relative error that a cut beside a singular end may cause. */
   precision: number;
 }
@@ -40,7 +44,7 @@ export function isSingular(survey: Survey, side: number): boolean {
 /** The end's own condition, value y + slope y' = 0, applied at x. */
 export function conditionAt({ operator }: Survey, side: number, x: number): Start {
   const { value, slope } = operator.ends[side];
-  return slope === 0 ? HARD_WALL : { y: 1, z: value && (-operator.p.at(x) * value) / slope, doubt: 0 };
+  return slope === 0 ? HARD_WALL : { y: 1, z: value && (-operator.p.at(x) * value) / slope };
 }
 
 /** The exponents of y = d^alpha where p goes as d^a and (w / p) U as g / d^2 are (1 - a) / 2 +- this. */
@@ -50,7 +54,7 @@ function indicialRoot(a: number, g: number): number {
 }
 
 /** Starts just off a singular end with the regular power law, close enough for what it neglects not to matter. */
-function singularEnd(survey: Survey, side: number, extent: number, { energy, precision }: RangeGoal) {
+function singularEnd(survey: Survey, side: number, extent: number, { energy, origin, precision }: RangeGoal) {
   const { operator, points, ends } = survey;
   const [end, inward] = side ? [operator.axis.to, -1] : [operator.axis.from, 1];
   const strength = (d: number, from: number) => {
@@ -58,28 +62,27 @@ function singularEnd(survey: Survey, side: number, extent: number, { energy, pre
     return ((operator.U.at(x) - from) * operator.w.at(x) * (x - end) ** 2) / operator.p.at(x);
   };
   const change = (d: number) => 2 * Math.abs(strength(d, energy) - strength(d / 2, energy));
-  const nearest = Math.max(8 * Math.abs(points[side * (points.length - 1)] - end), 1e-11 * Math.abs(end));
+  const a = measurePower(survey, side);
+  // Any closer to an end that is not at zero, the rounding of the coordinate outweighs the gain.
+  const nearest = Math.max(8 * Math.abs(points[side * (points.length - 1)] - end), (a ? 2e-9 : 1e-12) * Math.abs(end));
   let length = nearest;
   while (4 * length < extent && !(change(4 * length) > 1 + 1e-3 * Math.abs(ends[side].inverseSquare))) length *= 4;
 
-  const a = measurePower(survey, side);
   const isWall = ends[side].kind === "wall";
   const power = isWall ? 1 + 2 * indicialRoot(a, ends[side].inverseSquare) : a;
-  // Close to an end that is not at zero, the rounding of the coordinate outweighs what a closer cut would gain.
-  const target = end === 0 ? precision : Math.max(precision, 1e-16);
   const neglected = (d: number) => (change(d) + (d / length) ** 2) * (d / length) ** (power - 1);
   const cuts = [end + inward * length];
   let d = length;
-  for (; d / 2 >= nearest && !(neglected(d) < target); d /= 2) cuts.push(end + (inward * d) / 2);
+  for (; d / 2 >= nearest && !(neglected(d) < precision); d /= 2) cuts.push(end + (inward * d) / 2);
 
   const at = end + inward * d;
   const slope = operator.p.at(at) / Math.abs(at - end);
-  const alpha = (1 - a) / 2 + indicialRoot(a, ends[side].inverseSquare && strength(d, energy));
+  const alpha = (1 - a) / 2 + indicialRoot(a, ends[side].inverseSquare && strength(d, origin));
   const condition = isWall ? { y: 1, z: inward * slope * alpha } : conditionAt(survey, side, at);
-  const start = {
-    ...condition,
-    doubt: 2 * slope * (change(d) + (d / length) ** 2 + (isWall || a ? 0 : (condition.z / slope) ** 2)),
-  };
+  const fixed =
+    2 * Math.abs(strength(d, origin) - strength(d / 2, origin)) + (isWall || a ? 0 : (condition.z / slope) ** 2);
+  const area = (d * d * operator.w.at(at)) / operator.p.at(at);
+  const start = { ...condition, doubt: (level: number) => 2 * slope * (fixed + Math.abs(level) * area) };
   return { at, start, cuts, weightAt: (x: number) => Math.min(1, Math.abs(x - end) / length) ** power };
 }
 
@@ -99,14 +102,14 @@ function openEnd(survey: Survey, side: number, well: Box, reach: number) {
   }
   const g = ((operator.U.at(at) - threshold) * operator.w.at(at) * reach * reach) / operator.p.at(at) || 0;
   const z = (outward * operator.p.at(at) * ((1 - a) / 2 - indicialRoot(a, g))) / reach;
-  return { at, cuts, open: { y: 1, z: z || 0, doubt: 0 } };
+  return { at, cuts, open: { y: 1, z: z || 0 } };
 }
 
 /** The range that holds every state up to an energy. In a mirrored problem it is the right half. */
 export function rangeFor(survey: Survey, goal: RangeGoal): Range {
   const { operator, ends, threshold, mirror, points, U } = survey;
-  const { energy } = goal;
-  const box = boxFor(survey, energy, NEGLIGIBLE_ACTION);
+  const { energy, action } = goal;
+  const box = boxFor(survey, energy, action);
   const well = energy >= threshold ? wellOf(survey) : undefined;
   const reach = well ? goal.far * (well.to - well.from) : 0;
   type Side = { at: number; start?: Start; open?: Start; cuts?: number[]; weightAt?(x: number): number };
@@ -120,7 +123,7 @@ export function rangeFor(survey: Survey, goal: RangeGoal): Range {
       return singularEnd(survey, side, Math.min(box.to - box.from, well ? well.to - well.from : Infinity) / 2, goal);
     const isAllowed = (value: number) => value < energy;
     const inside = points[side ? U.findLastIndex(isAllowed) : U.findIndex(isAllowed)] ?? (box.from + box.to) / 2;
-    return { at: decayedPoint(survey, energy, NEGLIGIBLE_ACTION, inside, side, end) };
+    return { at: decayedPoint(survey, energy, action, inside, side, end) };
   });
   return {
     from: left.at,

@@ -34,6 +34,6 @@ export class Ring {
     const s = left.m ** 2 * (Math.sqrt(Math.abs(energy - mean)) + 1 / length);
     const [upper, lower] = [Math.hypot(A, B * s), Math.hypot(C / s, D)];
     if (upper + lower < 1e-10) return which % 2 ? FREE_END : HARD_WALL;
-    return upper > lower ? { y: B / upper, z: -A / upper, doubt: 0 } : { y: D / lower, z: -C / lower, doubt: 0 };
+    return upper > lower ? { y: B / upper, z: -A / upper } : { y: D / lower, z: -C / lower };
   }
 }

@@ -9,11 +9,11 @@ import { TRANSFER, type Step } from "./step";
 export interface Start {
   y: number;
   z: number;
-  doubt: number;
+  doubt?(energy: number): number;
 }
 
-export const HARD_WALL: Start = { y: 0, z: 1, doubt: 0 };
-export const FREE_END: Start = { y: 1, z: 0, doubt: 0 };
+export const HARD_WALL: Start = { y: 0, z: 1 };
+export const FREE_END: Start = { y: 1, z: 0 };
 
 /** Beyond a decay of exp(-22), nothing shifts a level by more than about 1e-19 of its scale. */
 export const NEGLIGIBLE_ACTION = 22;
@@ -236,7 +236,7 @@ export class Shooter {
       if (!isThick) doubt += probability * (piece.doubt + 4 * Number.EPSILON * Math.abs(piece.mean - energy));
       const y = outer * sweep.y[edge];
       squares += (y * outer * sweep.z[edge]) ** 2;
-      if (edge === 0 || edge === steps.length) doubt += y * y * ends[edge && 1].doubt;
+      if (edge === 0 || edge === steps.length) doubt += y * y * (ends[edge && 1].doubt?.(energy) ?? 0);
     });
     return doubt + Number.EPSILON * (4 * Math.sqrt(squares) + 2 * Math.abs(energy));
   }

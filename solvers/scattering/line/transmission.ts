@@ -56,8 +56,8 @@ export class Barrier {
 
   private probabilities(crossing: Crossing, energy: number, bias: number): { T: number; R: number } {
     const [left, right] = [this.box.from, this.box.to].map((x) => this.asymptotes.wave(x, energy));
-    const cosine = { y: 1 / left.size, z: -left.drag / left.size, doubt: 0 };
-    const { first, second, factor } = crossing.carry(energy, [cosine, { y: 0, z: left.size, doubt: 0 }], bias);
+    const cosine = { y: 1 / left.size, z: -left.drag / left.size };
+    const { first, second, factor } = crossing.carry(energy, [cosine, { y: 0, z: left.size }], bias);
     const [[N11, N21], [N12, N22]] = [first, second].map(({ y, z }) => [
       y * right.size,
       (z + right.drag * y) / right.size,

@@ -147,7 +147,7 @@ solve ${levelsTask(random, `count = ${count}`, "lagrange_mesh")}`,
   {
     name: "Eckart barrier",
     task: "scattering",
-    draw({ random, frame }) {
+    draw({ random }) {
       const height = random.pick([1, 1, -1]) * random.logUniform(0.01, 300);
       const rise = random.pick([0, random.uniform(-3, 3)]);
       const energies = sequence(5, () => Math.max(0, rise) + random.logUniform(0.01, 2 * Math.abs(height) + 1));

@@ -162,8 +162,8 @@ describe.each(METHODS)("observables by %s", (method) => {
       Math.exp(-0.25e8 / (1e8 + 1)) / Math.sqrt(1e8 + 1),
     ]));
 
-  test("a divergent average is not called converged", async () => {
-    const result = await solved(file("r in radial", "potential = -1/r", "count = 1; observe a = 1/r^3"));
+  test.each(["1/r^3", "exp(2*r)"])("the divergent average of %s is not called converged", async (observable) => {
+    const result = await solved(file("r in radial", "potential = -1/r", `count = 1; observe a = ${observable}`));
     expect(result.status).toBe("unconverged");
   });
 

@@ -126,6 +126,13 @@ describe("hard spectra", () => {
   test.each([
     ["the critical 1/r^2", "r in radial", "potential = r^2/2 - 1/(8*r^2)", [1, 3, 5]],
     [
+      "a weak pole on both ends of an angle",
+      "a in angle(m = 0)",
+      "mass = 1/2; potential = 0.09 / sin(a)^2",
+      [0.3 * 1.3, 1.3 * 2.3],
+    ],
+    ["a kink on an angle", "a in angle(m = 0)", "mass = 1/2; potential = 1e-20 * abs(a - 1)", [0, 2, 6]],
+    [
       "walls of 1e20",
       LINE,
       "potential = if abs(x) < 1 then 0 else 1e20",
@@ -141,6 +148,20 @@ describe("hard spectra", () => {
   ])("%s", (_name, domain, system, levels) =>
     expectSolves(file(domain, system, `count = ${levels.length}; tolerance = 1e-12`), "energy", levels),
   );
+
+  test("the tail of a distant well is not lost in the long step beside it", async () => {
+    const levelsOf = async (potential) =>
+      (await solved(file(LINE, `potential = ${potential}`, "count = all"))).quantities.energy;
+    const [near, far] = [await levelsOf("-3*exp(-x^2)"), await levelsOf("-2*exp(-x^2)")];
+    const both = [...near.values, ...far.values].sort((a, b) => a - b);
+    expectHonest(await levelsOf("-3*exp(-x^2) - 2*exp(-(x - 1e4)^2)"), both, 1e-14);
+  });
+
+  test.each(["weight = x^2", "diffusion = 1 + sqrt(abs(x - 0.2))"])("%s is left to the mesh", async (keys) => {
+    const text = (more) => levelsFile("x in [-1, 1]", `equation { ${keys} }`, `count = 2; ${more}`);
+    await expect(solved(text("method = steps"))).rejects.toThrow(/positive and smooth, but they are not at x = 0/);
+    expect(await solved(text(""))).toMatchObject({ method: "lagrange_mesh", status: "converged" });
+  });
 
   test("a logarithm has the same spacings for any mass", async () => {
     const [light, heavy] = await Promise.all(
