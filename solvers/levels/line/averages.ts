@@ -158,7 +158,7 @@ class Sums {
 }
 
 export function averages(survey: Survey, observables: Observable[], states: Averaged) {
-  const { levels, count, edges } = states;
+  const { levels, count } = states;
   const quantities: Record<string, Quantity> = {};
   let limit: string | undefined;
   for (const { name, unit } of observables) quantities[name] = { unit, values: [], errors: [] };
