@@ -74,6 +74,13 @@ export function onItsSide<T extends FinishedPole>(window: SearchWindow, pole: T)
   return { ...pole, energy: complex(re), noise: pole.noise + Math.abs(im) };
 }
 
+/** What limits the result, if a pole was not found again. */
+export function lostPole(window: SearchWindow, poles: readonly FinishedPole[]): string | undefined {
+  const lost = poles.find(({ noise }) => noise === Infinity);
+  const where = lost && window.channels.energyText(lost.energy.re);
+  return where && `The pole near ${where} was not found again on another path, and may be false. Lower max_width.`;
+}
+
 export function poleQuantities(window: SearchWindow, poles: readonly FinishedPole[]): Record<string, Quantity> {
   const unit = window.channels.problem.unit({ energy: 1 });
   const energies = (list: FinishedPole[]): Quantity => ({

@@ -8,7 +8,15 @@ import { failsByOverflow, findBreakpoints, findFeatures, findKnots } from "../..
 import { boundaryOf, signChanges } from "../../numerics/roots";
 import { axesOf, DIRICHLET, inUnit, type EndCondition, type Hamiltonian, type Problem } from "../../problem";
 import { SolveError } from "../../result";
-import { lowestEigenvalue, mapEntries, matrixAt, normOf, sampleMatrix, type PotentialMatrix } from "./matrix-samples";
+import {
+  lowestEigenvalue,
+  mapEntries,
+  matrixAt,
+  normOf,
+  sampleMatrix,
+  splitConstant,
+  type PotentialMatrix,
+} from "./matrix-samples";
 import { examineTail, type Side, type Tail } from "./tail";
 
 export interface Edge {
@@ -35,6 +43,8 @@ export interface Channels {
   potential: PotentialMatrix;
   isReal: boolean;
   sample(points: Float64Array): Float64Array;
+  /** Without the constant terms of the formula. */
+  sampleVarying(points: Float64Array): Float64Array;
   /** Left and right, after hard cores have been cut away. */
   edges: [Edge, Edge];
   /** Ascending points that catch every feature, and the potential at them. */
@@ -71,7 +81,8 @@ function withFinerTails(probes: Float64Array, heights: Float64Array): number[] {
 /** The outermost stretch of the probes that is free of infinite walls, with its exact ends. */
 function freeRange(points: Float64Array, isWall: (x: number) => boolean, walls: boolean[], extent: [number, number]) {
   const last = walls.lastIndexOf(false);
-  if (last < 0) throw new SolveError("no-room", "The potential is infinite everywhere in the domain.");
+  if (last < 0 && walls.length > 0)
+    throw new SolveError("no-room", "The potential is infinite everywhere in the domain.");
   const first = walls.lastIndexOf(true, last) + 1;
   const edge = (inside: number, outside: number) => boundaryOf((x) => !isWall(x), points[inside], points[outside]);
   return {
@@ -129,9 +140,18 @@ export function surveyChannels(
   const everywhere = raw(all);
 
   const isWall = (matrix: Float64Array) => potential.some((_, c) => matrix[2 * c * (n + 1)] === Infinity);
-  const walls = Array.from(all, (_, i) => isWall(matrixAt(everywhere, n, i)));
-  const { from, to, hasPocket } = freeRange(all, (point) => isWall(at(point)), walls, [axis.from, axis.to]);
   const heights = heightsOf(everywhere, all);
+  // Past an overflow, inf - inf is still the wall.
+  const defined = [...all.keys()].filter((i) => !Number.isNaN(heights[i]) || isWall(matrixAt(everywhere, n, i)));
+  const walls = defined.map((i) => isWall(matrixAt(everywhere, n, i)));
+  const isBlocked = (point: number) => isWall(at(point)) || at(point).some(Number.isNaN);
+  const extent: [number, number] = [axis.from, axis.to];
+  const { from, to, hasPocket } = freeRange(
+    Float64Array.from(defined, (i) => all[i]),
+    isBlocked,
+    walls,
+    extent,
+  );
   const kept = [...all.keys()].filter((i) => {
     if (!(all[i] > from && all[i] < to)) return false;
     const isNew = Number.isNaN(heights[i]) && !(Number.isNaN(heights[i - 1]) && Number.isNaN(heights[i + 1]));
@@ -143,11 +163,18 @@ export function surveyChannels(
   const probes = Float64Array.from(kept, (i) => all[i]);
   const samples = stacked(kept.map((i) => matrixAt(everywhere, n, i)));
 
+  const constant = Float64Array.from(
+    potential.flat().flatMap(({ re, im }) => [re, im].map((part) => splitConstant(part)[0])),
+  );
+  const varying = mapEntries(potential, ({ re, im }) => ({ re: splitConstant(re)[1], im: splitConstant(im)[1] }));
+  const sampleVarying = (points: Float64Array) => sampleMatrix(varying, [name], [points]);
+
   const edgeAt = (side: Side): Edge => {
-    const [position, own, nearest] = side < 0 ? [from, axis.from, 0] : [to, axis.to, probes.length - 1];
+    const [position, own] = side < 0 ? [from, axis.from] : [to, axis.to];
     const edge = { side, at: position, condition: DIRICHLET, isSingular: false };
-    if (!Number.isFinite(position)) return { ...edge, tail: examineTail(name, side, probes, samples, n) };
-    const height = normOf(matrixAt(samples, n, nearest), n);
+    if (!Number.isFinite(position))
+      return { ...edge, tail: examineTail(name, side, probes, sampleVarying(probes), constant) };
+    const height = normOf(at(position - side * 4 * Number.EPSILON * Math.abs(position)), n);
     if (position !== own && height < OVERFLOWING) {
       const beyond = at(position);
       if (potential.every((_, c) => beyond[2 * c * (n + 1)] === Infinity)) return edge;
@@ -176,7 +203,7 @@ export function surveyChannels(
 
   function sample(points: Float64Array): Float64Array {
     const values = raw(points);
-    for (let i = values.findIndex(Number.isNaN) < 0 ? points.length : 0; i < points.length; i++) {
+    for (let i = values.includes(NaN) ? 0 : points.length; i < points.length; i++) {
       if (!matrixAt(values, n, i).some(Number.isNaN)) continue;
       // Beyond the probes it is overflow that fails, long after the potential has settled.
       const nearest = points[i] < probes[0] ? 0 : points[i] > probes[probes.length - 1] ? probes.length - 1 : -1;
@@ -202,6 +229,7 @@ export function surveyChannels(
     potential,
     isReal: potential.flat().every(isReal),
     sample,
+    sampleVarying,
     edges,
     probes,
     samples,

@@ -120,5 +120,9 @@ export function isAnalyticWithin(sample: Sampler, corners: Complex[], scale: num
     size += own;
     return true;
   };
-  return corners.every((corner, i) => integrate(corner, corners[(i + 1) % 3])) && magnitude(sum) <= 1e-11 * size;
+  const [vertex, onAxis, onRay] = corners;
+  if (!integrate(vertex, onAxis) || !integrate(onRay, vertex)) return false;
+  // A potential can be small on both sides and huge between them, as exp(-z^8) is.
+  const sides = size;
+  return integrate(onAxis, onRay) && size <= 100 * sides && magnitude(sum) <= 1e-11 * size;
 }

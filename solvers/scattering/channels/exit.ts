@@ -4,8 +4,10 @@
  * exponential terms of the potential have died out, the ray bends to a steeper one. A ray is judged by the
  * semiclassical action S = Im int p dz: a wrong end is forgotten as exp(-2S), and where S falls, digits are lost.
  */
-import { tabulate } from "../../numerics/arrays";
-import { complex, magnitude, minus, plus, polar, scaled, times, type Complex } from "../../numerics/complex-number";
+import { wrapped } from "../../numerics/argument-principle";
+import { largestMagnitude, linspace, tabulate } from "../../numerics/arrays";
+import { complex, distance, magnitude, plus, polar, scaled, type Complex } from "../../numerics/complex-number";
+import { lowerBound } from "../../numerics/roots";
 import { isAnalyticWithin, NEGLIGIBLE, type Continuation } from "./continuation";
 import { between, matrixAt, normOf } from "./matrix-samples";
 import { squareRoot, waveNumberOn, type Sheet } from "./sheet";
@@ -36,10 +38,15 @@ interface Station {
   track: Track;
   t: number;
   z: Complex;
+  /** From the station before, as seen looking outward. */
+  stride: Complex;
+  /** A wavelength more than the distance from the start. */
+  reach: number;
   /** For each channel, without its threshold if it has one. */
   potential: Complex[];
   barrier: Complex;
-  /** The norm of what a free wave leaves out. */
+  /** The norm of the potential without its limit, and of the part that free waves leave out. */
+  height: number;
   rest: number;
 }
 
@@ -47,6 +54,10 @@ interface Station {
 const DISTANCES = tabulate(112, (j) => (j === 0 ? 0 : 1e-5 * 1.337 ** j));
 /** A potential that grows is followed for this many radians. */
 const FARTHEST_RISE = 300;
+
+const perStation = () => new Float64Array(2 * DISTANCES.length);
+/** Scratch space for the local wave numbers, and the real parts of their squares. */
+const p = { re: perStation(), im: perStation(), square: perStation() };
 
 export class Exit {
   private readonly stations: Station[] = [];
@@ -64,7 +75,7 @@ export class Exit {
     steep: number | undefined,
   ) {
     const { channels, unit, accuracy } = real;
-    const { side, limit } = tail;
+    const { side } = tail;
     const ray = (origin: Complex, slope: number, sample: Sampler) =>
       new Track(channels, unit, accuracy, { origin, direction: polar(side, slope), sample });
     const first = ray(complex(start), angle, angle > 0 && near ? near.sample : (re) => channels.sample(re));
@@ -82,56 +93,106 @@ export class Exit {
       if (bend >= 0) this.stations = this.stationsOn(ray(stations[bend].z, steep, far.sample));
     }
     this.stations.unshift(...(bend < 0 ? stations : stations.slice(0, bend + 1)));
-    const onAxis = channels.probes.reduce(
-      (most, x, i) =>
-        side * (x - start) < 0
-          ? most
-          : Math.max(most, normOf(matrixAt(channels.samples, channels.count, i), channels.count, limit)),
-      Math.max(stations[0].rest, 1 / (channels.inertia * unit ** 2)),
+    this.isTame = this.staysSmall(stations[0].height);
+  }
+
+  private staysSmall(first: number): boolean {
+    const { channels, unit } = this.real;
+    const { probes, samples, count: n, inertia } = channels;
+    const { side, limit } = this.tail;
+    const heights = probes.map((x, i) => (side * (x - this.start) < 0 ? 0 : normOf(matrixAt(samples, n, i), n, limit)));
+    let most = Math.max(first, 1 / (inertia * unit ** 2), limit ? largestMagnitude(heights) : 0);
+    if (limit) return this.stations.every(({ height }) => height <= 30 * most);
+    // A potential that grows is held against the axis at the same distance, for as long as a wave could get.
+    let i = lowerBound(probes, this.start) - Number(side < 0);
+    return this.stations.every(({ height, t }) => {
+      while (most < Infinity && !(side * (probes[i - side] - this.start) > t)) {
+        most = Math.max(most, heights[i] ?? Infinity);
+        i += side;
+      }
+      return height <= 30 * most || inertia * most * t * t > 1e12;
+    });
+  }
+
+  /** Whether a potential that grows has turned by less than pi, so that the waves decay as they do near the axis. */
+  private staysInSector(sample: Sampler, [vertex, onAxis, onRay]: Complex[]): boolean {
+    const n = this.real.channels.count;
+    const [re, im] = (["re", "im"] as const).map((part) =>
+      Float64Array.of(vertex[part], ...linspace(onAxis[part], onRay[part], 64)),
     );
-    this.isTame = !limit || this.stations.every(({ rest }) => rest <= 30 * onAxis);
+    const values = sample(re, im);
+    return this.tail.thresholds.every((threshold, c) => {
+      const at = (i: number, part: number) => values[2 * ((i * n + c) * n + c) + part] - values[2 * c * (n + 1) + part];
+      const angles = tabulate(64, (i) => Math.atan2(at(i + 1, 1), at(i + 1, 0)));
+      const turn = angles.reduce((sum, angle, i) => sum + wrapped(angle - angles[i && i - 1]), 0);
+      return Number.isFinite(threshold) || Math.abs(turn) < Math.PI;
+    });
   }
 
   private stationsOn(track: Track): Station[] {
     const { count: n, l, inertia } = track.channels;
-    const { basis, limit } = this.tail;
+    const { basis, thresholds } = this.tail;
+    const isFlat = (at: number) => Number.isFinite(thresholds[Math.floor(at / 2 / n)]);
+    const isDiagonal = (at: number) => at % (2 * (n + 1)) === 0;
+    const limit =
+      this.tail.limit ?? tabulate(2 * n * n, (at) => (isFlat(at) && isDiagonal(at) ? thresholds[at / 2 / (n + 1)] : 0));
     const distances = DISTANCES.map((each) => each * track.unit);
     const samples = track.sample(distances);
     return Array.from(distances, (t, j) => {
-      const matrix = matrixAt(samples.potential, n, j).map((value, at) => value - (limit?.[at] ?? 0));
+      const matrix = matrixAt(samples.potential, n, j).map((value, at) => value - limit[at]);
       const barrier = complex(samples.barrier[2 * j], samples.barrier[2 * j + 1]);
       const potential = basis.map((v) => complex(between(v, matrix, v, 0), between(v, matrix, v, 1)));
       // Free waves are at hand for whole l only.
-      const rest = normOf(matrix, n) + (Number.isInteger(l) ? 0 : magnitude(barrier) / inertia);
-      return { track, t, z: track.pointAt(t), potential, barrier, rest };
+      const unmatched = Number.isInteger(l) ? 0 : magnitude(barrier) / inertia;
+      const height = normOf(matrix, n) + unmatched;
+      const rest = this.tail.limit
+        ? height
+        : normOf(
+            matrix.map((value, at) => (isFlat(at) ? value : 0)),
+            n,
+          ) + unmatched;
+      const z = track.pointAt(t);
+      const stride = scaled(track.direction, this.tail.side * (t - distances[j && j - 1]));
+      return {
+        track,
+        t,
+        z,
+        stride,
+        reach: distance(z, complex(this.start)) + track.unit,
+        potential,
+        barrier,
+        height,
+        rest,
+      };
     });
   }
 
-  /** The local wave numbers of the outgoing wave, continued inward from infinity. */
-  private waveNumbers(c: number, energy: Complex, { sheet, inertia }: Demand): Complex[] {
+  /** Fills `p` with the local wave numbers of the outgoing wave, continued inward. Returns how many there are. */
+  private waveNumbers(c: number, energy: Complex, { sheet, inertia }: Demand): number {
     const { stations, tail } = this;
-    const offset = complex(energy.re - (tail.limit ? tail.thresholds[c] : 0), energy.im);
-    const squares = stations.map(({ potential, barrier }) =>
-      minus(scaled(minus(offset, potential[c]), inertia), barrier),
-    );
-    const p = squares.map(squareRoot);
     const isFlat = Number.isFinite(tail.thresholds[c]);
-    let outer = isFlat ? waveNumberOn(sheet, tail.thresholds[c], energy, inertia) : undefined;
-    if (!isFlat) {
-      let radians = 0;
-      const last = p.findIndex(
-        (each, j) => !((radians += magnitude(each) * (stations[j].t - (stations[j - 1]?.t ?? 0))) < FARTHEST_RISE),
-      );
-      if (last >= 0) p.length = last + Number(Number.isFinite(radians));
+    const offset = energy.re - (isFlat ? tail.thresholds[c] : 0);
+    const farthest = tail.thresholds.some(Number.isFinite) ? 100 * FARTHEST_RISE : FARTHEST_RISE;
+    let count = 0;
+    for (let radians = 0; count < stations.length && (isFlat || radians < farthest); count++) {
+      const { potential, barrier, stride } = stations[count];
+      const re = (p.square[count] = inertia * (offset - potential[c].re) - barrier.re);
+      const root = squareRoot({ re, im: inertia * (energy.im - potential[c].im) - barrier.im });
+      p.re[count] = root.re;
+      p.im[count] = root.im;
+      radians += (Math.abs(root.re) + Math.abs(root.im)) * (Math.abs(stride.re) + Math.abs(stride.im));
+      if (!isFlat && !Number.isFinite(radians)) break;
     }
-    const asymptotic = outer ? outer.re ** 2 + outer.im ** 2 : 0;
-    for (let j = p.length - 1; j >= 0; j--) {
+    let { re, im } = isFlat ? waveNumberOn(sheet, tail.thresholds[c], energy, inertia) : complex(0);
+    const asymptotic = re * re + im * im;
+    for (let j = count - 1; j >= 0; j--) {
       // Under a barrier the wave that dominates inward takes over, on whichever side the turning point is passed.
-      const isUnder = squares[j].re < 0 && (!outer || (isFlat && inertia * offset.re - squares[j].re > asymptotic));
-      const agreement = isUnder ? p[j].im : outer ? p[j].re * outer.re + p[j].im * outer.im : 1;
-      outer = p[j] = agreement < 0 ? scaled(p[j], -1) : p[j];
+      const isUnder = p.square[j] < 0 && (isFlat ? inertia * offset - p.square[j] > asymptotic : j === count - 1);
+      const sign = (isUnder ? p.im[j] : p.re[j] * re + p.im[j] * im) < 0 ? -1 : 1;
+      re = p.re[j] *= sign;
+      im = p.im[j] *= sign;
     }
-    return p;
+    return count;
   }
 
   /** Undefined if the waves do not decay on this ray, nor the potential faster than they grow. */
@@ -140,23 +201,29 @@ export class Exit {
     const { inertia, action, endsInWall } = demand;
     const radians = new Float64Array(stations.length);
     const deepest = new Float64Array(stations.length);
-    let end = 0;
+    let [end, shortest] = [0, Infinity];
     for (const energy of demand.energies) {
       for (let c = 0; c < tail.thresholds.length; c++) {
-        const p = this.waveNumbers(c, energy, demand);
-        const k = magnitude(p[p.length - 1] ?? complex(0));
-        for (let j = 0, S = 0, turns = 0; j < p.length; j++) {
-          const dz = scaled(minus(stations[j].z, stations[Math.max(0, j - 1)].z), tail.side / 2);
-          const step = times(plus(p[j], p[Math.max(0, j - 1)]), dz);
-          S += step.im;
-          turns += magnitude(step);
+        const count = this.waveNumbers(c, energy, demand);
+        const wavelength = 1 / Math.hypot(p.re[count - 1], p.im[count - 1]);
+        let [S, turns] = [0, 0];
+        for (let j = 0; j < count; j++) {
+          const { stride, rest, reach } = stations[j];
+          const re = (p.re[j] + p.re[j && j - 1]) / 2;
+          const im = (p.im[j] + p.im[j && j - 1]) / 2;
+          const gain = re * stride.im + im * stride.re;
+          // Where the action falls, the outer part has poles of its own, and an inner barrier does not shield those.
+          S = gain + (gain < 0 ? Math.min(S, 0) : S);
+          turns += Math.sqrt(gain ** 2 + (re * stride.re - im * stride.im) ** 2);
           radians[j] = Math.max(radians[j], turns);
-          deepest[j] = Math.min(deepest[j], deepest[j - 1] ?? 0, S);
-          const reach = Math.min(1 / k, magnitude(minus(stations[j].z, stations[0].z)) + this.real.unit);
-          const wrong = endsInWall || !tail.limit ? 1 : Math.min(1, inertia * stations[j].rest * reach ** 2);
-          if (!(Math.log(wrong) - 2 * S <= -2 * action)) end = Math.max(end, j + 1);
+          deepest[j] = Math.min(deepest[j], deepest[j && j - 1], S);
+          if (j < end || S >= action) continue;
+          const wrong =
+            endsInWall || !Number.isFinite(tail.thresholds[c]) ? 1 : inertia * rest * Math.min(wavelength, reach) ** 2;
+          if (!(Math.log(Math.min(1, wrong)) - 2 * S <= -2 * action)) end = j + 1;
         }
-        if (end >= p.length) return undefined;
+        shortest = Math.min(shortest, count);
+        if (end >= shortest) return undefined;
       }
     }
     const legs: Leg[] = [];
@@ -175,7 +242,9 @@ export class Exit {
       if (!ray || ray.direction.im === 0 || to <= known.sound) return true;
       if (to >= known.unsound) return false;
       const corners = [ray.origin, plus(ray.origin, complex(this.tail.side * to)), track.pointAt(to)];
-      const isSound = isAnalyticWithin(ray.sample, corners, 1e-3 * Math.min(track.unit, to));
+      const isSound =
+        (!!this.tail.limit || this.staysInSector(ray.sample, corners)) &&
+        isAnalyticWithin(ray.sample, corners, 1e-3 * Math.min(track.unit, to));
       this.checked.set(track, isSound ? { ...known, sound: to } : { ...known, unsound: to });
       return isSound;
     });

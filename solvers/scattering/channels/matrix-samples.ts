@@ -1,11 +1,25 @@
 /** A potential matrix at many points: for each point, its n x n complex entries, row-major and interleaved. */
-import type { ComplexFormula } from "../../formula";
+import type { ComplexFormula, Formula } from "../../formula";
 import { lowestEigenpairs } from "../../numerics/symmetric-eigen";
 
 export type PotentialMatrix = ComplexFormula[][];
 
 export const mapEntries = (matrix: PotentialMatrix, change: (entry: ComplexFormula) => ComplexFormula) =>
   matrix.map((row) => row.map(change));
+
+/** The constant terms of a sum, and the others. A threshold that is taken out cannot drown a tail in rounding. */
+export function splitConstant(formula: Formula): [constant: number, rest: Formula] {
+  const { operation, operands, value } = formula;
+  if (value !== undefined) return Number.isFinite(value) ? [value, formula.constant(0)] : [0, formula];
+  if (operation === "add" || operation === "sub") {
+    const [[a, left], [b, right]] = operands.map(splitConstant);
+    return [operation === "add" ? a + b : a - b, left.apply(operation, right)];
+  }
+  const factor = operation === "mul" ? operands.findIndex((operand) => operand.value !== undefined) : -1;
+  if (factor < 0) return [0, formula];
+  const [constant, rest] = splitConstant(operands[1 - factor]);
+  return constant === 0 ? [0, formula] : [constant * (operands[factor].value ?? 0), rest.times(operands[factor])];
+}
 
 export function sampleMatrix(matrix: PotentialMatrix, variables: string[], inputs: Float64Array[]): Float64Array {
   const n = matrix.length;

@@ -1,5 +1,5 @@
 /** A path from one end of the domain to the other on which, for a set of complex energies, a pole is a bound state. */
-import { complex } from "../../numerics/complex-number";
+import { argument, complex } from "../../numerics/complex-number";
 import type { Channels, Edge } from "./channels";
 import { closedEnd, firstAllowed, type Start } from "./closed-end";
 import { continueTail, type Continuation } from "./continuation";
@@ -12,7 +12,6 @@ export interface OpenEnd extends Judgement {
   tail: Tail;
   /** Where the path leaves the real axis. */
   at: number;
-  angle: number;
 }
 
 export interface Route {
@@ -38,7 +37,10 @@ export const isOpenEnd = (end: Start | OpenEnd): end is OpenEnd => "tail" in end
 
 /** A Gaussian decays below pi / 4, which is also what the broadest resonances need. */
 const ANGLES = [0, 0.18, 0.38, 0.6, 0.72, 0.95, 1.2];
-const [STEEP, BACKWARD] = [1.25, 2.2];
+const STEEP = 1.25;
+/** Past the vertical, a ray clears the turning points of a long tail at all energies in the lower right quadrant. */
+const OVERHANGING = 1.75;
+const BACKWARD = 2.2;
 /** How far beyond the last feature a ray may start, in wavelengths. */
 const DELAYS = [0, 0.25, 1, 2, 4, 8, 16, 64];
 /** A route that loses no more than this ends the search for a better one. */
@@ -57,6 +59,12 @@ export class Router {
     accuracy: number,
   ) {
     this.track = new Track(channels, unit, accuracy);
+  }
+
+  /** Whether a tail falls only as a power, so that the way out depends on the energy down to the threshold. */
+  get hasLongTail(): boolean {
+    const { coulomb, l, edges } = this.channels;
+    return coulomb !== 0 || !Number.isInteger(l) || edges.some(({ tail }) => tail?.limit && tail.power < Infinity);
   }
 
   continuationOf(tail: Tail): Continuation {
@@ -101,13 +109,17 @@ export class Router {
     const { near } = this.continuationOf(tail);
     const outer = (a: number, b = a) => side * Math.max(side * a, side * b);
     const base = outer(this.base(tail), demand.clearsBarriers ? this.barrierEnd(tail, energies[0].re) : undefined);
-    const growth = Math.max(
-      0,
-      ...thresholds
-        .filter(Number.isFinite)
-        .flatMap((each) => energies.map((E) => -waveNumberOn(sheet, each, E, inertia).im)),
-    );
-    const steep = demand.angle === undefined ? tilt * (sheet.isVirtual ? BACKWARD : STEEP) : undefined;
+    const k = thresholds
+      .filter(Number.isFinite)
+      .flatMap((each) => energies.map((E) => waveNumberOn(sheet, each, E, inertia)));
+    const growth = Math.max(0, ...k.map(({ im }) => -im));
+    const overhangs = this.hasLongTail && thresholds.every((threshold) => threshold <= sheet.open);
+    // exp(ikz) decays fastest where kz is imaginary. The angle is rounded, so that similar demands share their rays.
+    const turns = k.map(argument);
+    const balanced = Math.round(5 * (Math.PI - Math.max(...turns) - Math.min(...turns))) / 10;
+    const steepest = sheet.isVirtual ? BACKWARD : overhangs ? OVERHANGING : Math.max(0, Math.min(STEEP, balanced || 0));
+    const steep = demand.angle === undefined ? tilt * steepest : undefined;
+    const angles = demand.angle ?? [...ANGLES, ...(overhangs ? [OVERHANGING] : [])].map((each) => tilt * each);
     const found: { exit: Exit; end: OpenEnd }[] = [];
     const isSound = ({ exit, end }: (typeof found)[number]) => exit.isSound(end.legs);
     const best = () => {
@@ -115,7 +127,7 @@ export class Router {
       return found.sort((a, b) => score(a) - score(b)).find(isSound)?.end;
     };
     for (const delay of DELAYS) {
-      for (const angle of demand.angle === undefined ? ANGLES.map((each) => tilt * each) : [demand.angle]) {
+      for (const angle of [angles].flat()) {
         if (angle > 0 ? !near : delay > 0) continue;
         const start = outer(base, angle > 0 ? near?.from : undefined) + side * delay * this.track.unit;
         const onAxis = 2 * growth * Math.abs(start - base);
@@ -123,7 +135,7 @@ export class Router {
         const judged = exit?.isTame ? exit.judge(demand) : undefined;
         if (!exit || !judged || judged.loss + onAxis > mostLoss) continue;
         const cost = judged.cost + (2 * Math.abs(start - base)) / this.track.unit;
-        found.push({ exit, end: { ...judged, cost, loss: judged.loss + onAxis, tail, at: start, angle } });
+        found.push({ exit, end: { ...judged, cost, loss: judged.loss + onAxis, tail, at: start } });
       }
       const end = best();
       if (end && end.loss <= SMALL_LOSS + 2 * growth * delay * this.track.unit && (end.cost < 300 || delay >= 4))

@@ -10,7 +10,7 @@ export interface Sheet {
 
 /** The principal root, without cancellation near the axes. */
 export function squareRoot({ re, im }: Complex): Complex {
-  const root = Math.sqrt((Math.hypot(re, im) + Math.abs(re)) / 2);
+  const root = Math.sqrt((Math.sqrt(re * re + im * im) + Math.abs(re)) / 2);
   if (root === 0) return complex(0);
   return re >= 0 ? complex(root, im / (2 * root)) : complex(Math.abs(im) / (2 * root), im < 0 ? -root : root);
 }

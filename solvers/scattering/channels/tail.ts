@@ -1,5 +1,6 @@
 /** How the potential ends at infinity: its thresholds, the channels that go with them, and how fast it gets there. */
-import { tabulate } from "../../numerics/arrays";
+import { largestMagnitude, tabulate } from "../../numerics/arrays";
+import { lowerBound } from "../../numerics/roots";
 import { lowestEigenpairs } from "../../numerics/symmetric-eigen";
 import { SolveError } from "../../result";
 import { matrixAt, normOf, realPart } from "./matrix-samples";
@@ -14,6 +15,8 @@ export interface Tail {
   basis: Float64Array[];
   /** The potential at infinity, if all of it has a limit. */
   limit?: Float64Array;
+  /** What is left of the limit without the constant terms of the formula. */
+  residue?: Float64Array;
   /** The p of a tail in 1 / r^p; Infinity for a faster one. */
   power: number;
   /** The farthest probe at which the tail stands clear of rounding. */
@@ -52,31 +55,48 @@ export const towardInfinity = (name: string, side: Side): string => `as ${name} 
 function decayOf(points: number[], heights: number[], noise: number) {
   const last = heights.findLastIndex((height) => height > noise);
   const fades = last === heights.length - 1 || heights[last] < 1e8 * noise;
-  if (last < LAST || !fades || !(points[last] / points[last - LAST] > 500)) return { power: Infinity, last };
-  const envelope = (end: number) => Math.max(...heights.slice(end - 3, end + 1));
-  const slope = (end: number) => Math.log(envelope(end - 4) / envelope(end)) / Math.log(points[end] / points[end - 4]);
-  return { power: slope(last) < 2 * slope(last - 4) + 1 ? slope(last) : Infinity, last };
+  if (!fades || !(points[last] > 0)) return { power: Infinity, last };
+  const [a, b, c] = [300, 30, 3].map((ratio) => {
+    const first = lowerBound(points, points[last] / ratio);
+    return { x: points[first], height: largestMagnitude(heights.slice(first)) };
+  });
+  const [inner, outer] = [
+    [a, b],
+    [b, c],
+  ].map(([near, far]) => Math.log(near.height / far.height) / Math.log(far.x / near.x));
+  const whole = Math.round(2 * outer) / 2;
+  const isPower = outer < 1.5 * inner + 0.1;
+  return { power: !isPower ? Infinity : Math.abs(outer - whole) < 1e-3 ? whole : outer, last };
 }
 
-export function examineTail(name: string, side: Side, probes: Float64Array, samples: Float64Array, n: number): Tail {
+/** `samples` are those of the potential without its constant terms, `constant`. */
+export function examineTail(
+  name: string,
+  side: Side,
+  probes: Float64Array,
+  samples: Float64Array,
+  constant: Float64Array,
+): Tail {
+  const n = Math.sqrt(constant.length / 2);
   const order = Array.from(probes, (_, i) => (side > 0 ? i : probes.length - 1 - i));
   const outermost = order.slice(-3 * LAST).map((i) => matrixAt(samples, n, i));
   const isCutShort = Math.abs(probes[order[order.length - 1]]) < FAR;
-  const limit = tabulate(2 * n * n, (entry) =>
+  const residue = tabulate(2 * n * n, (entry) =>
     limitOf(
       outermost.map((matrix) => matrix[entry]),
       isCutShort,
     ),
   );
+  const limit = residue.map((value, at) => value + constant[at]);
   const where = towardInfinity(name, side);
   if (limit.some(Number.isNaN)) throw doesNotDecay(where, "it has no limit. Multiply it by an envelope that ends it.");
-  let isCoupled = false;
+  const coupled: number[][] = [];
   const thresholds = Array.from({ length: n }, (_, c) => {
     for (let d = 0; d < c; d++) {
       const [re, im] = limit.subarray(2 * (c * n + d));
       if (im !== 0 || !Number.isFinite(re))
         throw doesNotDecay(where, `the coupling of channels ${d} and ${c} persists.`);
-      isCoupled ||= re !== 0;
+      if (re !== 0) coupled.push([c, d]);
     }
     const [re, im] = limit.subarray(2 * (c * n + c));
     if (im !== 0 && Number.isFinite(im)) throw doesNotDecay(where, "its imaginary part tends to a constant.");
@@ -84,14 +104,18 @@ export function examineTail(name: string, side: Side, probes: Float64Array, samp
     return im === 0 ? re : Infinity;
   });
   const basis = thresholds.map((_, c) => tabulate(n, (d) => Number(c === d)));
-  if (!thresholds.every(Number.isFinite)) return { side, thresholds, basis, power: 0, lastClear: order[0] };
+  if (!thresholds.every(Number.isFinite)) {
+    if (!coupled.some((pair) => pair.every((c) => Number.isFinite(thresholds[c]))))
+      return { side, thresholds, basis, power: 0, lastClear: order[0] };
+    throw doesNotDecay(where, "beside a channel that grows, the coupling of the others must vanish.");
+  }
   const { power, last } = decayOf(
     order.map((i) => side * probes[i]),
-    order.map((i) => normOf(matrixAt(samples, n, i), n, limit)),
-    Math.max(1e-12 * normOf(limit, n), 1e-250),
+    order.map((i) => normOf(matrixAt(samples, n, i), n, residue)),
+    Math.max(1e-12 * normOf(residue, n), 1e-250),
   );
-  const tail = { side, thresholds, basis, limit, power, lastClear: order[Math.max(0, last)] };
-  if (!isCoupled) return tail;
+  const tail = { side, thresholds, basis, limit, residue, power, lastClear: order[Math.max(0, last)] };
+  if (coupled.length === 0) return tail;
   const { values, vectors } = lowestEigenpairs(realPart(limit), n, { count: n, vectors: true });
   return { ...tail, thresholds: [...values], basis: vectors };
 }

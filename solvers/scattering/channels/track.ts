@@ -49,8 +49,18 @@ export interface Waves {
 }
 
 const SURVEY = element(16);
+const cardinals = new Float64Array(SURVEY.size);
 const DOUBLINGS = 140;
 const MOST_PIECES = 300_000;
+
+function spreadOf(values: Float64Array): number {
+  let [low, high] = [Infinity, -Infinity];
+  for (const value of values) {
+    low = Math.min(low, value);
+    high = Math.max(high, value);
+  }
+  return high - low;
+}
 
 const newPiece = (track: Track, from: number, to: number): Piece => ({ track, from, to, nodes: [] });
 
@@ -95,7 +105,9 @@ export class Track {
 
   sample(t: Float64Array): NodeValues {
     const { count: n, coulomb, l } = this.channels;
-    const [re, im] = [t.map((at) => this.pointAt(at).re), t.map((at) => this.pointAt(at).im)];
+    const { origin, direction } = this.ray ?? { origin: complex(0), direction: complex(1) };
+    const re = this.ray ? t.map((at) => origin.re + at * direction.re) : t;
+    const im = this.ray ? t.map((at) => origin.im + at * direction.im) : new Float64Array(t.length);
     const potential = this.ray ? this.ray.sample(re, im) : this.channels.sample(t);
     const barrier = new Float64Array(2 * t.length);
     for (let i = 0; (l !== 0 || coulomb !== 0) && i < t.length; i++) {
@@ -115,23 +127,27 @@ export class Track {
   private missedProbes({ from, to }: Piece, entry: number, values: Float64Array): number {
     const { probes, samples, count: n, coulomb } = this.channels;
     const isDiagonal = entry % (2 * (n + 1)) === 0;
-    const weights = new Float64Array(SURVEY.size);
     let worst = 0;
     for (let i = lowerBound(probes, from); !this.ray && probes[i] < to; i++) {
       const margin = Math.min(probes[i] - from, to - probes[i]);
       if (margin <= 2e-14 * Math.abs(probes[i])) continue;
-      SURVEY.cardinals((2 * probes[i] - from - to) / (to - from), weights);
+      SURVEY.cardinals((2 * probes[i] - from - to) / (to - from), cardinals);
       let miss = samples[2 * n * n * i + entry] + (isDiagonal && coulomb ? coulomb / probes[i] : 0);
-      for (let j = 0; j < SURVEY.size; j++) miss -= weights[j] * values[j];
+      for (let j = 0; j < SURVEY.size; j++) miss -= cardinals[j] * values[j];
       worst = Math.max(worst, Math.abs(miss) * Math.min(1, (4 * margin) / (to - from)));
     }
     return worst;
   }
 
-  /** Turns a change of the potential on a piece into one of the phase. */
-  private weightOf({ from, to }: Piece): number {
+  /** The length on which a solution changes by itself, where the potential and the energy are too weak to set one. */
+  lengthAt({ from, to }: Piece): number {
     const wall = this.ray ? undefined : this.channels.edges.find(({ tail }) => !tail);
-    return this.channels.inertia * (to - from) * Math.max(to - from, wall ? Math.abs(to - wall.at) : this.unit);
+    return Math.max(to - from, wall ? Math.abs(to - wall.at) : this.unit);
+  }
+
+  /** Turns a change of the potential on a piece into one of the phase. */
+  private weightOf(piece: Piece): number {
+    return this.channels.inertia * (piece.to - piece.from) * this.lengthAt(piece);
   }
 
   private resolves(piece: Piece, potential: Float64Array): boolean {
@@ -144,7 +160,7 @@ export class Track {
     for (let entry = 0; entry < stride; entry += this.isReal ? 2 : 1) {
       for (let j = 0; j < SURVEY.size; j++) values[j] = potential[j * stride + entry];
       const error = Math.max(SURVEY.coefficientsNear(SURVEY.size - 1, values), this.missedProbes(piece, entry, values));
-      const [height, spread] = [largestMagnitude(values), Math.max(...values) - Math.min(...values)];
+      const [height, spread] = [largestMagnitude(values), spreadOf(values)];
       if (error <= 100 * Number.EPSILON * (height + (spread * farthest) / (to - from))) continue;
       // A Gauss mesh is exact to twice its degree, so a smooth potential does better than its last coefficient.
       const gain = Math.min(1, Math.sqrt(error / spread));

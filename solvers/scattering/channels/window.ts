@@ -4,6 +4,7 @@ import { distance, complex, type Complex } from "../../numerics/complex-number";
 import type { TaskOf } from "../../problem";
 import { SolveError } from "../../result";
 import { requireOnePiece, thresholdsOf, type Channels } from "./channels";
+import { between } from "./matrix-samples";
 import { Router } from "./route";
 import type { Sheet } from "./sheet";
 import { doesNotDecay } from "./tail";
@@ -45,6 +46,25 @@ export class SearchWindow {
     const origins = Number.isFinite(this.onset) ? [this.onset] : [];
     this.reach = Math.max(this.high - this.low, ...origins.flatMap((at) => [this.high - at, at - this.low]));
     this.maxWidth = task.max_width ?? 2 * this.reach;
+    this.requireFinitelyMany();
+  }
+
+  /** An attractive 1 / r tail holds a whole Rydberg series below the threshold of a closed channel. */
+  private requireFinitelyMany(): void {
+    const { edges, probes, sampleVarying, coulomb, isReal, energyText } = this.channels;
+    for (const { tail } of edges) {
+      const { residue } = tail ?? {};
+      if (!tail || !residue) continue;
+      const x = probes[tail.lastClear];
+      const rest = sampleVarying(Float64Array.of(x)).map((value, at) => value - residue[at]);
+      const crowded = tail.thresholds.find((threshold, c) => {
+        const charge = coulomb + (tail.power < 1.05 ? Math.abs(x) * between(tail.basis[c], rest, tail.basis[c], 0) : 0);
+        return charge < 0 && threshold > this.low && threshold <= this.high && (threshold > this.onset || !isReal);
+      });
+      if (crowded === undefined) continue;
+      const message = `There are infinitely many resonances: they crowd toward ${energyText(crowded)}. End the window below that.`;
+      throw new SolveError("infinitely-many", message);
+    }
   }
 
   /** Only `jost_mesh` has something to find there, for a real potential. */
@@ -88,8 +108,8 @@ export class SearchWindow {
       const apart = (threshold: number) =>
         Number.isFinite(threshold) ? 1e-12 * reach + 1e-14 * Math.abs(threshold) : 0;
       const [left, right] = [
-        Math.max(low - margin, cuts[i] + apart(cuts[i])),
-        Math.min(high + margin, next - apart(next)),
+        Math.max(low - margin, cuts[i] + apart(cuts[i]), Math.min(low, (low + cuts[i]) / 2)),
+        Math.min(high + margin, next - apart(next), Math.max(high, (high + next) / 2)),
       ];
       if (!(left < right && cuts[i] < high && next > low)) return [];
       const box = { left, right, bottom, top: 0.0731 * (right - left) + Math.min(1.1 * gain, -bottom) };

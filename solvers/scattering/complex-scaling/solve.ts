@@ -4,23 +4,23 @@
  * Phys. 22, 1971). A coarse spectrum proposes them; each is then found again on finer meshes and other paths.
  */
 import type { ScalingOptions } from "../../catalog/methods/scattering";
-import { complex, distance, type Complex } from "../../numerics/complex-number";
+import { argument, complex, distance, scaled, type Complex } from "../../numerics/complex-number";
 import { checkedAgainst, refine } from "../../numerics/refine";
-import { OutOfReach, SolveError, type Context, type Solver } from "../../result";
+import { SolveError, type Context, type Solver } from "../../result";
 import { surveyChannels } from "../channels/channels";
 import { isOpenEnd, type Route, type RouteDemand, type Router } from "../channels/route";
 import type { Sheet } from "../channels/sheet";
 import { SearchWindow, type Pole, type Strip } from "../channels/window";
 import { inPlane, resonanceFigures } from "../figures/resonances";
 import { PoleSolver } from "../jost/pole-solver";
-import { findPoles } from "../jost/search";
-import { finishPoles, neighbourhood, onItsSide, poleQuantities, type FinishedPole } from "../poles";
+import { findPoles, unreachedReport } from "../jost/search";
+import { finishPoles, lostPole, neighbourhood, onItsSide, poleQuantities } from "../poles";
 import { layoutOf, pointsOf, ScaledHamiltonian } from "./scaled-hamiltonian";
 
 /** Radians on one mesh. Ten points hold them to about five digits, and each further one gains about one more. */
 const SPAN = 7;
 const COARSE = { order: 10, action: 7, accuracy: 1e-5 };
-const MOST_DENSE = 1200;
+const MOST_DENSE = 400;
 const MOST_ROUNDS = 5;
 /** How far below the axis a search is tried, in distances from the threshold, until a path serves it. */
 const WEDGES = [6, 3, 1.5, 0.7, 0.3, 0.1, 0.02];
@@ -84,13 +84,7 @@ class Scaling {
       if (!route || (route.cost > 250 && wedge > 0.5)) continue;
       const layout = this.layout(route, energies);
       const size = pointsOf(layout, COARSE.order) * window.channels.count;
-      if (size > MOST_DENSE && wedge > 0.05) continue;
-      if (size > MOST_DENSE) {
-        throw new OutOfReach(
-          "too-large",
-          `complex_scaling would need a matrix of order ${size}, and stops at ${MOST_DENSE}. Use jost_mesh.`,
-        );
-      }
+      if (size > MOST_DENSE) continue;
       const orders = layout.steps.map(() => COARSE.order);
       const values = new ScaledHamiltonian(window.channels, layout, orders).eigenvalues(
         complex((from + to) / 2, to - from),
@@ -134,6 +128,14 @@ class Scaling {
     return { poles: found.map((pole) => onItsSide(window, pole)), ...used };
   }
 
+  /** The continuum moves with the path, and is not found twice in one place. */
+  stationary(proposed: readonly Pole[]): Pole[] {
+    const first = this.finished(proposed, 0).poles.filter(({ noise }) => noise < Infinity);
+    return this.finished(first, 1).poles.filter(
+      (pole) => pole.noise < Infinity && first.some(({ energy }) => isSame(this.window, pole, energy)),
+    );
+  }
+
   /** The eigenvalues nearest to the poles, on one path with this many points. */
   pinned(poles: readonly Pole[], points: number) {
     const { window } = this;
@@ -170,7 +172,15 @@ class Scaling {
   }
 }
 
-const anglesOf = ({ ends }: Route) => ends.map((end) => (isOpenEnd(end) ? end.angle : 0));
+/** At which the route first leaves the axis, on each side. */
+const anglesOf = ({ ends }: Route) =>
+  ends.filter(isOpenEnd).map(({ legs, tail }) => {
+    const directions = legs.map(({ track }) => scaled(track.direction, tail.side));
+    return Number(argument(directions.find(({ im }) => im !== 0) ?? complex(1)).toPrecision(12));
+  });
+
+const isSame = (window: SearchWindow, pole: Pole, energy: Complex) =>
+  distance(pole.energy, energy) < 1e-3 * neighbourhood(window, pole);
 
 const tooFew = (points: number) =>
   new SolveError(
@@ -184,28 +194,32 @@ export const scaledResonances: Solver<"resonances", ScalingOptions> = (problem, 
   const scaling = new Scaling(window, task.options.angle);
   const { router } = scaling;
   const strips = window.strips().filter(({ sheet }) => !sheet.isVirtual);
-  // The continuum moves with the path, and is not found twice in one place.
-  const first = scaling.finished(scaling.proposed(strips, context), 0).poles.filter(({ noise }) => noise < Infinity);
-  const second = scaling.finished(first, 1);
-  const stays = (pole: FinishedPole) =>
-    pole.noise < Infinity &&
-    first.some(({ energy }) => distance(energy, pole.energy) < 0.01 * neighbourhood(window, pole));
-  const poles = second.poles.filter((pole) => stays(pole) && window.holds(pole.energy));
-
-  // No spectrum shows what its continuum still covers. The argument principle does.
-  const counted = findPoles(window, router, context, strips).poles.filter(({ energy }) => window.holds(energy)).length;
+  const proposed = scaling.stationary(scaling.proposed(strips, context));
+  // No spectrum shows what its continuum still covers. The argument principle does, and says where to look again.
+  const census = findPoles(window, router, context, strips);
+  const held = census.poles.filter(({ energy }) => window.holds(energy));
+  const unclaimed = new Set(proposed);
+  const overlooked = held.filter((pole) => {
+    const twin = [...unclaimed].find(({ energy }) => isSame(window, pole, energy));
+    return !twin || !unclaimed.delete(twin);
+  });
+  const all = overlooked.length > 0 ? scaling.stationary([...proposed, ...overlooked]) : proposed;
+  const poles = all.filter(({ energy }) => window.holds(energy));
+  const counted = held.length;
+  const doubts = unreachedReport(window, census.unreached);
   const advice =
     task.options.angle === undefined ? "Lower max_width, or use jost_mesh." : "Change the angle, or leave it out.";
   const limit =
     counted > poles.length
       ? `The window holds ${counted} poles, and complex scaling uncovers ${poles.length}. ${advice}`
-      : undefined;
-  const trialOf = ({ poles: found, points, angle }: typeof second) => ({
+      : doubts.limit;
+  const trialOf = ({ poles: found, points, angle }: ReturnType<Scaling["finished"]>) => ({
     poles: found,
     size: points,
     settings: { angle, points, max_width: window.maxWidth / problem.unit({ energy: 1 }).size },
     quantities: poleQuantities(window, found),
-    limit,
+    warnings: doubts.warnings,
+    limit: limit ?? lostPole(window, found),
     incomplete: limit !== undefined,
     figures() {
       const continuum = scaling.spectrum.filter(

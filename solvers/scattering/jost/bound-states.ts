@@ -1,12 +1,17 @@
 /** Bound states as the real zeros of the Jost determinant. Counting nodes isolates each, so that none is missed. */
-import { logDeterminant, product, transposed, complexMatrix } from "../../numerics/complex-matrix";
-import { complex, minus, scaled } from "../../numerics/complex-number";
-import { thresholdsOf, type Channels } from "../channels/channels";
+import { logDeterminant, product, solveLinear, transposed } from "../../numerics/complex-matrix";
+import { complex } from "../../numerics/complex-number";
+import { thresholdsOf, type Channels, type Edge } from "../channels/channels";
 import { closedEnd, type Start } from "../channels/closed-end";
+import { matrixAt, normOf } from "../channels/matrix-samples";
+import type { OpenEnd } from "../channels/route";
 import { accuracyFor, stepsAlong, Track } from "../channels/track";
-import { Frame, SPAN, wronskians } from "./frame";
+import { endFrame } from "./determinant";
+import { type Frame, SPAN, wronskians } from "./frame";
 import { crossCountingNodes, negativeEigenvalues, valuesOf } from "./nodes";
 import { stateAlong, type State } from "./state";
+
+type End = Start | OpenEnd;
 
 /** A real number by its sign and logarithm. */
 interface Signed {
@@ -35,6 +40,7 @@ export class BoundStates {
   readonly bottom: number;
   readonly depth: number;
   readonly track: Track;
+  private readonly free: (number | undefined)[];
 
   constructor(
     readonly channels: Channels,
@@ -56,42 +62,64 @@ export class BoundStates {
     this.depth = surface + (below === Infinity ? rise : Math.max(0, below));
     this.bottom = lowest - 4 * surface - 1e-3 * this.depth;
     this.track = new Track(channels, 2 / Math.sqrt(inertia * (this.depth || 1)), accuracyFor(tolerance));
+    this.free = edges.map((edge) => this.freeFrom(edge));
   }
 
   private wavesAt(energy: number, span = SPAN) {
     return { energy: complex(energy), inertia: this.channels.inertia, span };
   }
 
-  private endsAt(energy: number): Start[] {
-    const [left, right] = this.channels.edges;
-    const start = closedEnd(this.track, left, this.wavesAt(energy));
-    return [start, closedEnd(this.track, right, this.wavesAt(energy), start.at)];
+  /** Where the potential has ended, if free waves can take over from there. */
+  private freeFrom({ tail }: Edge): number | undefined {
+    const { probes, samples, count: n, inertia, coulomb, l } = this.channels;
+    if (!tail?.limit || coulomb !== 0 || !Number.isInteger(l)) return undefined;
+    const acts = (x: number, i: number) =>
+      inertia * normOf(matrixAt(samples, n, i), n, tail.limit) * (Math.abs(x) + this.track.unit) ** 2 > 1e-17;
+    const last = tail.side > 0 ? probes.findLastIndex(acts) : probes.findIndex(acts);
+    return last < 0 ? undefined : probes[last + tail.side];
   }
 
-  private stepsBetween([left, right]: Start[], energy: number, span = SPAN) {
+  /** `mayBeFree` spares the long way out of a weakly bound state. */
+  private endsAt(energy: number, mayBeFree = true): End[] {
+    const ends: End[] = [];
+    for (const [i, edge] of this.channels.edges.entries()) {
+      const free = mayBeFree ? this.free[i] : undefined;
+      const end = closedEnd(
+        this.track,
+        free === undefined ? edge : { ...edge, at: free },
+        this.wavesAt(energy),
+        ends[0]?.at,
+      );
+      const isFree = edge.tail && free !== undefined && edge.side * (end.at - free) >= 0;
+      ends.push(isFree && edge.tail ? { tail: edge.tail, at: end.at, legs: [], cost: 0, loss: 0 } : end);
+    }
+    return ends;
+  }
+
+  private framesAt(ends: End[], energy: number): Frame[] {
+    return ends.map((end) => endFrame(this.channels, end, { open: -Infinity }, this.wavesAt(energy)).frame);
+  }
+
+  private stepsBetween([left, right]: End[], energy: number, span = SPAN) {
     return stepsAlong([{ track: this.track, from: left.at, to: right.at }], this.wavesAt(energy, span));
   }
 
+  /** The nodes, and the directions in which u' / u falls short of what the right end asks for. */
   countBelow(energy: number, order: number): number {
     const ends = this.endsAt(energy);
-    const frame = Frame.from(ends[0]);
+    const [frame, right] = this.framesAt(ends, energy);
     const nodes = crossCountingNodes(frame, this.stepsBetween(ends, energy), this.wavesAt(energy), order);
-    const { n } = frame;
-    const { values, slopes } = ends[1];
-    if (values[0] === 0) return nodes;
-    const excess = complexMatrix(n, n, (c, s) =>
-      minus(frame.at(n + c, s), scaled(frame.at(c, s), slopes[c] / values[c])),
-    );
-    return nodes + negativeEigenvalues(product(transposed(valuesOf(frame)), excess));
+    const { solution } = solveLinear(valuesOf(right), valuesOf(frame));
+    return nodes + (solution ? negativeEigenvalues(product(transposed(solution), wronskians(right, frame))) : 0);
   }
 
   /** For the energies up to `top`. */
   private determinant(top: number, order: number) {
     const ends = this.endsAt(top);
     return (energy: number): Signed => {
-      const frame = Frame.from(ends[0]);
+      const [frame, right] = this.framesAt(ends, energy);
       for (const step of this.stepsBetween(ends, energy)) frame.cross(step, this.wavesAt(energy), order);
-      const { re, im } = logDeterminant(wronskians(frame, Frame.from(ends[1])));
+      const { re, im } = logDeterminant(wronskians(frame, right));
       return { sign: Math.cos(im) > 0 ? 1 : -1, log: Math.max(re, -700) + frame.logScale };
     };
   }
@@ -122,8 +150,8 @@ export class BoundStates {
   }
 
   stateAt(energy: number, order: number, rank: number, span = SPAN): State {
-    const ends = this.endsAt(energy);
-    const frames = ends.map((end) => Frame.from(end));
+    const ends = this.endsAt(energy, false);
+    const frames = this.framesAt(ends, energy);
     return stateAlong(frames, this.stepsBetween(ends, energy, span), this.wavesAt(energy, span), order, rank);
   }
 }

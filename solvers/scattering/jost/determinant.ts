@@ -14,16 +14,15 @@ import { outgoingPolynomial } from "./free-waves";
 export function endFrame(channels: Channels, end: Start | OpenEnd, sheet: Sheet, { energy, inertia }: Waves) {
   let gauge = complex(0);
   if (!isOpenEnd(end)) return { frame: Frame.from(end), gauge };
-  const { side, thresholds, basis, limit } = end.tail;
+  const { side, thresholds, basis } = end.tail;
   const last = end.legs.at(-1);
   const z = last ? last.track.pointAt(last.to) : complex(end.at);
   const l = Number.isInteger(channels.l) ? channels.l : 0;
   const waves = thresholds.map((threshold) => {
-    const wall = { value: complex(0), slope: complex(1) };
-    if (!Number.isFinite(threshold)) return wall;
+    if (!Number.isFinite(threshold)) return { value: complex(0), slope: complex(1) };
     const k = waveNumberOn(sheet, threshold, energy, inertia);
     gauge = plus(gauge, times(complex(0, side), times(k, minus(z, complex(end.at)))));
-    if (!limit) return wall;
+
     if (l === 0) return { value: complex(1), slope: times(complex(0, side), k) };
     const { value, slope, logScale } = outgoingPolynomial(l, times(k, z));
     gauge.re += logScale;

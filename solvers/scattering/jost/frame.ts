@@ -244,7 +244,7 @@ export class Frame {
   cross(step: Step, waves: Waves, order: number, inside?: ComplexMatrix, factor?: ComplexMatrix): void {
     const { piece } = step;
     const h = piece.to - piece.from;
-    const k = Math.max(piece.track.waveNumber(piece, waves), 1 / h);
+    const k = Math.max(piece.track.waveNumber(piece, waves), 1 / piece.track.lengthAt(piece));
     this.advance(step, waves, order, inside);
     this.orthonormalise(k, factor);
     // Beyond the arithmetic itself, V - E is rounded at the size of E, and V at that of the coordinate.

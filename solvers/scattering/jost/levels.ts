@@ -94,20 +94,26 @@ export const jostLevels: Solver<"levels", JostOptions> = (problem, task, context
   function trialOf(energies: number[], size: number, settings: Trial["settings"], order = size) {
     const errors = energies.map((energy) => roundingOf(bound.track, complex(energy)));
     const quantities: Record<string, Quantity> = { energy: { unit, values: energies, errors } };
-    const rankOf = (i: number) => energies.slice(0, i).filter((other) => energies[i] - other <= errors[i]).length;
+    const isTwin = (i: number, j: number) => channels.count > 1 && Math.abs(energies[i] - energies[j]) <= errors[i];
+    const rankOf = (i: number) => energies.filter((_, j) => j < i && isTwin(i, j)).length;
     const stateOf = (i: number, span?: number) => bound.stateAt(energies[i], order, rankOf(i), span);
     const states = task.observables.length > 0 ? energies.map((_, i) => stateOf(i)) : [];
     for (const observable of task.observables) {
       const means = states.map((state, i) => expectation(bound, state, energies[i], observable));
       // A state is mixed with its neighbours by the error of its energy over their distance.
       const mixing = (i: number) => {
-        const gaps = [energies[i] - energies[i - 1], (energies[i + 1] ?? threshold) - energies[i]];
-        return Math.min(1, errors[i] / Math.min(bound.depth, ...gaps.filter((gap) => gap >= 0)));
+        const gaps = [...energies, threshold].flatMap((other, j) =>
+          j === i || isTwin(i, j) ? [] : [Math.abs(other - energies[i])],
+        );
+        return Math.min(1, errors[i] / Math.min(bound.depth, ...gaps));
       };
+      // Between degenerate states the value depends on the choice of basis, unless they all agree.
+      const spread = (i: number) =>
+        Math.max(...means.map(({ value }, j) => (isTwin(i, j) ? Math.abs(value - means[i].value) : 0)));
       quantities[observable.name] = {
         unit: observable.unit,
         values: means.map(({ value }) => value),
-        errors: means.map(({ size: scale }, i) => scale * (1e-14 + 4 * mixing(i))),
+        errors: means.map(({ size: scale }, i) => scale * (1e-14 + 4 * mixing(i)) + spread(i)),
       };
     }
     const warnings = fewerStates(task, energies.length, threshold, unit);

@@ -14,7 +14,7 @@ import { onBranch, PartialWave, sMatrixEntry, type Amplitudes } from "./partial-
 /** The first-order phase of the neglected parts. At pi / 2 the branch would be in doubt. */
 const SMALL_PHASE = 0.8;
 const MOST_DOUBLINGS = 60;
-/** With a charge, a threshold is leapt between the energies at which the Sommerfeld parameter is this large. */
+/** With a repulsive charge, a threshold is leapt between the energies at which the Sommerfeld parameter is this large. */
 const LEAP_AT = 20;
 
 function neglectedPhase(wave: PartialWave, energy: number): number {
@@ -65,7 +65,7 @@ function phaseAlone(wave: PartialWave, energy: number, order: number): number {
   return alone.solve(alone.setUp(energy), order).phase ?? 0;
 }
 
-function follow(wave: PartialWave, energies: readonly number[], order: number): number[] {
+function follow(wave: PartialWave, energies: readonly number[], order: number): Map<number, number> {
   const { entrance, thresholds, channels } = wave;
   const descending = [...new Set(energies)].sort((a, b) => b - a);
   const top = highEnergy(wave, descending[0]);
@@ -86,7 +86,7 @@ function follow(wave: PartialWave, energies: readonly number[], order: number): 
   const outgoing = new ArgumentFollower(({ re }) => plus(at(re).logJost, logS(re)), budget, leap(-1));
 
   const gap = (channels.inertia * channels.coulomb ** 2) / (2 * LEAP_AT) ** 2;
-  const leapt = thresholds.filter((threshold) => gap > 0 && threshold > thresholds[entrance]);
+  const leapt = thresholds.filter((threshold) => channels.coulomb > 0 && threshold > thresholds[entrance]);
   const lowest = descending[descending.length - 1];
   const marks = leapt.flatMap((threshold) => [threshold + gap, threshold - gap]).filter((mark) => mark > lowest);
   const phases = new Map([[top, onBranch(logS(top).im / 2, phaseAlone(wave, top, order))]]);
@@ -99,15 +99,21 @@ function follow(wave: PartialWave, energies: readonly number[], order: number): 
     phases.set(to, (phases.get(from) ?? 0) + change / 2);
     from = to;
   }
-  return energies.map((energy) => phases.get(energy) ?? 0);
+  return phases;
 }
 
-/** Undefined if the phase cannot be followed: S is lost in rounding, or no energy is high enough. */
-export function followPhases(wave: PartialWave, energies: readonly number[], order: number): number[] | undefined {
+/**
+ * Undefined where the phase cannot be followed: S is lost in rounding, no energy is high enough, or an attractive
+ * charge puts a whole Rydberg series of resonances on the way.
+ */
+export function followPhases(wave: PartialWave, energies: readonly number[], order: number): (number | undefined)[] {
+  const lowest = wave.channels.coulomb < 0 ? Math.max(...wave.thresholds) : -Infinity;
+  const reachable = energies.filter((energy) => energy > lowest);
   try {
-    return follow(wave, energies, order);
+    const phases = reachable.length > 0 ? follow(wave, reachable, order) : undefined;
+    return energies.map((energy) => phases?.get(energy));
   } catch (error) {
-    if (error instanceof LostArgument || error instanceof OutOfReach) return undefined;
+    if (error instanceof LostArgument || error instanceof OutOfReach) return energies.map(() => undefined);
     throw error;
   }
 }

@@ -1,7 +1,8 @@
 /**
  * Where the integration of a partial wave may stop. A tail that is cut at R costs a phase of at most int |U| dr / k,
- * with U = 2m (V - threshold). A tail in 1 / r^p is instead followed semiclassically from where U'' / k^4 is small.
+ * with U = 2m (V - threshold). A tail in 1 / r^p is instead followed semiclassically from where U''' / k^5 is small.
  */
+import { largestMagnitude } from "../../numerics/arrays";
 import { complex, minus, over, plus, scaled, type Complex } from "../../numerics/complex-number";
 import { element } from "../../numerics/element";
 import { lowerBound } from "../../numerics/roots";
@@ -26,18 +27,22 @@ const QUADRATURE = element(12);
 export class RadialTail {
   readonly tail: Tail;
   private readonly limit: Float64Array;
+  private readonly residue: Float64Array;
   /** From each probe outward: the largest |U| and its integral, for the whole matrix and for its couplings. */
   private readonly whole: { height: Float64Array; area: Float64Array };
   private readonly couplings: { height: Float64Array; area: Float64Array };
   private readonly isSmoothPower: boolean;
+  private readonly range: number;
 
   constructor(private readonly channels: Channels) {
     const { edges, name, probes, count: n, problem } = channels;
     const { tail } = edges[1];
     const where = towardInfinity(name, 1);
-    if (!tail?.limit) throw doesNotDecay(where, "it grows without end, so no wave comes in or goes out freely.");
-    [this.tail, this.limit] = [tail, tail.limit];
-    const rest = (i: number) => this.withoutLimit(matrixAt(channels.samples, n, i));
+    if (!tail?.limit || !tail.residue)
+      throw doesNotDecay(where, "it grows without end, so no wave comes in or goes out freely.");
+    [this.tail, this.limit, this.residue] = [tail, tail.limit, tail.residue];
+    const varying = channels.sampleVarying(probes);
+    const rest = (i: number) => this.withoutLimit(matrixAt(varying, n, i), this.residue);
     if (tail.power < 1.05) {
       const charge = (probes[tail.lastClear] * rest(tail.lastClear)[0]) / channels.inertia;
       const value = inUnit(charge, problem.unit({ energy: 1, length: 1 }), 4);
@@ -49,6 +54,9 @@ export class RadialTail {
     const offDiagonal = (U: Float64Array) => U.map((value, at) => ((at >> 1) % (n + 1) === 0 ? 0 : value));
     this.whole = this.envelope(all.map((U) => normOf(U, n)));
     this.couplings = this.envelope(all.map((U) => (n === 1 ? 0 : normOf(offDiagonal(U), n))));
+    const strengths = probes.map((r, i) => this.whole.height[i] * r * r);
+    const strong = Math.min(1, largestMagnitude(strengths) / 2);
+    this.range = probes[strengths.findLastIndex((strength) => strength >= strong)];
     const oscillates = channels.potential
       .flat()
       .flatMap(({ re, im }) => [...re.parts(), ...im.parts()])
@@ -57,10 +65,10 @@ export class RadialTail {
   }
 
   /** U in the basis of the channels. */
-  withoutLimit(matrix: Float64Array): Float64Array {
+  withoutLimit(matrix: Float64Array, limit = this.limit): Float64Array {
     const { inertia, count: n } = this.channels;
     const { basis } = this.tail;
-    const U = matrix.map((value, at) => inertia * (value - this.limit[at]));
+    const U = matrix.map((value, at) => inertia * (value - limit[at]));
     return n === 1
       ? U
       : U.map((_, at) => between(basis[Math.floor(at / 2 / n)], U, basis[(at >> 1) % n], at % 2 ? 1 : 0));
@@ -85,42 +93,54 @@ export class RadialTail {
     const { probes, l, coulomb, inertia, anchors } = this.channels;
     const [slowest, fastest] = [Math.min(...k), Math.max(...k)];
     const gap = Math.min(...k.flatMap((a, c) => k.slice(0, c).map((b) => Math.abs(a - b))));
-    const far = Math.max(
-      (30 + 2 * l + (2 * inertia * Math.abs(coulomb)) / slowest) / slowest,
-      2 * (anchors.at(-1) ?? 0),
-    );
+    const charge = (inertia * Math.abs(coulomb)) / slowest;
+    const far = Math.max((30 + 2 * l + 2 * charge) / slowest, 2 * (anchors.at(-1) ?? 0));
+    // At low energy the phase is of the order of k times the range, and each wave weighs 2l + 1 in a cross-section.
+    const allowed = accuracy * Math.min(1, (slowest * this.range) / (2 * l + 1));
     const { power } = this.tail;
     for (let i = Math.min(lowerBound(probes, least), probes.length - 1); ; i++) {
       const at = Math.max(probes[i], least);
       const coupled = Math.min(this.couplings.area[i], (2 * this.couplings.height[i]) / gap || 0) / slowest;
       const depth = this.whole.height[i] / slowest ** 2;
-      const curved = (depth * power * (power + 1)) / (slowest * at) ** 2 + coupled;
+      const z = slowest * at;
+      const curved = (depth * ((power + 1) ** 3 / z ** 2 + (power + 1) * depth)) / z + coupled;
       const plain = this.whole.area[i] / slowest;
       const isSemiclassical = this.isSmoothPower && at > far && depth < 0.01 && curved < plain;
       const error = isSemiclassical ? curved : plain;
       const isLast = i === probes.length - 1 || (fastest * at > LONGEST && error < 0.1);
-      if (error <= accuracy * Math.min(1, slowest * at) || isLast) return { at, error, isSemiclassical };
+      if (error > allowed && !isLast) continue;
+      // A limit that the formula does not show as a constant term rounds the tail, all the way out.
+      const rounding = (Number.EPSILON * inertia * normOf(this.residue, k.length) * probes[this.tail.lastClear]) / 100;
+      return { at, error: error + (isSemiclassical ? rounding / slowest : 0), isSemiclassical };
     }
   }
 
   /**
    * How the tail changes the waves of channel c at R. With p and p0 the local wave numbers with and without it, they
    * have the amplitude (p0 / p)^(1/2), whose logarithmic derivative is `drift`, and lag by int (p - p0) dr.
+   * To first order p / p0 = 1 + e with p^2 = p0^2 - U; the second order adds -(e' / p0)' / 4 p0.
    */
   semiclassical(c: number, k: number, R: number): { ratio: Complex; drift: Complex; lag: Complex } {
-    const { l, coulomb, inertia, count: n, sample } = this.channels;
+    const { l, coulomb, inertia, count: n, sampleVarying } = this.channels;
     const excess = (points: Float64Array) => {
-      const samples = sample(points);
+      const samples = sampleVarying(points);
       return Array.from(points, (r, i) => {
-        const [re, im] = this.withoutLimit(matrixAt(samples, n, i)).subarray(2 * c * (n + 1));
-        const free = Math.sqrt(k * k - (inertia * coulomb) / r - (l * (l + 1)) / r ** 2);
+        const [re, im] = this.withoutLimit(matrixAt(samples, n, i), this.residue).subarray(2 * c * (n + 1));
+        const [charge, barrier] = [(inertia * coulomb) / r, (l * (l + 1)) / r ** 2];
+        const Q = k * k - charge - barrier;
+        const free = Math.sqrt(
+          Q + ((charge + 3 * barrier) / (2 * Q) + (5 / 16) * ((charge + 2 * barrier) / Q) ** 2) / r ** 2,
+        );
         const p = squareRoot(complex(free * free - re, -im));
         return { free, change: over(complex(-re, -im), plus(p, complex(free))) };
       });
     };
-    const [below, here, above] = excess(Float64Array.of(0.999 * R, R, 1.001 * R)).map(({ free, change }) =>
-      plus(complex(1), scaled(change, 1 / free)),
-    );
+    const h = 1e-3 * R;
+    const near = excess(Float64Array.of(R - 2 * h, R - h, R, R + h, R + 2 * h));
+    const e = near.map(({ free, change }) => scaled(change, 1 / free));
+    const slope = scaled(minus(scaled(minus(e[3], e[1]), 8), minus(e[4], e[0])), 1 / (12 * h));
+    const flux = (i: number) => scaled(minus(e[i + 1], e[i - 1]), 1 / (2 * h * near[i].free));
+    const ratio = minus(plus(complex(1), e[2]), scaled(minus(flux(3), flux(1)), 1 / (8 * h * near[2].free)));
     const { power, lastClear } = this.tail;
     const end = Math.max(R, Math.min(this.channels.probes[lastClear] / 100, R * 1e16 ** (1 / (power - 1))));
     // Past the end the tail is its leading power.
@@ -132,6 +152,6 @@ export class RadialTail {
         lag = plus(lag, scaled(change, (QUADRATURE.weights[i] * points[i] * (to - from)) / 2));
       });
     }
-    return { ratio: here, drift: over(minus(below, above), scaled(here, 0.004 * R)), lag };
+    return { ratio, drift: over(slope, scaled(ratio, -2)), lag: plus(lag, scaled(slope, 0.25 / near[2].free)) };
   }
 }

@@ -3,43 +3,16 @@ import type { JostOptions } from "../../catalog/methods/scattering";
 import { takesSingleMesh } from "../../catalog/scattering-tasks";
 import { argument, complex, minus } from "../../numerics/complex-number";
 import { checkedAgainst, refine, type Trial } from "../../numerics/refine";
-import type { Solver, Warning } from "../../result";
+import type { Solver } from "../../result";
 import { surveyChannels } from "../channels/channels";
 import { waveNumberOn } from "../channels/sheet";
-import { SearchWindow, type Pole, type Strip } from "../channels/window";
+import { SearchWindow, type Pole } from "../channels/window";
 import { resonanceFigures } from "../figures/resonances";
-import { finishPoles, onItsSide, poleQuantities, type FinishedPole } from "../poles";
+import { finishPoles, lostPole, onItsSide, poleQuantities, type FinishedPole } from "../poles";
 import { HIGHEST_ORDER, orderFor } from "./frame";
 import { LaguerreMesh, lostOnPinnedMesh } from "./laguerre";
 import { PoleSolver } from "./pole-solver";
-import { centreOf, findPoles } from "./search";
-
-/** A cell that is further below the axis than beside a threshold holds nothing that a cross-section would show. */
-function unreachedReport(window: SearchWindow, unreached: Strip[]): { warnings: Warning[]; limit?: string } {
-  const { energyText } = window.channels;
-  const cells = unreached.filter(
-    ({ box }) => box.right > window.low && box.left < window.high && -2 * box.top < window.maxWidth,
-  );
-  const describe = (list: Strip[]) => {
-    const boxes = list.map(({ box }) => box);
-    const from = Math.max(window.low, Math.min(...boxes.map(({ left }) => left)));
-    const to = Math.min(window.high, Math.max(...boxes.map(({ right }) => right)));
-    const width = -2 * Math.max(...boxes.map(({ top }) => top));
-    const depth = width > 0 ? ` at widths above ${energyText(width)}` : "";
-    return `Poles could not be counted everywhere between ${energyText(from)} and ${energyText(to)}${depth}`;
-  };
-  const isRemote = ({ sheet, box }: Strip) =>
-    sheet.isVirtual || -centreOf(box).im > window.clearance(complex(centreOf(box).re));
-  const [remote, near] = [cells.filter(isRemote), cells.filter((cell) => !isRemote(cell))];
-  const cause = "the tail of the potential does not let the Jost function be continued that far";
-  return {
-    warnings: remote.length > 0 ? [{ code: "unsearched", message: `${describe(remote)}: ${cause}.` }] : [],
-    limit:
-      near.length > 0
-        ? `${describe(near)}. Lower max_width, or narrow the window and keep it clear of the thresholds.`
-        : undefined,
-  };
-}
+import { findPoles, unreachedReport } from "./search";
 
 /** The determinants of one Laguerre mesh, turned by -arg(E) / 2 if the potential has no jump. */
 function onSingleMesh({ window, router }: PoleSolver, mesh: LaguerreMesh) {
@@ -72,7 +45,7 @@ export const jostResonances: Solver<"resonances", JostOptions> = (problem, task,
     settings: { ...settings, max_width: maxWidth },
     quantities: poleQuantities(window, poles),
     warnings,
-    limit,
+    limit: limit ?? lostPole(window, poles),
     incomplete: limit !== undefined,
     figures: () => resonanceFigures(solver, poles),
   });

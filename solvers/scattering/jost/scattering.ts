@@ -49,8 +49,9 @@ export class Scan {
     const principal = amplitudes.map(({ T }) => argument(sMatrixEntry(T, wave.entrance, wave.entrance)) / 2);
     if (!this.branches) {
       const counted = amplitudes.flatMap(({ phase }) => phase ?? []);
-      const found = counted.length > 0 ? counted : followPhases(wave, energies, orderFor(1e-8, 0));
-      [this.branches, this.isOnBranch] = [found ?? principal, found !== undefined];
+      const found: (number | undefined)[] =
+        counted.length > 0 ? counted : followPhases(wave, energies, orderFor(1e-8, 0));
+      [this.branches, this.isOnBranch] = [found.map((phase, i) => phase ?? principal[i]), !found.includes(undefined)];
     }
     const { branches } = this;
     return { wave, amplitudes, phases: amplitudes.map(({ phase }, i) => phase ?? onBranch(principal[i], branches[i])) };
@@ -93,7 +94,7 @@ export const jostScattering: Solver<"scattering", JostOptions> = (problem, task,
   });
   const trialOf = (solved: Solved[], size: number, settings: Trial["settings"]): Trial => {
     const warnings = scans.flatMap(({ isOnBranch, wave }): Warning[] => {
-      const message = `The phase of l = ${wave.channels.l} could not be followed down from high energy. It is given modulo 180 degrees.`;
+      const message = `The phase of l = ${wave.channels.l} could not be followed down from high energy to every energy. There it is given modulo 180 degrees.`;
       return isOnBranch ? [] : [{ code: "phase-branch", message }];
     });
     const energy = { unit: problem.unit({ energy: 1 }), values: energies };

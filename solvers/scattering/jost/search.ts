@@ -8,11 +8,10 @@ import {
   zerosWithin,
 } from "../../numerics/argument-principle";
 import type { Rectangle } from "../../numerics/argument-principle";
-import { complex, plus, scaled } from "../../numerics/complex-number";
-import type { Context } from "../../result";
+import { complex, plus, scaled, type Complex } from "../../numerics/complex-number";
+import type { Context, Warning } from "../../result";
 import { FORGETTING } from "../channels/closed-end";
 import type { Router } from "../channels/route";
-import type { Sheet } from "../channels/sheet";
 import type { Pole, SearchWindow, Strip } from "../channels/window";
 import { jostDeterminant } from "./determinant";
 
@@ -30,12 +29,13 @@ const LONG_ROUTE = 400;
 const HOPELESS_ROUTE = 3e4;
 /** Pieces of one channel, about half a minute's work. */
 const MOST_WORK = 1e7;
+const PLANNING_WORK = 1e4;
 const ORDER = 9;
 
 class OutOfTime extends Error {}
 
 export function findPoles(window: SearchWindow, router: Router, context: Context, strips = window.strips()): Census {
-  const { channels, thresholds, reach } = window;
+  const { channels, reach } = window;
   const { inertia, count } = channels;
   const census: Census = { poles: [], unreached: [] };
   let work = 0;
@@ -44,38 +44,114 @@ export function findPoles(window: SearchWindow, router: Router, context: Context
     if ((work += pieces * count ** 2.5) > MOST_WORK) throw new OutOfTime();
   };
 
-  function cover(sheet: Sheet, box: Rectangle, smallest: number): void {
-    const size = diagonalOf(box);
-    const corners = cornersOf(box);
-    const onAxis = [box.left, box.right].map((re) => complex(re)).filter((point) => contains(box, point));
-    const energies = [
-      ...corners,
-      ...corners.map((corner, i) => scaled(plus(corner, corners[(i + 1) % 4]), 0.5)),
-      ...onAxis,
-    ];
-    const clearance = Math.min(...energies.map((energy) => window.clearance(energy)));
-    const isAtThreshold = thresholds.length > 0 && clearance < size / 4;
-    if (isAtThreshold && size < 1e-9 * reach + 1e-12 * Math.abs(box.left)) return;
+  /** Whether one route served the cell, and its zeros were all found. */
+  function search({ sheet, box }: Strip, longest: number): boolean {
+    if (work > MOST_WORK) return false;
     const mostLoss = sheet.isVirtual ? MOST_VIRTUAL_LOSS : MOST_LOSS;
-    const route =
-      work > MOST_WORK ? undefined : router.plan({ sheet, energies, inertia, action: FORGETTING, mostLoss });
-    if (route && route.cost < (isAtThreshold || size > smallest ? LONG_ROUTE : HOPELESS_ROUTE)) {
-      try {
-        const zeros = zerosWithin(jostDeterminant({ channels, route, sheet, order: ORDER, inertia, spend }), box);
-        return void census.poles.push(...zeros.map((energy) => ({ sheet, energy })));
-      } catch (error) {
-        if (!(error instanceof LostArgument || error instanceof OutOfTime)) throw error;
-      }
+    const energies = testEnergies(window, router, box);
+    const plan = (list: Complex[]) => router.plan({ sheet, energies: list, inertia, action: FORGETTING, mostLoss });
+    const route = plan(energies);
+    work += PLANNING_WORK;
+    if (!route || route.cost > HOPELESS_ROUTE) return false;
+    // No part of the cell can do with less than its slowest wave needs.
+    const slowest = energies.reduce((a, b) => (window.clearance(b) < window.clearance(a) ? b : a));
+    if (route.cost > longest && route.cost > 1.5 * (plan([slowest])?.cost ?? 0)) return false;
+    try {
+      const zeros = zerosWithin(jostDeterminant({ channels, route, sheet, order: ORDER, inertia, spend }), box);
+      census.poles.push(...zeros.map((energy) => ({ sheet, energy })));
+      return true;
+    } catch (error) {
+      if (error instanceof LostArgument || error instanceof OutOfTime) return false;
+      throw error;
     }
-    // Toward a threshold the cells shrink without limit; away from one, only so far.
-    const touches = onAxis.length > 0 && isAtThreshold && (!sheet.isVirtual || size > 1e-4 * reach);
-    if (work > MOST_WORK || (size < smallest && !touches)) return void census.unreached.push({ sheet, box });
-    const farthestFirst = halvesOf(box).sort((a, b) => window.clearance(centreOf(b)) - window.clearance(centreOf(a)));
-    for (const half of farthestFirst) cover(sheet, half, touches ? Math.min(smallest, size / 3) : smallest);
   }
 
-  for (const { sheet, box } of strips.toReversed()) cover(sheet, box, diagonalOf(box) / (sheet.isVirtual ? 4 : 12));
+  function cover({ sheet, box }: Strip, smallest: number): void {
+    const size = diagonalOf(box);
+    const touches = nearestThreshold(window, box) !== undefined;
+    if (touches && size < 1e-9 * reach + 1e-12 * Math.abs(box.left)) return;
+    if (search({ sheet, box }, touches || size > smallest ? LONG_ROUTE : HOPELESS_ROUTE)) return;
+    // Toward a threshold the cells shrink without limit; away from one, only so far.
+    if (work > MOST_WORK || (size < smallest && !touches)) return void census.unreached.push({ sheet, box });
+    const farthestFirst = halvesOf(box).sort((a, b) => window.clearance(centreOf(b)) - window.clearance(centreOf(a)));
+    for (const half of farthestFirst) cover({ sheet, box: half }, touches ? Math.min(smallest, size / 3) : smallest);
+  }
+
+  /** Below the continuum the waves grow on every path, so the search reaches only so far from the threshold. */
+  function shrink({ sheet, box }: Strip): void {
+    let radius = Math.max(window.onset - box.left, -box.bottom);
+    for (let cell = box; cell.left < cell.right && radius > 1e-6 * reach;) {
+      if (search({ sheet, box: cell }, 10 * LONG_ROUTE)) {
+        if (cell.left > box.left) census.unreached.push({ sheet, box: { ...box, right: cell.left } });
+        if (cell.bottom > box.bottom) census.unreached.push({ sheet, box: { ...cell, top: cell.bottom } });
+        return;
+      }
+      radius /= 3;
+      const [left, bottom] = [Math.max(box.left, window.onset - radius), Math.max(box.bottom, -radius)];
+      cell = { ...box, left, bottom, top: Math.min(box.top, 0.0731 * radius) };
+    }
+    census.unreached.push({ sheet, box });
+  }
+
+  for (const strip of strips.toReversed()) {
+    if (strip.sheet.isVirtual) shrink(strip);
+    else cover(strip, diagonalOf(strip.box) / 12);
+  }
   return census;
 }
 
-export const centreOf = ({ left, right, bottom, top }: Rectangle) => complex((left + right) / 2, (bottom + top) / 2);
+/** The point on the boundary of a cell that lies at a threshold, or nearly so. */
+function nearestThreshold(window: SearchWindow, box: Rectangle): Complex | undefined {
+  const isClose = (point: Complex) => contains(box, point) && window.clearance(point) < diagonalOf(box) / 4;
+  return [complex(box.left), complex(box.right)].find(isClose);
+}
+
+/** The energies of a cell that ask most of a route. */
+function testEnergies(window: SearchWindow, router: Router, box: Rectangle): Complex[] {
+  const corners = cornersOf(box);
+  const sides = corners.map((corner, i) => scaled(plus(corner, corners[(i + 1) % 4]), 0.5));
+  const onAxis = [complex(box.left), complex(box.right)].filter((point) => contains(box, point));
+  const approaches = onAxis.flatMap(({ re }) => {
+    const depths = router.hasLongTail ? [1, 2, 3, 4, 5, 6].map((j) => box.bottom / 25 ** j) : [];
+    return depths.filter((im) => -im > window.clearance(complex(re))).map((im) => complex(re, im));
+  });
+  return [...corners, ...sides, ...onAxis, ...approaches];
+}
+
+const centreOf = ({ left, right, bottom, top }: Rectangle) => complex((left + right) / 2, (bottom + top) / 2);
+
+/** A cell that is further below the axis than beside a threshold holds nothing that a cross-section would show. */
+export function unreachedReport(window: SearchWindow, unreached: Strip[]): { warnings: Warning[]; limit?: string } {
+  const { energyText } = window.channels;
+  const cells = unreached.filter(
+    ({ box }) => box.right > window.low && box.left < window.high && -2 * box.top < window.maxWidth,
+  );
+  const describe = (list: Strip[]) => {
+    const boxes = list.map(({ box }) => box);
+    const from = Math.max(window.low, Math.min(...boxes.map(({ left }) => left)));
+    const to = Math.min(window.high, Math.max(...boxes.map(({ right }) => right)));
+    const width = -2 * Math.max(...boxes.map(({ top }) => top));
+    const depth = width > 0 ? ` at widths above ${energyText(width)}` : "";
+    return `Poles could not be counted everywhere between ${energyText(from)} and ${energyText(to)}${depth}`;
+  };
+  const isRemote = ({ box }: Strip) => -centreOf(box).im > window.clearance(complex(centreOf(box).re));
+  const [virtual, above] = [
+    cells.filter(({ sheet }) => sheet.isVirtual),
+    cells.filter(({ sheet }) => !sheet.isVirtual),
+  ];
+  const radius = Math.min(...virtual.map(({ box }) => Math.max(window.onset - box.right, -box.top)));
+  const extent =
+    radius > 1e-9 * window.reach ? `were sought only within ${energyText(radius)} of the threshold` : "were not sought";
+  const [remote, near] = [above.filter(isRemote), above.filter((cell) => !isRemote(cell))];
+  const cause = "the tail of the potential does not let the Jost function be continued further";
+  return {
+    warnings: [
+      ...(remote.length > 0 ? [describe(remote)] : []),
+      ...(virtual.length > 0 ? [`Virtual states ${extent}`] : []),
+    ].map((what) => ({ code: "unsearched", message: `${what}: ${cause}.` })),
+    limit:
+      near.length > 0
+        ? `${describe(near)}. Lower max_width, or narrow the window and keep it clear of the thresholds.`
+        : undefined,
+  };
+}

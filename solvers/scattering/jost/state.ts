@@ -83,7 +83,7 @@ export function stateAlong(ends: Frame[], steps: readonly Step[], waves: Waves, 
   const joint = Math.min(count, 1 + ranking.indexOf(ranking.reduce((a, b) => Math.min(a, b))));
   const fromRight = nullVector(mismatch(joint), rank);
   const { piece } = steps[Math.max(0, joint - 1)];
-  const k = Math.max(piece.track.waveNumber(piece, waves), 1 / (piece.to - piece.from));
+  const k = Math.max(piece.track.waveNumber(piece, waves), 1 / piece.track.lengthAt(piece));
   const fromLeft = coefficientsOf(left.frames[joint], product(matrixOf(right.frames[count - joint]), fromRight), k);
 
   const edges: ComplexMatrix[] = [];
