@@ -29,7 +29,7 @@ export const waveSuffix = (problem: Problem, l: number): string => (hasSeveralPa
 export function scatteringQuantities(problem: Problem, angles?: number[]): QuantityDescriptor[] {
   const n = channelCount(problem);
   const suffixes = partialWavesOf(problem).map((l) => waveSuffix(problem, l));
-  const perWave = (name: string) => [...new Set([name, ...suffixes.map((suffix) => name + suffix)])];
+  const perWave = (name: string) => suffixes.map((suffix) => name + suffix);
   const hasLosses = n > 1 || isComplex(problem);
   const channels = [...Array(n > 1 ? n : 0).keys()];
   const pairs = channels.flatMap((from) => channels.map((to) => [from, to]));
@@ -41,12 +41,15 @@ export function scatteringQuantities(problem: Problem, angles?: number[]): Quant
       .map((pair) => `cross_section_${pair.join("_")}`),
     ...(angles ? ["differential"] : []),
   ];
+  // These list the waves one after another. They are longer than the rest, so they come last.
+  const stacked = [{ name: "phase", unit: DEGREE }, ...(hasLosses ? [{ name: "inelasticity", unit: PURE }] : [])];
   const entries = pairs.filter(([from, to]) => from <= to).map((pair) => `s_${pair.join("_")}`);
   return [
     ...perWave("phase").map((name) => ({ name, unit: DEGREE })),
     ...(hasLosses ? perWave("inelasticity") : []).map((name) => ({ name, unit: PURE })),
     ...areas.map((name) => ({ name, unit: problem.unit({ length: 2 }) })),
     ...suffixes.flatMap((suffix) => entries.map((name) => ({ name: name + suffix, unit: PURE }))),
+    ...(hasSeveralPartialWaves(problem) ? stacked : []),
   ];
 }
 

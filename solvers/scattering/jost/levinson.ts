@@ -54,6 +54,19 @@ function highEnergy(wave: PartialWave, least: number): number {
   return energy;
 }
 
+function isCoupled({ channels, entrance, tail }: PartialWave): boolean {
+  const { probes, samples, count: n, inertia } = channels;
+  return (
+    n === 1 ||
+    probes.some((_, i) => {
+      const matrix = matrixAt(samples, n, i);
+      const row = tail.withoutLimit(matrix).subarray(2 * n * entrance, 2 * n * (entrance + 1));
+      const rounding = 8 * Number.EPSILON * inertia * normOf(matrix, n);
+      return row.some((value, at) => at >> 1 !== entrance && Math.abs(value) > rounding);
+    })
+  );
+}
+
 function phaseAlone(wave: PartialWave, energy: number, order: number): number {
   const { problem, l, potential } = wave.channels;
   const vector = wave.tail.tail.basis[wave.entrance];
@@ -78,12 +91,17 @@ function follow(wave: PartialWave, energies: readonly number[], order: number): 
   };
   const S = (energy: number) => sMatrixEntry(at(energy).T, entrance, entrance);
   const logS = (energy: number) => complex(Math.log(magnitude(S(energy))), argument(S(energy)));
-  // A resonance too narrow to resolve still has its pole below the axis, and its zero above.
+  // A resonance too narrow to resolve still has its pole below the axis, and its zero above. A bound state of
+  // an uncoupled channel is no resonance at all.
   const leap = (sign: number) => (principal: number) =>
     sign * principal < -Math.PI / 2 ? principal + sign * 2 * Math.PI : principal;
   const budget = 3000 + 4 * energies.length;
   const incoming = new ArgumentFollower(({ re }) => at(re).logJost, budget, leap(1));
-  const outgoing = new ArgumentFollower(({ re }) => plus(at(re).logJost, logS(re)), budget, leap(-1));
+  const outgoing = new ArgumentFollower(
+    ({ re }) => plus(at(re).logJost, logS(re)),
+    budget,
+    leap(isCoupled(wave) ? -1 : 1),
+  );
 
   const gap = (channels.inertia * channels.coulomb ** 2) / (2 * LEAP_AT) ** 2;
   const leapt = thresholds.filter((threshold) => channels.coulomb > 0 && threshold > thresholds[entrance]);

@@ -169,7 +169,7 @@ export class PartialWave {
     const { solution = sides, logDeterminant } = solveLinear(jost, sides);
     const isOpen = (c: number) => outside[c].F !== ZERO;
     const T = complexMatrix(n, n, (c, d) => (isOpen(c) && isOpen(d) ? entry(solution, c, d) : complex(0)));
-    let rounding = 0;
+    let rounding = solution === sides ? Infinity : 0;
     for (let at = 0; at < n * n; at++) {
       const [c, s] = [Math.floor(at / n), at % n];
       if (isOpen(c)) rounding += (1 + frame.noise[s]) * magnitude(entry(solution, c, n + s)) ** 2;
@@ -177,7 +177,7 @@ export class PartialWave {
     const gauge = outside.reduce((sum, each) => sum + each.gauge, frame.logScale);
     return {
       T,
-      error: error + 2 * Number.EPSILON * (rounding + largestMagnitude(T.data)),
+      error: error + 2 * Number.EPSILON * (rounding + (this.channels.l + 1) * largestMagnitude(T.data)),
       logJost: plus(logDeterminant, complex(gauge)),
       phase: countsNodes ? levinsonPhase(frame.re[0], entry(jost, 0, 0), outside[0], nodes) : undefined,
     };
