@@ -56,27 +56,28 @@ function highEnergy(wave: PartialWave, least: number): number {
 
 function isCoupled({ channels, entrance, tail }: PartialWave): boolean {
   const { probes, samples, count: n, inertia } = channels;
-  return (
-    n === 1 ||
-    probes.some((_, i) => {
-      const matrix = matrixAt(samples, n, i);
-      const row = tail.withoutLimit(matrix).subarray(2 * n * entrance, 2 * n * (entrance + 1));
-      const rounding = 8 * Number.EPSILON * inertia * normOf(matrix, n);
-      return row.some((value, at) => at >> 1 !== entrance && Math.abs(value) > rounding);
-    })
-  );
+  return probes.some((_, i) => {
+    const matrix = matrixAt(samples, n, i);
+    const row = tail.withoutLimit(matrix).subarray(2 * n * entrance, 2 * n * (entrance + 1));
+    const rounding = 8 * Number.EPSILON * inertia * normOf(matrix, n);
+    return row.some((value, at) => at >> 1 !== entrance && Math.abs(value) > rounding);
+  });
 }
 
-function phaseAlone(wave: PartialWave, energy: number, order: number): number {
+/** The entrance channel without the others, and unless `absorbs` without its imaginary part. */
+function alone(wave: PartialWave, highest: number, tolerance: number, absorbs: boolean): PartialWave {
   const { problem, l, potential } = wave.channels;
   const vector = wave.tail.tail.basis[wave.entrance];
   const zero = potential[0][0].re.constant(0);
-  const re = potential
-    .flatMap((row, c) => row.map((each, d) => ({ formula: each.re, share: vector[c] * vector[d] })))
-    .reduce((sum, { formula, share }) => (share === 0 ? sum : sum.plus(formula.times(share))), zero);
-  const alone = new PartialWave(surveyChannels(problem, l, [[{ re, im: zero }]]), energy, 1e-3);
-  return alone.solve(alone.setUp(energy), order).phase ?? 0;
+  const projected = (part: "re" | "im") =>
+    potential
+      .flatMap((row, c) => row.map((each, d) => ({ formula: each[part], share: vector[c] * vector[d] })))
+      .reduce((sum, { formula, share }) => (share === 0 ? sum : sum.plus(formula.times(share))), zero);
+  const own = { re: projected("re"), im: absorbs ? projected("im") : zero };
+  return new PartialWave(surveyChannels(problem, l, [[own]]), highest, tolerance);
 }
+
+const countedPhase = (wave: PartialWave, energy: number, order: number) => wave.solve(wave.setUp(energy), order).phase;
 
 function follow(wave: PartialWave, energies: readonly number[], order: number): Map<number, number> {
   const { entrance, thresholds, channels } = wave;
@@ -91,23 +92,20 @@ function follow(wave: PartialWave, energies: readonly number[], order: number): 
   };
   const S = (energy: number) => sMatrixEntry(at(energy).T, entrance, entrance);
   const logS = (energy: number) => complex(Math.log(magnitude(S(energy))), argument(S(energy)));
-  // A resonance too narrow to resolve still has its pole below the axis, and its zero above. A bound state of
-  // an uncoupled channel is no resonance at all.
+  // A resonance too narrow to resolve still has its pole below the axis, and its zero above.
   const leap = (sign: number) => (principal: number) =>
     sign * principal < -Math.PI / 2 ? principal + sign * 2 * Math.PI : principal;
   const budget = 3000 + 4 * energies.length;
   const incoming = new ArgumentFollower(({ re }) => at(re).logJost, budget, leap(1));
-  const outgoing = new ArgumentFollower(
-    ({ re }) => plus(at(re).logJost, logS(re)),
-    budget,
-    leap(isCoupled(wave) ? -1 : 1),
-  );
+  const outgoing = new ArgumentFollower(({ re }) => plus(at(re).logJost, logS(re)), budget, leap(-1));
 
   const gap = (channels.inertia * channels.coulomb ** 2) / (2 * LEAP_AT) ** 2;
   const leapt = thresholds.filter((threshold) => channels.coulomb > 0 && threshold > thresholds[entrance]);
   const lowest = descending[descending.length - 1];
   const marks = leapt.flatMap((threshold) => [threshold + gap, threshold - gap]).filter((mark) => mark > lowest);
-  const phases = new Map([[top, onBranch(logS(top).im / 2, phaseAlone(wave, top, order))]]);
+  const phases = new Map([
+    [top, onBranch(logS(top).im / 2, countedPhase(alone(wave, top, 1e-3, false), top, order) ?? 0)],
+  ]);
   let from = top;
   for (const to of [...descending, ...marks].sort((a, b) => b - a)) {
     if (to >= from) continue;
@@ -125,6 +123,18 @@ function follow(wave: PartialWave, energies: readonly number[], order: number): 
  * charge puts a whole Rydberg series of resonances on the way.
  */
 export function followPhases(wave: PartialWave, energies: readonly number[], order: number): (number | undefined)[] {
+  // The bound states of a channel that is not coupled would pass for resonances without a width.
+  if (wave.channels.count > 1 && !isCoupled(wave)) {
+    const own = alone(
+      wave,
+      energies.reduce((a, b) => Math.max(a, b)),
+      wave.tolerance,
+      true,
+    );
+    return own.channels.isReal
+      ? energies.map((energy) => countedPhase(own, energy, order))
+      : followPhases(own, energies, order);
+  }
   const lowest = wave.channels.coulomb < 0 ? Math.max(...wave.thresholds) : -Infinity;
   const reachable = energies.filter((energy) => energy > lowest);
   try {

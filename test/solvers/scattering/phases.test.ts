@@ -93,7 +93,8 @@ describe("Levinson's theorem", () => {
 
   test.each([
     ["one channel", (V) => V],
-    ["a closed channel beside it", (V) => `[[${V}, 0], [0, 25]]`],
+    ["an uncoupled channel", (V) => `[[${V}, 0], [0, 25]]`],
+    ["a weakly coupled one", (V) => `[[${V}, 1e-4 * exp(-r^2)], [1e-4 * exp(-r^2), 25]]`],
   ])("a resonance far too narrow to resolve adds 180 degrees, with %s", async (_name, matrix) => {
     const at = async (energy) =>
       (await solved(radial(0, matrix("if r > 1 and r < 7 then 20 else 0"), `energies = [${energy}]`, "mass = 1")))
