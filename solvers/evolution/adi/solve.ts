@@ -1,0 +1,132 @@
+/**
+ * `adi`. A solution by splitting gives the box, a first spacing and the errors. Open options are halved round by round and extrapolated, since
+ * the errors of the scheme run in known powers of the spacing and the step.
+ */
+import type { AdiOptions } from "../../catalog/methods/evolution";
+import { isDriven } from "../../catalog/traits";
+import { sizeOf } from "../../levels/grid/survey/surface";
+import { checkedAgainst, refine } from "../../numerics/refine";
+import type { Problem, TaskOf } from "../../problem";
+import { worstError, type Context, type Round, type Solution } from "../../result";
+import { Convergence, type Run } from "../converge";
+import { evolution, follow, type Job } from "../evolution";
+import { FRAMES } from "../figures/film";
+import { describeGrid, Grid, gridMemory } from "../grid/grid";
+import { requireMemory } from "../../numerics/memory";
+import { modelOf } from "../model";
+import { isSettled, pinnedPlan, startOf } from "../options";
+import { gridSettings, isArtificial, Mesher, type Plan } from "../plan";
+import { panelsOf, segmentsOf, type Segment } from "../schedule";
+import { splitting } from "../splitting/method";
+import { load } from "../start/start";
+import { differenceMesh, type Cells } from "./differences";
+import { Adi } from "./stepper";
+
+/** Points times steps, in the largest run of a refinement: about 20 s. */
+const MOST_WORK = 3e8;
+/** The first step, times the highest kinetic energy of the splitting's grid. */
+const FIRST_STEP = 4;
+/** The first grid's spacing over that of the splitting's, and the share by which its box grows in each round. */
+const [FIRST_SPACING, WIDENING] = [1.2, 0.04];
+
+function runOn(job: Job, options: AdiOptions, cells: Cells[], segments: Segment[]): Run {
+  const { model, task, start } = job;
+  const { correction = "midpoint" } = options;
+  const shape = cells.map(({ count }) => Math.floor(count));
+  requireMemory(gridMemory(shape, 1, 8), describeGrid(shape));
+  const meshes = cells.map((each, axis) => differenceMesh(model.axes[axis], each, model.masses[axis]));
+  const grid = new Grid({ meshes, names: model.names, channels: 1, fields: 0, threads: 1 });
+  load(start, grid);
+  const launch = {
+    propagator: new Adi(model, grid, meshes, correction),
+    remainder: model.potential,
+    settings: { correction, ...gridSettings(model, meshes) },
+    roundings: 8,
+  };
+  return follow(job, launch, { segments, interval: task.times[task.times.length - 1] / FRAMES[meshes.length] });
+}
+
+/** A finer run's values, less the part of their error that has fallen by 2^power since a coarser one. */
+function extrapolated(fine: Run, coarse: Run, power: number): Run {
+  const entries = Object.entries(fine.quantities).map(([name, quantity]) => {
+    const before = coarse.quantities[name].values;
+    return [
+      name,
+      { ...quantity, values: quantity.values.map((value, i) => value + (value - before[i]) / (2 ** power - 1)) },
+    ];
+  });
+  return { ...fine, quantities: Object.fromEntries(entries) };
+}
+
+function cellsFor({ model }: Job, plan: Plan, points: number[] | undefined, round: number): Cells[] {
+  return plan.map((span, index) => {
+    const axis = model.axes[index];
+    if (points) return { ...span, count: points[index] + (axis.kind === "polar" && span.from === 0 ? 0.5 : 1) };
+    const count = Math.ceil((span.to - span.from) / (FIRST_SPACING * span.spacing));
+    const spacing = (span.to - span.from) / count;
+    // Whole cells, so that the spacing still halves exactly.
+    const [below, above] = [span.from - axis.from, axis.to - span.to].map((room, side) =>
+      isArtificial(axis, span, side) ? Math.min(round * Math.ceil(WIDENING * count), Math.ceil(room / spacing) - 1) : 0,
+    );
+    return {
+      from: span.from - below * spacing,
+      to: span.to + above * spacing,
+      count: (count + below + above) * 2 ** round,
+    };
+  });
+}
+
+export function evolveByAdi(
+  problem: Problem,
+  task: TaskOf<"evolution"> & { options: AdiOptions },
+  context: Context,
+): Solution {
+  const { options, tolerance, times } = task;
+  const { step, points, correction = "midpoint" } = options;
+  const model = modelOf(problem, task.initial);
+  const job = { model, task, context, start: startOf(model, task, context) };
+  const mesher = new Mesher(
+    model,
+    task.observables.map(({ position }) => position),
+  );
+  const scout = evolution({ ...job, context: { ...context, wantsFigures: false } }, splitting(mesher));
+  const check =
+    isSettled(model, options, context) && step
+      ? undefined
+      : new Convergence(scout, tolerance / 4, context).solve(job.start.plan);
+  const plan = points ? pinnedPlan(model, points, check?.plan) : (check?.plan ?? job.start.plan);
+  const end = times[times.length - 1];
+  const firstStep = Math.min(end / 8, FIRST_STEP / Math.max(...mesher.kineticLimits(plan)));
+  const base = step ? segmentsOf(times, step) : segmentsOf(times, firstStep, panelsOf(model, plan, end));
+  const isSymmetric = step !== undefined || correction === "midpoint" || !isDriven(problem);
+  const powers = isSymmetric ? [2, 4, 6] : correction === "derivative" ? [2, 3, 4] : [1, 2, 3];
+  let table: Run[] = [];
+  /** The most extrapolated values of a round, unless it is too large. */
+  const trial = (round: number) => {
+    const cells = cellsFor(job, plan, points, round);
+    const segments = base.map((segment) => ({ ...segment, steps: segment.steps * (step ? 1 : 2 ** round) }));
+    const work = sizeOf(cells.map(({ count }) => count)) * segments.reduce((sum, { steps }) => sum + steps, 1);
+    if (round > 0 && work > MOST_WORK) return undefined;
+    const row = [runOn(job, options, cells, segments)];
+    table.slice(0, powers.length).forEach((coarse, k) => row.push(extrapolated(row[k], coarse, powers[k])));
+    table = row;
+    const best = row[row.length - 1];
+    return { ...best, settings: { ...best.settings, extrapolations: row.length - 1 } };
+  };
+  if (!check || step || points) {
+    const pinned = step && points ? (trial(0) as Run) : refine({ tolerance, context, trial, minRounds: 3 });
+    return check && context.estimate ? checkedAgainst({ ...pinned, limit: undefined }, check.run) : pinned;
+  }
+  const rounds: Round[] = [];
+  let solution: Solution = check.run;
+  for (let run; (rounds.at(-1)?.excess ?? Infinity) > 1 && (run = trial(rounds.length));) {
+    solution = checkedAgainst(run, check.run);
+    rounds.push({ size: run.size, excess: worstError(solution.quantities, tolerance).excess });
+  }
+  const isUnsure = worstError(check.run.quantities, tolerance).excess > 1;
+  return {
+    ...solution,
+    rounds,
+    limit: isUnsure ? check.run.limit : "adi is only of second order. Try a looser tolerance, or splitting.",
+  };
+}

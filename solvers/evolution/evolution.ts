@@ -1,0 +1,161 @@
+/** `solve evolution`: one run of a method through the times asked for, watched, measured and filmed. */
+import { largestMagnitude } from "../numerics/arrays";
+import { inUnit, PURE, type TaskOf } from "../problem";
+import { SolveError, type Context, type Quantity } from "../result";
+import { negligibleAt, type Experiment, type Guard, type Run, type Stepping } from "./converge";
+import { Film, FRAMES } from "./figures/film";
+import { seriesPlots } from "./figures/series";
+import { Meter, type Reading } from "./meter";
+import type { Launch, Method } from "./method";
+import type { Model } from "./model";
+import type { Plan } from "./plan";
+import { panelsOf, segmentsOf, type Segment } from "./schedule";
+import { narrowFeatures } from "./start/narrow-features";
+import type { Start } from "./start/start";
+import { STRIP, Watch } from "./watch";
+
+/** The most steps between two looks at the state, and the most nanoseconds between two reports of progress. */
+const [STEPS_PER_LOOK, LONGEST_SILENCE] = [16, 2e8];
+/** In steps of the grid: what a look and a measurement cost. Empirical. */
+const MEASURING = 1;
+
+export interface Course {
+  segments: Segment[];
+  /** The longest time for which the state may go unseen. */
+  interval: number;
+  guard?: Guard;
+}
+
+export interface Job {
+  model: Model;
+  task: TaskOf<"evolution">;
+  start: Start;
+  context: Context;
+}
+
+/** Collects the readings, with the errors that no refinement reveals. */
+class Log {
+  readonly quantities: Record<string, Quantity> = Object.create(null);
+  private readonly largest = new Map<string, number>();
+
+  constructor(private readonly job: Job) {}
+
+  /** `relative` is the rounding of the state, and `leak` the probability that the box has failed to hold. */
+  add(time: number, readings: [string, Reading][], relative: number, leak: number): void {
+    const { model, task, start } = this.job;
+    const { unit } = model.problem;
+    (this.quantities.time ??= { unit: unit({ time: 1 }), values: [] }).values.push(time);
+    for (const [name, { value, size }] of readings) {
+      const own = task.observables.find((each) => each.name === name)?.unit;
+      const quantity = (this.quantities[name] ??= {
+        unit: own ?? (name === "energy" ? unit({ energy: 1 }) : PURE),
+        values: [],
+        errors: [],
+      });
+      const largest = Math.max(size, this.largest.get(name) ?? 0);
+      this.largest.set(name, largest);
+      quantity.values.push(value);
+      quantity.errors?.push(
+        (relative + 2 * start.error) * Math.sqrt(size * largest) + 10 * leak * largest + relative ** 2,
+      );
+    }
+  }
+}
+
+/** Takes the steps of a course, and reports at its times. */
+export function follow(job: Job, { propagator, remainder, settings, roundings }: Launch, course: Course): Run {
+  const { model, task, context } = job;
+  const { grid } = propagator;
+  const end = task.times[task.times.length - 1];
+  const total = course.segments.reduce((sum, { steps }) => sum + steps, 0);
+  const [meter, log] = [new Meter(model, grid, remainder, task.observables), new Log(job)];
+  const watch = course.guard && new Watch(model, grid);
+  const first = meter.read(0);
+  const energy = new Map(first).get("energy") as Reading;
+  const film = context.wantsFigures ? new Film(model, grid, task.times, energy.value) : undefined;
+  const message = `${total} steps on ${grid.shape.join(" x ")} points`;
+  const timeUnit = model.problem.unit({ time: 1 });
+  let [taken, longest] = [0, 0];
+  const look = (time: number) => {
+    if (!(grid.engine.overlap(grid.psi, grid.psi).re < 1e200)) {
+      const advice = "Use a shorter step, or check the sign of the imaginary potential: an absorber is negative.";
+      throw new SolveError("diverged", `The state has grown without bound by t = ${inUnit(time, timeUnit)}. ${advice}`);
+    }
+    if (watch) course.guard?.(watch.read(), total && taken / total);
+    film?.shoot(time);
+    context.progress(message, total && taken / total);
+    if (film) context.preview(() => [film.animation(true), ...seriesPlots(log.quantities)]);
+  };
+  grid.engine.withThreads(() => {
+    look(0);
+    for (const { from, to, steps, reports } of course.segments) {
+      const dt = (to - from) / steps;
+      const stride = Math.max(1, Math.floor(course.interval / dt + 1e-6));
+      for (let done = 0; done < steps;) {
+        const count = Math.min(stride, steps - done);
+        propagator.advance(from + done * dt, dt, count);
+        [done, taken, longest] = [done + count, taken + count, Math.max(longest, dt)];
+        look(from + done * dt);
+      }
+      for (let report = 0; report < reports; report++) {
+        const time = task.times[log.quantities.time?.values.length ?? 0];
+        const relative = Number.EPSILON * (40 + (taken * roundings) / 2 + Math.min(energy.size * time, 1e3 * taken));
+        const leak = largestMagnitude(watch?.peak.edges.flat() ?? []);
+        const isLeaking = leak > 2 * negligibleAt(task.tolerance);
+        log.add(time, taken === 0 && time === 0 ? first : meter.read(time), relative, isLeaking ? leak : 0);
+        film?.keep(time === end);
+      }
+    }
+  });
+  return {
+    size: total,
+    settings: { ...settings, step: longest / timeUnit.size, steps: total },
+    quantities: { ...log.quantities },
+    warnings: job.start.warnings,
+    leaks: watch?.peak,
+    figures: film && (() => ({ plots: [film.animation(), ...seriesPlots(log.quantities)], arrays: film.arrays() })),
+  };
+}
+
+export function evolution(job: Job, method: Method): Experiment {
+  const { model, task, start, context } = job;
+  const { mesher } = method;
+  const end = task.times[task.times.length - 1];
+  const frame = end / FRAMES[model.axes.length];
+  let panels: Float64Array | undefined;
+  const segmentsFor = ({ step, parts, isPinned }: Stepping) =>
+    segmentsOf(task.times, step, isPinned ? undefined : (panels ??= panelsOf(model, start.plan, end))).map(
+      (segment) => ({
+        ...segment,
+        steps: parts * segment.steps,
+      }),
+    );
+  /** The time in which the fastest wave that the grid holds crosses both strips of a box. */
+  const crossing = (plan: Plan) =>
+    Math.min(
+      ...mesher.spacings(plan).map((spacing, index) => {
+        const [{ from, to }, axis] = [plan[index], model.axes[index]];
+        return from === axis.from && to === axis.to
+          ? Infinity
+          : (2 * STRIP * (to - from) * model.masses[index] * spacing) / Math.PI;
+      }),
+    );
+  const stepsOf = (stepping: Stepping) => segmentsFor(stepping).reduce((sum, { steps }) => sum + steps, 0);
+  const cost = (plan: Plan, stepping: Stepping) => method.cost(plan, stepsOf(stepping) + MEASURING * task.times.length);
+  let features: Experiment["features"] | undefined;
+  return {
+    method,
+    isSeries: true,
+    get features() {
+      return (features ??= narrowFeatures(model, start.plan, [0, 0.23 * end, 0.5 * end, 0.77 * end, end]));
+    },
+    baseStep: (plan) => Math.min(method.order(plan) < Infinity ? method.baseStep(plan) : crossing(plan), frame),
+    cost,
+    run(plan, stepping, guard) {
+      const silence = (end * LONGEST_SILENCE) / cost(plan, stepping);
+      const unseen = guard ? Math.min(crossing(plan), STEPS_PER_LOOK * stepping.step) : Infinity;
+      const course = { segments: segmentsFor(stepping), interval: Math.min(frame, silence, unseen), guard };
+      return follow(job, method.launch(plan, start, context.threads), course);
+    },
+  };
+}

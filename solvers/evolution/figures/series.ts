@@ -1,0 +1,31 @@
+import type { CurvesPlot, Quantity } from "../../result";
+
+/** More points than this in a curve are thinned. */
+const MOST_POINTS = 4000;
+
+/** The quantities against time: the observables each on their own, then the probabilities together, then the energy. */
+export function seriesPlots(quantities: Record<string, Quantity>): CurvesPlot[] {
+  const { time, ...rest } = quantities;
+  if (!time || time.values.length < 2) return [];
+  const stride = Math.ceil(time.values.length / MOST_POINTS);
+  const thinned = (values: number[]) => Float64Array.from(values.filter((_, index) => index % stride === 0));
+  const plot = (title: string, label: string, names: string[]): CurvesPlot => ({
+    kind: "curves",
+    title,
+    x: { label: "time", unit: time.unit },
+    y: { label, unit: rest[names[0]].unit },
+    series: names.map((name) => ({
+      name,
+      x: thinned(time.values),
+      y: thinned(rest[name].values),
+      style: time.values.length < 8 ? "markers" : "line",
+    })),
+  });
+  const names = Object.keys(rest);
+  const isProbability = (name: string) => /^(norm|survival|population_\d+)$/.test(name);
+  return [
+    ...names.filter((name) => name !== "energy" && !isProbability(name)).map((name) => plot(name, name, [name])),
+    plot("Probabilities", "probability", names.filter(isProbability)),
+    plot("Energy", "energy", ["energy"]),
+  ];
+}

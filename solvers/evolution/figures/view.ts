@@ -1,0 +1,164 @@
+/** From the amplitudes on a grid to pictures and exported arrays. */
+import { TIME } from "../../formula";
+import { centrifugal, sizeOf } from "../../levels/grid/survey/surface";
+import { linspace, stacked } from "../../numerics/arrays";
+import { alongAxes, dense, type Dense } from "../../numerics/dense";
+import { axisUnit, type Unit } from "../../problem";
+import type { MapPlot, SampledArray } from "../../result";
+import type { Grid } from "../grid/grid";
+import type { Mesh } from "../grid/mesh";
+import type { Model } from "../model";
+
+/** Points along an axis, by dimension: the most that a snapshot keeps, and those that a picture shows. */
+const KEPT = [0, 1200, 160, 48];
+const SHOWN = [0, 500, 100, 32];
+/** A picture spans the region where some snapshot exceeds this share of its own peak. */
+const VISIBLE = 1e-4;
+
+/** The real and imaginary amplitudes of each channel in turn, on the points that a view keeps. */
+export type Snapshot = Float32Array;
+
+/** The unit of psi to a power. */
+export function amplitudeUnit({ axes, problem }: Model, power: number): Unit {
+  const dimensions = axes.reduce((sum, { kind }) => sum + (kind === "polar" ? 2 : kind === "angle" ? 0 : 1), 0);
+  return problem.unit({ length: (-power * dimensions) / 2 });
+}
+
+/** It holds on to no grid, whose memory may be large. */
+export class View {
+  private readonly meshes: Mesh[];
+  private readonly kept: number[][];
+  private readonly cells: Int32Array;
+
+  constructor(
+    private readonly model: Model,
+    { meshes, shape, strides }: Grid,
+  ) {
+    this.meshes = meshes;
+    this.kept = shape.map((n) => [...Array(n).keys()].filter((i) => i % Math.ceil(n / KEPT[shape.length]) === 0));
+    const cells = this.kept.reduce(
+      (outer, list, axis) => outer.flatMap((cell) => list.map((i) => cell + i * strides[axis])),
+      [0],
+    );
+    this.cells = Int32Array.from(cells);
+  }
+
+  snapshot(state: Float64Array): Snapshot {
+    const [{ cells }, parts] = [this, 2 * this.model.channels];
+    const snapshot = new Float32Array(parts * cells.length);
+    for (let part = 0; part < parts; part++) {
+      const first = ((part >> 1) * state.length) / this.model.channels + (part & 1);
+      for (let i = 0; i < cells.length; i++) snapshot[part * cells.length + i] = state[first + 2 * cells[i]];
+    }
+    return snapshot;
+  }
+
+  /** For each axis, the first and last of the kept points at which anything is to be seen. */
+  private occupied(snapshots: Snapshot[]): number[][] {
+    const shape = this.kept.map(({ length }) => length);
+    const seen = new Uint8Array(this.cells.length);
+    for (const snapshot of snapshots) {
+      const least = Math.sqrt(VISIBLE) * snapshot.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+      for (let i = 0; i < snapshot.length; i++) if (Math.abs(snapshot[i]) >= least) seen[i % seen.length] = 1;
+    }
+    return shape.map((n, axis) => {
+      const stride = sizeOf(shape.slice(axis + 1));
+      let [first, last] = [n, 0];
+      for (let i = 0; i < seen.length; i++) {
+        const index = Math.floor(i / stride) % n;
+        if (seen[i]) [first, last] = [Math.min(first, index), Math.max(last, index)];
+      }
+      const margin = Math.ceil(0.05 * (last - first));
+      return [first - margin, last + margin];
+    });
+  }
+
+  /** Points that frame the snapshots, and a function that gives the parts of psi on them. */
+  framing(snapshots: Snapshot[]) {
+    const axes = this.occupied(snapshots).map(([first, last], axis): { points: Float64Array; matrix: Dense } => {
+      const [mesh, kept] = [this.meshes[axis], this.kept[axis]];
+      if (kept.length === mesh.points.length) {
+        const count = Math.max(SHOWN[this.meshes.length], this.meshes.length === 1 ? last - first : 0);
+        const points = linspace(mesh.points[first] ?? mesh.from, mesh.points[last] ?? mesh.to, count);
+        return { points, matrix: mesh.interpolation(points) };
+      }
+      const shown = [...kept.keys()].filter((k) => k >= first && k <= last);
+      const matrix = new Float64Array(shown.length * kept.length);
+      shown.forEach((k, row) => (matrix[row * kept.length + k] = 1 / Math.sqrt(mesh.weights[kept[k]])));
+      return { points: Float64Array.from(shown, (k) => mesh.points[kept[k]]), matrix: dense(matrix, shown.length) };
+    });
+    const shape = [2 * this.model.channels, ...this.kept.map(({ length }) => length)];
+    const points = axes.map((axis) => axis.points);
+    const size = sizeOf(points.map(({ length }) => length));
+    const parts = (snapshot: Snapshot) => {
+      const all = alongAxes(
+        axes.map(({ matrix }) => matrix),
+        Float64Array.from(snapshot),
+        shape,
+      );
+      return Array.from({ length: shape[0] }, (_, part) => all.subarray(part * size, (part + 1) * size));
+    };
+    return { points, parts };
+  }
+
+  /** The real potential of a channel, with the centrifugal term if there is one coordinate. */
+  potential(points: Float64Array[], channel: number, time: number): Float64Array {
+    const { potential, channels, names, axes, masses } = this.model;
+    const values = potential[channel * (channels + 1)].re.compile([...names, TIME]).grid([...points, time]);
+    return axes.length > 1
+      ? values
+      : values.map((value, i) => value + centrifugal(axes[0], points[0][i]) / (2 * masses[0]));
+  }
+
+  mapAxes(points: Float64Array[]): MapPlot["axes"] {
+    const { axes, problem } = this.model;
+    return axes.map((axis, index) => ({ label: axis.name, unit: axisUnit(problem, axis), points: points[index] }));
+  }
+
+  /** The points of each axis and their quadrature weights. */
+  gridArrays(): Record<string, SampledArray> {
+    const { axes, problem } = this.model;
+    const entries = axes.flatMap((axis, index) => {
+      const [{ points, weights }, unit] = [this.meshes[index], axisUnit(problem, axis)];
+      const measure = axis.kind === "polar" ? problem.unit({ length: 2 }) : unit;
+      return [
+        [axis.name, { unit, shape: [points.length], values: points }],
+        [`${axis.name}_weights`, { unit: measure, shape: [points.length], values: weights }],
+      ];
+    });
+    return Object.fromEntries(entries);
+  }
+
+  /** States from `unpacked`, along a first axis. Channels are the second, if there are several. */
+  statesArray(states: Float64Array[][]): SampledArray {
+    const { channels } = this.model;
+    const [values, imag] = [0, 1].map((part) => stacked(states.map((state) => state[part])));
+    const shape = [
+      states.length,
+      ...(channels > 1 ? [channels] : []),
+      ...this.meshes.map(({ points }) => points.length),
+    ];
+    return { unit: amplitudeUnit(this.model, 1), shape, values, imag };
+  }
+}
+
+/** The real and imaginary parts of psi itself, as plain row-major arrays. */
+export function unpacked(grid: Grid, state: Float64Array): Float64Array[] {
+  return [0, 1].map((part) => {
+    const channels = Array.from({ length: grid.channels }, (_, index) =>
+      grid.gather(grid.channel(state, index).subarray(part), 2),
+    );
+    return grid.meshes.reduce(
+      (values, { weights }, axis) =>
+        grid.scaled(
+          values,
+          axis,
+          weights.map((weight) => 1 / Math.sqrt(weight)),
+        ),
+      stacked(channels),
+    );
+  });
+}
+
+export const densityOf = (parts: Float64Array[]): Float64Array =>
+  parts[0].map((_, i) => parts.reduce((sum, part) => sum + part[i] ** 2, 0));

@@ -1,0 +1,129 @@
+/** One axis of a grid. A state is held as the amplitudes sqrt(weight) psi at its points. */
+import { tabulate } from "../../numerics/arrays";
+import { dense, type Dense } from "../../numerics/dense";
+import { frequenciesOf } from "./engine";
+
+/** A linear functional of the amplitudes along a line. */
+export interface Row {
+  indices: number[];
+  coefficients: number[];
+}
+
+interface Common {
+  from: number;
+  to: number;
+  points: Float64Array;
+  weights: Float64Array;
+  /** What the axis's own Hamiltonian H0 adds to p^2 / 2m at each point. */
+  potential?: Float64Array;
+  /** The matrix of H0. */
+  hamiltonian(): Float64Array;
+  /** The matrix that takes amplitudes to psi at any points; psi is zero outside the box. */
+  interpolation(points: Float64Array): Dense;
+}
+
+/** Even spacing, on which H0 = p^2 / 2m is diagonal after a Fourier, sine (`odd`) or cosine (`even`) transform. */
+export interface UniformMesh extends Common {
+  kind: "periodic" | "odd" | "even";
+  /** In the order of the kernel's spectrum. A mirrored line has twice as many as it has points. */
+  wavenumbers: Float64Array;
+  energies: Float64Array;
+}
+
+/** A mesh whose derivatives are local. */
+export interface LocalMesh extends Common {
+  kind: "elements" | "differences";
+  /** sqrt(weight) psi and sqrt(weight) psi' at the points of a quadrature. */
+  values: Row[];
+  slopes: Row[];
+  /** The components that the mesh barely resolves. */
+  tails: Row[];
+  /** Where a function that jumps at a point is sampled, below and above it, and the weight's share in each. */
+  sides?: { points: Float64Array; shares: Float64Array }[];
+  /** The eigenvectors of H0, in rows, and their energies. */
+  modes(): { vectors: Float64Array; energies: Float64Array };
+}
+
+export type Mesh = UniformMesh | LocalMesh;
+
+export const isUniform = (mesh: Mesh): mesh is UniformMesh => "wavenumbers" in mesh;
+
+/** The next multiple of four with no prime factor above five. */
+export function fastSize(least: number): number {
+  const fives = (odd: number, best: number): number =>
+    odd >= best ? best : fives(5 * odd, Math.min(best, odd * 2 ** Math.max(2, Math.ceil(Math.log2(least / odd)))));
+  let best = 2 ** Math.max(2, Math.ceil(Math.log2(least)));
+  for (let odd = 1; odd < best; odd *= 3) best = fives(odd, best);
+  return best;
+}
+
+/** A ring starts on its first point. Between mirrors the points are the middles of the cells. */
+export function uniformMesh(kind: UniformMesh["kind"], from: number, to: number, n: number, mass: number): UniformMesh {
+  const isRing = kind === "periodic";
+  const [period, spacing] = [isRing ? n : 2 * n, (to - from) / n];
+  const first = isRing ? 0 : 0.5;
+  const mirror = isRing ? 0 : kind === "odd" ? -1 : 1;
+  const frequencies = frequenciesOf(period);
+  const wavenumbers = frequencies.map((k) => (2 * Math.PI * k) / (period * spacing));
+  const energies = wavenumbers.map((k) => (k * k) / (2 * mass));
+  /** The band-limited function that is 1 at a point and 0 at the others, `cells` away from that point. */
+  const cardinal = (cells: number) => {
+    const near = cells - period * Math.round(cells / period);
+    const [whole, angle] = [Math.round(near), (Math.PI * near) / period];
+    if (near === 0) return 1;
+    const sine = (whole % 2 === 0 ? 1 : -1) * Math.sin(Math.PI * (near - whole));
+    return sine / (period * (period % 2 === 0 ? Math.tan(angle) : Math.sin(angle)));
+  };
+  return {
+    kind,
+    from,
+    to,
+    points: tabulate(n, (j) => from + (j + first) * spacing),
+    weights: new Float64Array(n).fill(spacing),
+    wavenumbers,
+    energies,
+    hamiltonian() {
+      const cosines = tabulate(period, (k) => Math.cos((2 * Math.PI * k) / period) / period);
+      const byDistance = tabulate(period, (gap) =>
+        energies.reduce((sum, energy, k) => sum + energy * cosines[(Math.abs(frequencies[k]) * gap) % period], 0),
+      );
+      return tabulate(n * n, (entry) => {
+        const [i, j] = [Math.floor(entry / n), entry % n];
+        return byDistance[Math.abs(i - j)] + mirror * byDistance[(i + j + 1) % period];
+      });
+    },
+    interpolation(points) {
+      const matrix = new Float64Array(points.length * n);
+      points.forEach((x, i) => {
+        if (x < from || x > to) return;
+        const cells = (x - from) / spacing - first;
+        for (let j = 0; j < n; j++) {
+          matrix[i * n + j] = (cardinal(cells - j) + (mirror && mirror * cardinal(cells + j + 1))) / Math.sqrt(spacing);
+        }
+      });
+      return dense(matrix, points.length, n);
+    },
+  };
+}
+
+/** The matrix of p^2 / 2m + potential, where the slopes give p. */
+export function localHamiltonian(slopes: Row[], potential: Float64Array, mass: number): Float64Array {
+  const n = potential.length;
+  const matrix = new Float64Array(n * n);
+  for (const { indices, coefficients } of slopes) {
+    for (let a = 0; a < indices.length; a++) {
+      for (let b = 0; b < indices.length; b++) {
+        matrix[indices[a] * n + indices[b]] += (coefficients[a] * coefficients[b]) / (2 * mass);
+      }
+    }
+  }
+  potential.forEach((value, i) => (matrix[i * n + i] += value));
+  return matrix;
+}
+
+/** A row's value on one real part of a line that starts at `start`, with `stride` numbers between its points. */
+export function applyRow({ indices, coefficients }: Row, values: Float64Array, start: number, stride: number): number {
+  let sum = 0;
+  for (let a = 0; a < indices.length; a++) sum += coefficients[a] * values[start + stride * indices[a]];
+  return sum;
+}

@@ -1,0 +1,82 @@
+/** The Hamiltonian of an evolution or spectrum, as the propagators see it. */
+import type { ComplexFormula, Formula } from "../formula";
+import { findBreakpoints, findFeatures } from "../numerics/features";
+import { axesOf, axisUnit, inUnit, type Axis, type InitialState, type Problem } from "../problem";
+import { SolveError } from "../result";
+import { partsIn, splitOff } from "./terms";
+
+export interface Model {
+  problem: Problem;
+  axes: Axis[];
+  names: string[];
+  masses: number[];
+  channels: number;
+  /** The matrix over the channels, row after row, with the Coulomb term. */
+  potential: ComplexFormula[];
+  /** For each axis: the static real potential of that coordinate alone, which its H0 may take over. */
+  own: Formula[];
+  /** For each axis: where `own` or the initial state has a jump or kink. */
+  cuts: number[][];
+  /** The potential less the `own` of the axes that take it. */
+  remainder(taken: boolean[]): ComplexFormula[];
+  /** "x = 1.5 angstrom, y = 0 angstrom", for messages. The point may start at a later axis. */
+  place(point: number[], first?: number): string;
+}
+
+export const partsOf = (formulas: readonly ComplexFormula[]): Formula[] => formulas.flatMap(({ re, im }) => [re, im]);
+
+/** The jumps and kinks that lie at a fixed value of a coordinate. */
+export function cutsOf(formulas: readonly Formula[], axis: Axis): number[] {
+  const parts = partsIn(formulas, axis.name);
+  return parts.length === 0 ? [] : findBreakpoints(parts, axis.name, findFeatures(parts, axis.name, axis).probes);
+}
+
+export function modelOf(problem: Problem, initial: InitialState): Model {
+  const { system } = problem;
+  if (system.kind !== "hamiltonian") throw new TypeError("Only a Hamiltonian evolves.");
+  const axes = axesOf(problem);
+  const names = axes.map(({ name }) => name);
+  const channels = system.potential.length;
+  const bare = system.potential.flat();
+  const zero = bare[0].re.constant(0);
+  const coulomb = zero.constant(system.coulomb).over(zero.variable(names[0]));
+  const onDiagonal = (change: (re: Formula) => Formula) =>
+    bare.map(({ re, im }, entry) => ({ re: entry % (channels + 1) === 0 ? change(re) : re, im }));
+  // Channels share one H0, which takes the mean of what they have.
+  const shared = names.map((name) => {
+    const parts = system.potential.map((row, index) => splitOff(row[index].re, name).own);
+    return parts.every((part) => part === parts[0]) ? parts[0] : parts.reduce((a, b) => a.plus(b)).over(channels);
+  });
+  const own = shared.map((part, index) => (index === 0 ? part.plus(coulomb) : part));
+  const start = initial.kind === "function" ? partsOf(initial.components) : [];
+  return {
+    problem,
+    axes,
+    names,
+    masses: system.masses,
+    channels,
+    potential: onDiagonal((re) => re.plus(coulomb)),
+    own,
+    cuts: axes.map((axis, index) => cutsOf([own[index], ...start], axis)),
+    remainder: (taken) =>
+      onDiagonal((re) =>
+        names
+          .reduce((left, name, index) => {
+            if (!taken[index]) return left;
+            const { own: part, rest } = splitOff(left, name);
+            return part === shared[index] ? rest : rest.plus(part).minus(shared[index]);
+          }, re)
+          .plus(taken[0] ? 0 : coulomb),
+      ),
+    place: (point, first = 0) =>
+      point.map((x, i) => `${names[first + i]} = ${inUnit(x, axisUnit(problem, axes[first + i]))}`).join(", "),
+  };
+}
+
+/** `subject` starts the sentence: "The potential". */
+export function notFinite(subject: string, value: number, place: string): SolveError {
+  const message = Number.isNaN(value)
+    ? `${subject} is not a number (NaN) at ${place}. Look for a root or logarithm of a negative value, or narrow the domain.`
+    : `${subject} is infinite at ${place}. End the domain there, or soften it.`;
+  return new SolveError("not-a-number", message);
+}

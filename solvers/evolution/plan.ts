@@ -1,0 +1,178 @@
+/** The box and the spacing of each axis, and the meshes that they lead to. */
+import { TIME, type Formula } from "../formula";
+import { sizeOf } from "../levels/grid/survey/surface";
+import { axisUnit, type Axis } from "../problem";
+import type { Settings } from "../result";
+import { elementCount, elementMesh, type ElementRequest } from "./grid/elements";
+import { fastSize, uniformMesh, type Mesh, type UniformMesh } from "./grid/mesh";
+import { cutsOf, notFinite, type Model } from "./model";
+
+export interface Span {
+  /** An end inside the domain is artificial: the state must stay away from it. */
+  from: number;
+  to: number;
+  spacing: number;
+  /** Set by the user; it then decides the spacing. */
+  points?: number;
+  /** The state presses on a wall where the potential slopes, which a sine series resolves only slowly. */
+  pressesOnWall?: boolean;
+}
+
+export type Plan = readonly Span[];
+
+const FEWEST_POINTS = 12;
+/** The most points of a mesh that is diagonalised; and of one that a uniform mesh could replace, by dimension. */
+export const MOST_ELEMENT_POINTS = 2400;
+const MOST_OPTIONAL_ELEMENT_POINTS = [0, 2000, 260, 130];
+/** A box that ends within this share of its length from the domain's end goes all the way. */
+const SNAP = 0.1;
+
+/** Keeps a box within the domain. */
+export function within(axis: Axis, span: Span): Span {
+  const near = axis.kind === "periodic" || axis.kind === "angle" ? Infinity : SNAP * (span.to - span.from);
+  const from = span.from - axis.from <= near ? axis.from : span.from;
+  const to = axis.to - span.to <= near ? axis.to : span.to;
+  return { ...span, from, to, spacing: Math.min(span.spacing, (to - from) / FEWEST_POINTS) };
+}
+
+export const isArtificial = (axis: Axis, span: Span, side: number): boolean =>
+  side === 0 ? span.from !== axis.from : span.to !== axis.to;
+
+/** The transform that obeys the ends of a span, if there is one. */
+function transformFor(axis: Axis, span: Span): UniformMesh["kind"] | undefined {
+  if (axis.kind === "periodic") return "periodic";
+  if (axis.kind !== "interval") return undefined;
+  const ends = [axis.left, axis.right].filter((_, side) => !isArtificial(axis, span, side));
+  if (ends.length === 0) return "periodic";
+  return ends.every(({ slope }) => slope === 0) ? "odd" : ends.every(({ value }) => value === 0) ? "even" : undefined;
+}
+
+/** Lays meshes, and keeps the latest, since diagonalising one may cost more than a run on it. */
+export class Mesher {
+  private readonly cuts: number[][];
+  private readonly laid: Map<string, Mesh>[];
+
+  /** The jumps of `observed` formulas become the edges of elements, where there are elements. */
+  constructor(
+    readonly model: Model,
+    observed: Formula[] = [],
+  ) {
+    this.cuts = model.axes.map((axis, index) => [...model.cuts[index], ...cutsOf(observed, axis)]);
+    this.laid = model.axes.map(() => new Map());
+  }
+
+  private request(span: Span, index: number): ElementRequest {
+    return { ...span, axis: this.model.axes[index], mass: this.model.masses[index], cuts: this.cuts[index] };
+  }
+
+  kindOf(span: Span, index: number): UniformMesh["kind"] | "elements" {
+    const { axes, cuts } = this.model;
+    const transform = transformFor(axes[index], span);
+    if (!transform) return "elements";
+    const isRough = span.pressesOnWall || cuts[index].some((x) => x > span.from && x < span.to);
+    if (span.points || !isRough) return transform;
+    return elementCount(this.request(span, index)) <= MOST_OPTIONAL_ELEMENT_POINTS[axes.length]
+      ? "elements"
+      : transform;
+  }
+
+  shapeOf(plan: Plan): number[] {
+    return plan.map((span, index) => {
+      if (this.kindOf(span, index) === "elements") return elementCount(this.request(span, index));
+      return span.points ?? fastSize(Math.min(1e12, (span.to - span.from) / span.spacing - 1e-6));
+    });
+  }
+
+  /** The spacing that a plan gets once its sizes are rounded up. */
+  spacings(plan: Plan): number[] {
+    const shape = this.shapeOf(plan);
+    return plan.map((span, index) => {
+      const even = (span.to - span.from) / shape[index];
+      return this.kindOf(span, index) !== "elements" ? even : span.points ? 1.75 * even : span.spacing;
+    });
+  }
+
+  /** The highest kinetic energy that each axis resolves. */
+  kineticLimits(plan: Plan): number[] {
+    return this.spacings(plan).map((spacing, index) => (Math.PI / spacing) ** 2 / (2 * this.model.masses[index]));
+  }
+
+  /** The potential that is left when the H0 of each axis has taken its part. */
+  remainder(plan: Plan) {
+    return this.model.remainder(plan.map((span, index) => this.kindOf(span, index) === "elements"));
+  }
+
+  /** Nanoseconds, roughly, to transform the grid along every axis and back, and to lay its meshes. Empirical. */
+  costs(plan: Plan): { sweep: number; setup: number; points: number } {
+    const shape = this.shapeOf(plan);
+    const points = this.model.channels * sizeOf(shape);
+    let [sweep, setup] = [200, 300 * points];
+    plan.forEach((span, index) => {
+      const [kind, n] = [this.kindOf(span, index), shape[index]];
+      sweep += points * (kind === "elements" ? 0.6 * n : (kind === "periodic" ? 0.5 : 1.2) * Math.log2(n));
+      if (kind === "elements") setup += n > MOST_ELEMENT_POINTS ? Infinity : n ** 3;
+    });
+    return { sweep, setup, points };
+  }
+
+  meshes(plan: Plan): Mesh[] {
+    const shape = this.shapeOf(plan);
+    return plan.map((span, index) => {
+      const [kind, laid] = [this.kindOf(span, index), this.laid[index]];
+      const key = [kind, span.from, span.to, span.spacing, span.points].join();
+      const mesh =
+        laid.get(key) ??
+        (kind === "elements"
+          ? this.elements(span, index)
+          : uniformMesh(kind, span.from, span.to, shape[index], this.model.masses[index]));
+      laid.delete(key);
+      laid.set(key, mesh);
+      if (laid.size > 2) laid.delete([...laid.keys()][0]);
+      return mesh;
+    });
+  }
+
+  elements(span: Span, index: number): Mesh {
+    const { own, names, place } = this.model;
+    return elementMesh(this.request(span, index), (points) => {
+      const values = own[index].compile([names[index], TIME]).sample([points, 0], new Float64Array(points.length));
+      // The ends of the domain are sampled but have no weight.
+      const bad = values.findIndex((value, i) => !(value > -Infinity) && points[i] > span.from && points[i] < span.to);
+      if (bad >= 0) throw notFinite("The potential", values[bad], place([points[bad]], index));
+      return values;
+    });
+  }
+
+  /** Divides each spacing by `finer`, and moves each artificial end out by a share of the length. */
+  enlarged(plan: Plan, finer: (axis: number) => number, wider: (axis: number, side: number) => number): Plan {
+    const spacings = this.spacings(plan);
+    return plan.map((span, index) => {
+      const [length, factor] = [span.to - span.from, finer(index)];
+      return within(this.model.axes[index], {
+        ...span,
+        from: span.from - length * wider(index, 0),
+        to: span.to + length * wider(index, 1),
+        spacing: factor === 1 ? span.spacing : spacings[index] / factor,
+      });
+    });
+  }
+}
+
+const MESH_NAMES = {
+  periodic: "fourier",
+  odd: "sine",
+  even: "cosine",
+  elements: "elements",
+  differences: "differences",
+};
+
+export function gridSettings({ problem, axes }: Model, meshes: Mesh[]): Settings {
+  const inUnits = (end: "from" | "to") =>
+    meshes.map((mesh, index) => Number((mesh[end] / axisUnit(problem, axes[index]).size).toPrecision(10)));
+  return {
+    mesh: meshes.map(({ kind }) => MESH_NAMES[kind]).join(", "),
+    points: meshes.map(({ points }) => points.length),
+    from: inUnits("from"),
+    to: inUnits("to"),
+  };
+}

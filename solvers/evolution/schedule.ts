@@ -1,0 +1,106 @@
+/**
+ * Where the steps fall. The run is cut into panels on which every time-dependent factor of the potential is close to a
+ * polynomial, and each panel gets several steps: a short pulse then has its own steps, however long the run.
+ */
+import { TIME, type Formula } from "../formula";
+import { dot, largestMagnitude, sortedUnique } from "../numerics/arrays";
+import { element } from "../numerics/element";
+import { findBreakpoints, findFeatures } from "../numerics/features";
+import { lowerBound } from "../numerics/roots";
+import { OutOfReach } from "../result";
+import { partsOf, type Model } from "./model";
+import type { Plan } from "./plan";
+import { SAME_TIME } from "./propagator";
+import { separated } from "./terms";
+
+export interface Segment {
+  from: number;
+  to: number;
+  steps: number;
+  /** How many of the times to report fall at its end. */
+  reports: number;
+}
+
+const NODES = 16;
+const RESOLVED = 1e-8;
+const STEPS_PER_PANEL = 4;
+const MOST_PANELS = 200_000;
+/** Points of the box at which a potential that does not separate is followed in time. */
+const STATIONS = 9;
+
+function drivesOf(model: Model, plan: Plan): Formula[] {
+  const drives = partsOf(model.potential)
+    .flatMap((part) => separated(part, TIME))
+    .flatMap(({ own, other, isMixed }) => {
+      if (!isMixed) return [own];
+      return Array.from({ length: STATIONS }, (_, k) => {
+        const share = (axis: number) => (0.5 + (k + 0.01) * Math.sqrt([2, 3, 5][axis])) % 1;
+        const at = plan.map(({ from, to }, axis) => [model.names[axis], from + (to - from) * share(axis)]);
+        return other.substitute(Object.fromEntries(at));
+      });
+    });
+  return [...new Set(drives)].filter((drive) => drive.dependsOn(TIME));
+}
+
+/** The edges of the panels, from 0 to the end of the run. */
+export function panelsOf(model: Model, plan: Plan, end: number): Float64Array {
+  const drives = end > 0 ? drivesOf(model, plan) : [];
+  const rule = element(NODES);
+  const followed = drives.map((drive) => {
+    const { probes } = findFeatures([drive], TIME, { from: 0, to: end }, [0]);
+    const evaluator = drive.compile([TIME]);
+    const values = evaluator.sample([probes]);
+    const finite = values.filter(Number.isFinite).sort();
+    const range = finite[finite.length - 1] - finite[0];
+    const allowed = RESOLVED * range + 100 * Number.EPSILON * largestMagnitude(finite);
+    return { probes, evaluator, values, allowed, jumps: findBreakpoints([drive], TIME, probes) };
+  });
+  const isResolved = (from: number, to: number) =>
+    followed.every(({ probes, evaluator, values, allowed }) => {
+      const atNodes = evaluator.sample([rule.placed(from, to)]);
+      // The rounding of t itself is noise in a drive that changes fast.
+      const noise = (1e3 * Number.EPSILON * to * (Math.max(...atNodes) - Math.min(...atNodes))) / (to - from);
+      if (rule.coefficientsNear(NODES - 1, atNodes) > allowed + noise) return false;
+      const margin = 1e-6 * (to - from) + SAME_TIME * to;
+      for (let k = lowerBound(probes, from + margin); probes[k] < to - margin; k++) {
+        const fitted = dot(rule.cardinals((2 * probes[k] - from - to) / (to - from)), atNodes);
+        if (Math.abs(fitted - values[k]) > 10 * (allowed + noise)) return false;
+      }
+      return true;
+    });
+  const edges = [0];
+  const divide = (from: number, to: number) => {
+    if (edges.length > MOST_PANELS) {
+      throw new OutOfReach(
+        "too-long",
+        "The potential changes too often during the run to be followed. Shorten the run.",
+      );
+    }
+    if (to - from < 1e-11 * Math.max(to, 1e-6 * end) || isResolved(from, to)) return void edges.push(to);
+    divide(from, (from + to) / 2);
+    divide((from + to) / 2, to);
+  };
+  for (const stop of sortedUnique([...followed.flatMap(({ jumps }) => jumps), end]))
+    divide(edges[edges.length - 1], stop);
+  return Float64Array.from(edges);
+}
+
+/** Steps of at most `step` that land on every time to report, and follow the panels if there are any. */
+export function segmentsOf(times: number[], step: number, panels: Float64Array = Float64Array.of(0)): Segment[] {
+  const segments: Segment[] = [{ from: 0, to: 0, steps: 0, reports: 0 }];
+  const extend = (to: number) => {
+    const from = segments[segments.length - 1].to;
+    if (to - from <= SAME_TIME * to) return;
+    const panel = lowerBound(panels, (from + to) / 2);
+    const width = panels.length > 2 && panel < panels.length ? panels[panel] - panels[panel - 1] : Infinity;
+    const steps = Math.max(1, Math.ceil((to - from) / Math.min(step, width / STEPS_PER_PANEL) - 1e-7));
+    segments.push({ from, to, steps, reports: 0 });
+  };
+  let edge = 1;
+  for (const time of times) {
+    for (; panels[edge] < time * (1 - SAME_TIME); edge++) extend(panels[edge]);
+    extend(time);
+    segments[segments.length - 1].reports++;
+  }
+  return segments;
+}

@@ -1,0 +1,55 @@
+/** The solvers of `solve evolution` whose grids converge faster than any power. */
+import type { SplittingOptions, StepOptions } from "../catalog/methods/evolution";
+import type { Problem, TaskOf } from "../problem";
+import type { Context, Solution } from "../result";
+import { evolution } from "./evolution";
+import type { Method } from "./method";
+import { modelOf } from "./model";
+import { solveWith, startOf } from "./options";
+import { Mesher } from "./plan";
+import { rotor } from "./rotor";
+import { splitting } from "./splitting/method";
+
+type Task<Options> = TaskOf<"evolution"> & { options: Options };
+
+/** `methodFor` gives the user's method, or with `isReference` the one that checks it. */
+export function evolveBy(
+  problem: Problem,
+  task: Task<StepOptions>,
+  context: Context,
+  methodFor: (mesher: Mesher, isReference: boolean) => Method,
+): Solution {
+  const model = modelOf(problem, task.initial);
+  const mesher = new Mesher(
+    model,
+    task.observables.map(({ position }) => position),
+  );
+  const start = startOf(model, task, context);
+  const job = { model, task, start, context };
+  const { options, tolerance } = task;
+  const reference = (loose: number) => ({
+    experiment: evolution(
+      { ...job, task: { ...task, tolerance: loose }, context: { ...context, wantsFigures: false } },
+      methodFor(mesher, true),
+    ),
+    plan: start.plan,
+  });
+  return solveWith({
+    options,
+    tolerance,
+    context,
+    experiment: evolution(job, methodFor(mesher, false)),
+    reference,
+    plan: start.plan,
+  });
+}
+
+export const evolveBySplitting = (problem: Problem, task: Task<SplittingOptions>, context: Context): Solution =>
+  evolveBy(problem, task, context, (mesher, isReference) =>
+    splitting(mesher, isReference ? undefined : task.options.scheme),
+  );
+
+export const evolveRotor = (problem: Problem, task: Task<StepOptions>, context: Context): Solution =>
+  evolveBy(problem, task, context, (mesher, isReference) =>
+    rotor(mesher, task.times[task.times.length - 1], !isReference && task.options.step !== undefined),
+  );

@@ -1,0 +1,187 @@
+/** One run for `solve spectrum`: it lengthens the autocorrelation until its lines are sure. */
+import type { TaskOf, Window } from "../../problem";
+import { SolveError, type Context, type Figures } from "../../result";
+import type { Experiment, Run, Stepping } from "../converge";
+import { eigenfunctionFigures, signalArrays, spectrumPlot } from "../figures/spectrum";
+import { isUniform } from "../grid/mesh";
+import type { Launch, Method } from "../method";
+import type { Plan } from "../plan";
+import { narrowFeatures } from "../start/narrow-features";
+import type { Start } from "../start/start";
+import { Watch } from "../watch";
+import type { Signal } from "./line-shape";
+import { extractLines, type Extraction, type Search } from "./lines";
+import { eigenfunctions, Recording, type Sampling } from "./recording";
+import type { Scope } from "./scope";
+
+export interface SpectrumJob {
+  task: TaskOf<"spectrum">;
+  start: Start;
+  scope: Scope;
+  context: Context;
+  /** Whether the method's propagator is a symmetric matrix. */
+  isSymmetric: boolean;
+  isListed(energy: number, weight: number): boolean;
+}
+
+const [FEWEST_SAMPLES, MOST_SAMPLES, GROWTH] = [128, 2 ** 20, 1.6];
+/** Nanoseconds for one signal, and for each sample of a window that spans a whole turn. */
+const [LONGEST_SIGNAL, ANALYSIS] = [10e9, 1e6];
+/** The share of the tolerance that the signal may take, and how often it grows in vain before that is given up. */
+const [SHARE, PATIENCE] = [0.2, 4];
+/** Lines are followed this far past the limits asked for, so that one on a limit does not come and go between runs. */
+const [WIDER, WEAKER] = [0.0037, 0.83];
+const MOST_STATES = [0, 40, 24, 8];
+
+/** A lower bound on the energies of a grid. */
+function bottomOf({ propagator: { grid }, remainder }: Launch): number {
+  const least = (values: Float64Array) => grid.gather(values).reduce((a, b) => Math.min(a, b));
+  const entries = remainder.map(({ re }, entry) =>
+    least(grid.sample(entry % (grid.channels + 1) === 0 ? re : re.apply("abs").apply("neg"))),
+  );
+  const rows = Array.from({ length: grid.channels }, (_, row) =>
+    entries.slice(row * grid.channels, (row + 1) * grid.channels).reduce((a, b) => a + b),
+  );
+  return grid.meshes.reduce(
+    (sum, mesh) => sum + (isUniform(mesh) ? 0 : Math.min(...mesh.modes().energies)),
+    Math.min(...rows),
+  );
+}
+
+/** The part of the window that a signal can tell from its aliases. */
+function windowFor({ scope, task }: SpectrumJob, launch: Launch, interval: number, isTooLong: boolean): Window {
+  const [turn, bottom] = [(2 * Math.PI) / interval, bottomOf(launch)];
+  const low = Math.max(scope.window[0], bottom - 0.01 * turn, scope.lowest - 0.5 * turn);
+  if (isTooLong && scope.window[1] - low > turn) {
+    throw new SolveError(
+      "aliased",
+      "The window is wider than 2 pi over the step, so its lines alias. Use a shorter step.",
+    );
+  }
+  const high = Math.max(low, Math.min(scope.window[1], (isTooLong ? low : Math.min(low, scope.lowest)) + 0.9 * turn));
+  const margin = WIDER * (high - low);
+  return [low - margin, high + (scope.window[1] < task.window[1] ? 0 : margin)];
+}
+
+function figuresOf(
+  job: SpectrumJob,
+  method: Method,
+  plan: Plan,
+  sampling: Sampling,
+  signal: Signal,
+  search: Search,
+  { all }: Extraction,
+): Figures {
+  const [{ task, start, context }, { model }] = [job, method.mesher];
+  const known = all.filter(({ weight }) => weight > 1e-6 * search.weakest);
+  const lines = known.filter(({ energy, weight }) => job.isListed(energy, weight));
+  const plots = [spectrumPlot(signal, search.window, lines, task.min_weight, search.unit)];
+  const arrays = signalArrays(model, signal);
+  const strongest = lines.toSorted((a, b) => b.weight - a.weight).slice(0, MOST_STATES[plan.length]);
+  const wanted = [...known.keys()].filter((k) => strongest.includes(known[k]));
+  if (wanted.length === 0) return { plots, arrays };
+  context.progress("building the eigenfunctions");
+  const { propagator } = method.launch(plan, start, context.threads);
+  const energies = known.map(({ energy }) => energy);
+  const states = propagator.grid.engine.withThreads(() =>
+    eigenfunctions(propagator, sampling, signal.re.length, energies, wanted),
+  );
+  const more = eigenfunctionFigures(
+    model,
+    propagator.grid,
+    states,
+    wanted.map((k) => energies[k]),
+  );
+  return { plots: [...plots, ...more.plots], arrays: { ...arrays, ...more.arrays } };
+}
+
+export function spectrum(job: SpectrumJob, method: Method): Experiment {
+  const { task, start, scope, context } = job;
+  const { mesher } = method;
+  const { model } = mesher;
+  const [unit, timeUnit] = [model.problem.unit({ energy: 1 }), model.problem.unit({ time: 1 })];
+  /** The length of signal that was last enough. */
+  let duration = 0;
+
+  /** The longest interval at which no line that the grid can hold is the alias of another. */
+  const intervalFor = (plan: Plan) => {
+    const kinetic = mesher.kineticLimits(plan).reduce((a, b) => a + b);
+    const top = Math.min(scope.highestPotential, scope.lowest + 4 * kinetic) + kinetic;
+    // A window that the grid cuts short needs room for the finer grid that checks it.
+    return (2 * Math.PI) / ((scope.window[1] > top ? 2.2 : 1.15) * (top - scope.lowest));
+  };
+  const samplingFor = (plan: Plan, { step, parts }: Stepping): Sampling => ({
+    dt: step / parts,
+    steps: parts * Math.max(1, Math.floor(intervalFor(plan) / step)),
+  });
+  const costOf = (plan: Plan, { steps }: Sampling, samples: number) =>
+    method.cost(plan, samples * steps * (job.isSymmetric ? 0.6 : 1));
+
+  const run: Experiment["run"] = (plan, stepping, guard): Run => {
+    const launch = method.launch(plan, start, context.threads);
+    const { grid } = launch.propagator;
+    guard?.({ ...new Watch(model, grid).read(), walls: plan.map(() => 0) }, 0);
+    const sampling = samplingFor(plan, stepping);
+    const recording = new Recording(launch.propagator, sampling, job.isSymmetric);
+    const signal = { re: recording.re, im: recording.im, step: recording.step };
+    const window = windowFor(job, launch, signal.step, stepping.isPinned === true && signal.step > intervalFor(plan));
+    const turns = ((window[1] - window[0]) * signal.step) / (2 * Math.PI);
+    const { search, lines } = grid.engine.withThreads(() => {
+      let [idle, least] = [0, Infinity];
+      for (
+        let count = Math.max(FEWEST_SAMPLES, Math.round(duration / signal.step));
+        ;
+        count = Math.round(GROWTH * count)
+      ) {
+        recording.extendTo(count, (share) =>
+          context.progress(`${count} samples on ${grid.shape.join(" x ")} points`, share),
+        );
+        if (!(Math.abs(signal.re[count - 1]) < 10)) {
+          throw new SolveError("diverged", "The state has grown without bound. Use a shorter step.");
+        }
+        const noise = Number.EPSILON * (10 + Math.sqrt(recording.taken * launch.roundings));
+        const search = { window, weakest: WEAKER * task.min_weight, tolerance: task.tolerance, unit, noise };
+        const lines = extractLines(signal, search);
+        context.preview(() => [spectrumPlot(signal, window, [], task.min_weight, unit)]);
+        // A blend's error does not fall at all until it is resolved.
+        idle = lines.excess < 0.7 * least || lines.excess > 1e3 ? 0 : idle + 1;
+        least = Math.min(least, lines.excess);
+        const next = GROWTH * count;
+        const isSpent = next > MOST_SAMPLES || costOf(plan, sampling, next) + ANALYSIS * turns * next > LONGEST_SIGNAL;
+        if (lines.excess <= SHARE || isSpent || idle >= PATIENCE) return { search, lines };
+      }
+    });
+    if (lines.excess <= 1) duration = signal.re.length * signal.step;
+    const { weight } = lines.quantities;
+    const errors = weight.values.map((value, k) => (weight.errors?.[k] ?? 0) + 2 * start.error * Math.sqrt(value));
+    return {
+      size: recording.taken,
+      settings: {
+        ...launch.settings,
+        step: sampling.dt / timeUnit.size,
+        steps: recording.taken,
+        duration: (signal.re.length * signal.step) / timeUnit.size,
+        extraction: lines.name,
+      },
+      quantities: { ...lines.quantities, weight: { ...weight, errors } },
+      work: costOf(plan, sampling, signal.re.length) + 2 * ANALYSIS * turns * signal.re.length,
+      incomplete: lines.excess === Infinity,
+      limit:
+        lines.excess > 1
+          ? "The signal limits it: some lines are too close or too weak. Narrow the window, raise min_weight, loosen the tolerance, or start from a state with fewer lines."
+          : undefined,
+      figures: () => figuresOf(job, method, plan, sampling, signal, search, lines),
+    };
+  };
+  return {
+    method,
+    isSeries: false,
+    features: narrowFeatures(model, scope.plan, [0]),
+    baseStep: (plan) => Math.min(method.baseStep(plan), intervalFor(plan)),
+    cost(plan, stepping) {
+      const sampling = samplingFor(plan, stepping);
+      return costOf(plan, sampling, Math.max(FEWEST_SAMPLES, duration / (sampling.dt * sampling.steps)));
+    },
+    run,
+  };
+}

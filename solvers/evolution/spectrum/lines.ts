@@ -1,0 +1,157 @@
+/**
+ * The lines of a signal, with their errors. Each way of finding them is run on the whole signal and on a shorter part,
+ * so the error holds what neighbouring lines do to it. What the lines leave unexplained shows whether one is missing.
+ */
+import { tabulate } from "../../numerics/arrays";
+import { magnitude } from "../../numerics/complex-number";
+import { harmonicInversion, type Line } from "../../numerics/filter-diagonalisation";
+import { PURE, type Unit, type Window } from "../../problem";
+import { allowedError, worstError, type Quantity } from "../../result";
+import { fitLines, powerOfTwoBelow, windowedSpectrum, type Peak, type Signal } from "./line-shape";
+
+export interface Search {
+  window: Window;
+  weakest: number;
+  tolerance: number;
+  unit: Unit;
+  /** The signal's rounding. */
+  noise: number;
+}
+
+export interface Extraction {
+  name: "filter_diagonalisation" | "line_shape";
+  quantities: { energy: Quantity; weight: Quantity };
+  /** The lines around the window too, and the weak ones. */
+  all: Peak[];
+  /** The largest error over the allowed one; Infinity if a line may be missing. */
+  excess: number;
+}
+
+/** The share of the signal that checks filter diagonalisation. */
+const SHORTER = 0.75;
+/** The power of the window under which the remainder is examined. Its side lobes are below 200 / d^9. */
+const STEEP = 4;
+
+const head = ({ re, im, step }: Signal, count: number): Signal => ({
+  re: tabulate(count, (n) => re[n]),
+  im: tabulate(count, (n) => im[n]),
+  step,
+});
+
+const peakOf = ({ frequency, amplitude }: Line): Peak => ({ energy: frequency.re, weight: amplitude.re });
+
+/** The window and as much around it as could leak in, within one turn. */
+function surroundings(count: number, step: number, { window: [low, high], weakest }: Search): Window {
+  const turn = (2 * Math.PI) / step;
+  const margin = Math.min(((2e4 / weakest) ** (1 / 9) * turn) / count, (0.999 * turn - (high - low)) / 2);
+  return [low - Math.max(0, margin), high + Math.max(0, margin)];
+}
+
+/** Lines closer than the tolerance are one line: a degenerate level that the grid or the step has split. */
+function merged(peaks: Peak[], { unit, tolerance }: Search): (Peak & { spread: number })[] {
+  const lines: (Peak & { spread: number })[] = [];
+  for (const { energy, weight } of peaks) {
+    const last = lines.at(-1);
+    if (!last || energy - last.energy > allowedError(energy, unit, tolerance) / 4)
+      lines.push({ energy, weight, spread: 0 });
+    else {
+      const [gap, total] = [energy - last.energy, last.weight + weight];
+      const share = Math.min(1, Math.abs(weight / total)) || 0;
+      Object.assign(last, {
+        energy: last.energy + share * gap,
+        weight: total,
+        spread: last.spread + Math.min(share, 1 - share) * gap,
+      });
+    }
+  }
+  return lines;
+}
+
+/** The highest peak in the window once the lines are taken out of the signal. */
+function unexplained(signal: Signal, lines: Line[], [low, high]: Window): number {
+  const [re, im] = [Float64Array.from(signal.re), Float64Array.from(signal.im)];
+  for (const { frequency, amplitude } of lines) {
+    const size = Math.exp(frequency.im * signal.step);
+    const [cosine, sine] = [size * Math.cos(frequency.re * signal.step), -size * Math.sin(frequency.re * signal.step)];
+    for (let n = 0, x = amplitude.re, y = amplitude.im; n < re.length; n++) {
+      re[n] -= x;
+      im[n] -= y;
+      const turned = x * cosine - y * sine;
+      y = x * sine + y * cosine;
+      x = turned;
+    }
+  }
+  const size = 2 * powerOfTwoBelow(re.length);
+  const [S, spacing] = [
+    windowedSpectrum({ step: signal.step, re, im }, size, STEEP),
+    (2 * Math.PI) / (size * signal.step),
+  ];
+  let highest = 0;
+  for (let m = Math.floor(low / spacing); m <= Math.ceil(high / spacing); m++)
+    highest = Math.max(highest, magnitude(S(m)));
+  return highest;
+}
+
+function judged(name: Extraction["name"], signal: Signal, search: Search, lines: Line[], shorter: Peak[]): Extraction {
+  const { window, weakest, noise, unit, tolerance } = search;
+  const isInside = (energy: number) => energy >= window[0] && energy <= window[1];
+  const [found, checks] = [lines.map(peakOf), shorter].map((peaks) => merged(peaks, search));
+  const kept = found.filter(({ energy, weight }) => isInside(energy) && weight >= weakest);
+  const partners = kept.map((line) =>
+    checks
+      .filter(({ weight }) => weight > line.weight / 2)
+      .reduce<Peak>((a, b) => (Math.abs(b.energy - line.energy) < Math.abs(a.energy - line.energy) ? b : a), {
+        energy: Infinity,
+        weight: Infinity,
+      }),
+  );
+  const duration = signal.re.length * signal.step;
+  const rounding = ({ energy, weight }: Peak) =>
+    8 * Number.EPSILON * (Math.abs(energy) + 1 / signal.step) + noise / weight / duration;
+  const quantities = {
+    energy: {
+      unit,
+      values: kept.map(({ energy }) => energy),
+      errors: kept.map((line, k) => Math.abs(line.energy - partners[k].energy) + line.spread + rounding(line)),
+    },
+    weight: {
+      unit: PURE,
+      values: kept.map(({ weight }) => weight),
+      errors: kept.map((line, k) => Math.abs(line.weight - partners[k].weight) + 10 * noise),
+    },
+  };
+  // A blend of unresolved lines has a complex or negative weight, and must not be dropped as if it were weak.
+  const isBlend = ({ frequency, amplitude }: Line) =>
+    isInside(frequency.re) &&
+    amplitude.re < weakest &&
+    magnitude(amplitude) * Math.exp(Math.max(0, frequency.im) * duration) > 1.01 * weakest;
+  const isWhole = !lines.some(isBlend) && unexplained(signal, lines, window) <= Math.max(weakest / 4, 100 * noise);
+  return { name, quantities, all: found, excess: isWhole ? worstError(quantities, tolerance).excess : Infinity };
+}
+
+function byFilterDiagonalisation(signal: Signal, search: Search): Extraction {
+  const [whole, shorter] = [signal, head(signal, Math.round(SHORTER * signal.re.length))].map((part) =>
+    harmonicInversion(part, signal.step, surroundings(signal.re.length, signal.step, search), { noise: search.noise }),
+  );
+  return judged("filter_diagonalisation", signal, search, whole, shorter.map(peakOf));
+}
+
+export function byLineShape(signal: Signal, search: Search): Extraction {
+  const count = powerOfTwoBelow(signal.re.length);
+  const [whole, half] = [count, count / 2].map((length) =>
+    fitLines(head(signal, length), surroundings(count / 8, signal.step, search), search.weakest / 100),
+  );
+  const lines = whole.map(({ energy, weight }) => ({
+    frequency: { re: energy, im: 0 },
+    amplitude: { re: weight, im: 0 },
+    indicator: 0,
+  }));
+  return judged("line_shape", head(signal, count), search, lines, half);
+}
+
+/** The better of the two. The line shape cannot see a close pair, so it never overrules a longer list. */
+export function extractLines(signal: Signal, search: Search): Extraction {
+  const [fitted, filtered] = [byLineShape(signal, search), byFilterDiagonalisation(signal, search)];
+  const countOf = ({ quantities }: Extraction) => quantities.energy.values.length;
+  return fitted.excess < filtered.excess && countOf(fitted) >= countOf(filtered) ? fitted : filtered;
+}

@@ -1,0 +1,99 @@
+/** The autocorrelation of a state, which can be lengthened; and the eigenfunctions, from a second pass. */
+import { Matrix, pseudoInverse } from "ml-matrix";
+import { tabulate } from "../../numerics/arrays";
+import type { Propagator } from "../propagator";
+import type { Signal } from "./line-shape";
+
+/** A sample is taken after every `steps` steps of length `dt`. */
+export interface Sampling {
+  dt: number;
+  steps: number;
+}
+
+export class Recording implements Signal {
+  readonly re = [1];
+  readonly im = [0];
+  readonly step: number;
+  /** The steps taken so far. */
+  taken = 0;
+  private readonly isDoubled: boolean;
+
+  /** With a symmetric propagator and a real state, P(s + t) is the plain product of psi(s) and psi(t). */
+  constructor(
+    private readonly propagator: Propagator,
+    private readonly sampling: Sampling,
+    isSymmetric: boolean,
+  ) {
+    this.step = sampling.dt * sampling.steps;
+    this.isDoubled = isSymmetric && propagator.grid.start.every((value, i) => i % 2 === 0 || value === 0);
+  }
+
+  extendTo(count: number, progress: (share: number) => void): void {
+    const { psi, start, other: before, engine } = this.propagator.grid;
+    const { dt, steps } = this.sampling;
+    while (this.re.length < count) {
+      if (this.isDoubled) before.set(psi);
+      this.propagator.advance(this.taken * dt, dt, steps);
+      this.taken += steps;
+      const samples = this.isDoubled
+        ? [before, psi].map((state) => engine.overlap(state, psi, false))
+        : [engine.overlap(start, psi)];
+      for (const { re, im } of samples) {
+        this.re.push(re);
+        this.im.push(im);
+      }
+      progress(this.re.length / count);
+    }
+  }
+}
+
+function addMultiple(sum: Float64Array, re: number, im: number, state: Float64Array): void {
+  for (let i = 0; i < sum.length; i += 2) {
+    sum[i] += re * state[i] - im * state[i + 1];
+    sum[i + 1] += re * state[i + 1] + im * state[i];
+  }
+}
+
+/**
+ * The states at the `wanted` ones of some energies: sum_n w_n exp(i E t_n) psi(t_n) over `count` samples, with the
+ * overlap of the windows undone so that each is free of the other lines. They are normalised, and real at their peaks.
+ */
+export function eigenfunctions(
+  propagator: Propagator,
+  { dt, steps }: Sampling,
+  count: number,
+  energies: number[],
+  wanted: number[],
+) {
+  const { psi } = propagator.grid;
+  const times = tabulate(count, (n) => (n - (count - 1) / 2) * dt * steps);
+  const window = tabulate(count, (n) => Math.sin((Math.PI * (n + 0.5)) / count) ** 8 / count);
+  // The window's transform is negligible many widths away.
+  const overlap = (gap: number) =>
+    Math.abs(gap * times[0]) > 300 ? 0 : window.reduce((sum, weight, n) => sum + weight * Math.cos(gap * times[n]), 0);
+  const undo = pseudoInverse(new Matrix(energies.map((a) => energies.map((b) => overlap(a - b)))), 1e-13);
+  const states = wanted.map(() => new Float64Array(psi.length));
+  for (let n = 0; n < count; n++) {
+    if (n > 0) propagator.advance((n - 1) * dt * steps, dt, steps);
+    const [cosines, sines] = [Math.cos, Math.sin].map((part) =>
+      energies.map((energy) => window[n] * part(energy * times[n])),
+    );
+    wanted.forEach((line, k) => {
+      const [re, im] = [cosines, sines].map((parts) =>
+        parts.reduce((sum, part, j) => sum + undo.get(line, j) * part, 0),
+      );
+      addMultiple(states[k], re, im, psi);
+    });
+  }
+  return states.map((state) => {
+    let [peak, norm] = [0, 0];
+    const square = (i: number) => state[i] ** 2 + state[i + 1] ** 2;
+    for (let i = 0; i < state.length; i += 2) {
+      norm += square(i);
+      if (square(i) > 1.001 * square(peak)) peak = i;
+    }
+    const [turned, size] = [new Float64Array(state.length), Math.sqrt(norm * square(peak))];
+    addMultiple(turned, state[peak] / size, -state[peak + 1] / size, state);
+    return turned;
+  });
+}

@@ -1,0 +1,91 @@
+/**
+ * What a spectrum needs of its grid. Only the levels in the window must be right, so the grid holds them and the
+ * initial state; the rest of the state may reflect or wrap round, which only gives other lines outside the window.
+ */
+import { Surface, surveyOf, type Survey } from "../../levels/grid/survey";
+import { solveOnMesh } from "../../levels/lagrange/solve";
+import { linspace } from "../../numerics/arrays";
+import { inUnit, type TaskOf, type Window } from "../../problem";
+import { SolveError, type Context, type Warning } from "../../result";
+import type { Model } from "../model";
+import { within, type Mesher, type Plan } from "../plan";
+import { planBelow } from "../start/eigenstate";
+import type { Start } from "../start/start";
+
+export interface Scope {
+  plan: Plan;
+  /** The part of the window that is searched. */
+  window: Window;
+  /** Roughly the lowest level, and the highest potential under the initial state. */
+  lowest: number;
+  highestPotential: number;
+}
+
+/** In several coordinates or channels, the share of the well's depth that is searched below a continuum. */
+const SEARCHED = 0.95;
+
+/** Where the search must end, and the energy whose states the box must hold. Undefined if nothing is bound. */
+function belowContinuum(model: Model, survey: Survey, task: TaskOf<"spectrum">, context: Context) {
+  const [{ threshold }, high, { level }] = [survey, task.window[1], survey.wells[0]];
+  if (threshold === Infinity) return { end: high, held: high };
+  if (model.axes.length > 1 || model.channels > 1) {
+    // Along a valley the continuum starts above the potential's limit, by an amount that is not known here.
+    const isValley = level >= threshold && model.axes.length > 1;
+    const end = isValley ? high : Math.min(high, threshold - (1 - SEARCHED) * Math.abs(threshold - level));
+    return { end, held: end, isPartial: end < high };
+  }
+  const below = Math.min(high + 0.01 * Math.abs(threshold - high), threshold);
+  const levels = { ...task, name: "levels" as const, count: Infinity, below, tolerance: 1e-6, options: {} };
+  try {
+    const top = solveOnMesh(model.problem, levels, context).quantities.energy.values.at(-1);
+    return top === undefined ? undefined : { end: Math.min(high, top + (threshold - top) / 2), held: top };
+  } catch (error) {
+    if (!(error instanceof SolveError) || error.code !== "infinitely-many") throw error;
+    const limit = inUnit(threshold, model.problem.unit({ energy: 1 }));
+    throw new SolveError(error.code, `Infinitely many lines crowd toward ${limit}. End the window below that.`);
+  }
+}
+
+function highestUnder(start: Start, { surface, wells }: Survey): number {
+  const points = start.plan.map(({ from, to }) => linspace(from, to, 35).slice(1, -1));
+  const sampled = start.sample(points);
+  const sizes = sampled[0].re.map((_, i) =>
+    sampled.reduce((sum, { re, im }) => sum + Math.hypot(re[i], im?.[i] ?? 0), 0),
+  );
+  const least = 1e-6 * sizes.reduce((a, b) => Math.max(a, b));
+  const diagonals = surface.evaluators.filter((_, entry) => entry % (surface.channels + 1) === 0);
+  return [surface.grid(points), ...diagonals.map((each) => each.grid(points))].reduce(
+    (most, values) =>
+      values.reduce((top, value, i) => (sizes[i] > least && value > top && value < Infinity ? value : top), most),
+    wells[0].level,
+  );
+}
+
+/** There is no scope if no level can lie in the window. */
+export function scopeOf(
+  mesher: Mesher,
+  start: Start,
+  task: TaskOf<"spectrum">,
+  context: Context,
+): { scope?: Scope; warnings: Warning[] } {
+  const { model } = mesher;
+  const survey = surveyOf(Surface.of(model.problem));
+  if (survey.fault) throw survey.fault;
+  const unit = model.problem.unit({ energy: 1 });
+  const [low, high] = task.window;
+  const reach = belowContinuum(model, survey, task, context);
+  const searched = reach?.isPartial ? `, and the search ends at ${inUnit(reach.end, unit)}` : "";
+  const message = `Only bound states give lines. The potential levels off at ${inUnit(survey.threshold, unit)}${searched}.`;
+  const warnings = high > survey.threshold || searched ? [{ code: "continuum", message }] : [];
+  if (!reach || reach.end < low) return { warnings };
+
+  const [lowest, highestPotential] = [survey.wells[0].level, highestUnder(start, survey)];
+  const content = highestPotential + mesher.kineticLimits(start.plan).reduce((a, b) => a + b);
+  const action = 2 - Math.log(Math.min(task.tolerance, 1e-4) / 100) / 2;
+  const plan = planBelow(survey, Math.max(lowest, Math.min(reach.held, content)), action).map((span, axis) => {
+    const own = start.plan[axis];
+    const [from, to] = [Math.min(span.from, own.from), Math.max(span.to, own.to)];
+    return within(model.axes[axis], { ...span, from, to, spacing: Math.min(span.spacing, own.spacing) });
+  });
+  return { scope: { plan, window: [low, reach.end], lowest, highestPotential }, warnings };
+}

@@ -1,0 +1,152 @@
+/** eigenstate(n) of the real part of H at t = 0, converged on grids of its own and then interpolated. */
+import { TIME } from "../../formula";
+import { boxFor, Surface, surveyOf, type Survey } from "../../levels/grid/survey";
+import { levelCounter, wellsBelow } from "../../levels/grid/survey/profile";
+import { sizeOf } from "../../levels/grid/survey/surface";
+import { dot } from "../../numerics/arrays";
+import { alongAxes } from "../../numerics/dense";
+import { inUnit } from "../../problem";
+import { SolveError, type Context } from "../../result";
+import { Grid } from "../grid/grid";
+import type { Model } from "../model";
+import { isArtificial, Mesher, within, type Plan } from "../plan";
+import { Watch } from "../watch";
+import { lowestStates } from "./lowest-states";
+import { narrowFeatures, seeing } from "./narrow-features";
+import { load, type Start } from "./start";
+
+/** The most points of a grid, by dimension, and the most grids. */
+const MOST_POINTS = [0, 2000, 90_000, 900_000];
+const MOST_GRIDS = 24;
+/** Levels closer than this share of their kinetic scale are one level. */
+const DEGENERATE = 1e-9;
+
+/** A plan for the states up to an energy, which have decayed by exp(-action) at its ends. */
+export function planBelow(survey: Survey, energy: number, action: number): Plan {
+  const { axes, masses } = survey.surface;
+  const wells = wellsBelow(survey, energy);
+  const steep = boxFor(survey, energy, action / 2, 30);
+  return boxFor(survey, energy, action, 30).map((range, index) => {
+    const wavenumbers = wells.map(({ level, widths }) =>
+      Math.sqrt(2 * masses[index] * Math.max(0, energy - level) + action / widths[index] ** 2),
+    );
+    const span = within(axes[index], { ...range, spacing: Math.PI / (1.25 * Math.max(...wavenumbers)) });
+    const isPressed = [0, 1].some((side) => !isArtificial(axes[index], { ...span, ...steep[index] }, side));
+    const slopes = survey.surface.formulas.some((formula) => formula.dependsOn(axes[index].name));
+    return { ...span, pressesOnWall: isPressed && slopes && axes[index].kind === "interval" };
+  });
+}
+
+/** Roughly the energy of a level, by Weyl's law, and short of the continuum. */
+function energyOf(survey: Survey, index: number): number {
+  const [{ level, widths }] = survey.wells;
+  const quantum = Math.min(...widths.map((width, axis) => 1 / (2 * survey.surface.masses[axis] * width ** 2)));
+  const highest = level + 0.9 * Math.max(0, survey.threshold - level);
+  for (let excess = quantum; index > 0 && level + excess < highest; excess *= 1.5) {
+    const energy = level + excess;
+    if (levelCounter(survey, boxFor(survey, energy, 1), energy)(energy) >= index + 1) return energy;
+  }
+  return index > 0 ? highest : level;
+}
+
+function solveOn(mesher: Mesher, plan: Plan, index: number, accuracy: number, context: Context) {
+  const { names, channels } = mesher.model;
+  const grid = new Grid({ meshes: mesher.meshes(plan), names, channels, fields: 0, threads: 1 });
+  const potential = mesher.remainder(plan).map(({ re }) => grid.gather(grid.sample(re)));
+  const { values, vectors, residual } = lowestStates(mesher.model, grid, potential, index, accuracy, context);
+  const scale = Math.min(...mesher.kineticLimits(plan)) / 100;
+  const isTwin = (value: number) => Math.abs(value - values[index]) <= DEGENERATE * scale;
+  const gap = Math.min(...values.map((value) => (isTwin(value) ? Infinity : Math.abs(value - values[index]))));
+  const sample: Start["sample"] = (points) => {
+    const matrices = grid.meshes.map((mesh, axis) => mesh.interpolation(points[axis]));
+    const all = alongAxes(matrices, vectors[index], [channels, ...grid.shape]);
+    const size = all.length / channels;
+    return Array.from({ length: channels }, (_, channel) => ({
+      re: all.subarray(channel * size, (channel + 1) * size),
+    }));
+  };
+  const start: Start = { plan, error: residual / gap, warnings: [], sample };
+  return { grid, start, energy: values[index], twins: vectors.filter((_, k) => isTwin(values[k])) };
+}
+
+type Solved = ReturnType<typeof solveOn>;
+
+/** The norm of the part of a coarser state that lies outside the finer one's level. */
+function distance(coarse: Solved, { grid, twins }: Solved): number {
+  load(coarse.start, grid);
+  const channels = Array.from({ length: grid.channels }, (_, index) => grid.gather(grid.channel(grid.psi, index), 2));
+  const rest = Float64Array.from(channels.flatMap((values) => [...values]));
+  for (const twin of twins) {
+    const overlap = dot(twin, rest);
+    twin.forEach((value, i) => (rest[i] -= overlap * value));
+  }
+  return Math.sqrt(dot(rest, rest));
+}
+
+export function eigenstateStart(model: Model, index: number, tolerance: number, context: Context): Start {
+  const survey = surveyOf(Surface.of(model.problem, { [TIME]: 0 }));
+  if (survey.fault)
+    throw new SolveError(survey.fault.code, `eigenstate(${index}) does not exist. ${survey.fault.message}`);
+  const mesher = new Mesher(model);
+  const accuracy = Math.max(tolerance / 300, 1e-13);
+  const guess = energyOf(survey, index);
+  let plan = planBelow(survey, guess, -Math.log(accuracy));
+  const features = narrowFeatures(model, plan, [0]);
+  const fits = (next: Plan) => model.channels * sizeOf(mesher.shapeOf(next)) <= MOST_POINTS[next.length];
+  let best: Solved | undefined;
+  let change = Infinity;
+  for (let round = 0; round < MOST_GRIDS; round++) {
+    plan = seeing(plan, features);
+    while (sizeOf(mesher.shapeOf(plan)) < 2 * index + 8)
+      plan = mesher.enlarged(
+        plan,
+        () => 1.3,
+        () => 0,
+      );
+    // Only the first grid may be coarser than the plan asks: a crude state with its error is better than none.
+    while (
+      round === 0 &&
+      !fits(
+        mesher.enlarged(
+          plan,
+          () => 1.3,
+          () => 0.08,
+        ),
+      )
+    )
+      plan = mesher.enlarged(
+        plan,
+        () => 0.9,
+        () => 0,
+      );
+    if (!fits(plan)) break;
+    context.progress(`finding eigenstate(${index})`);
+    const solved = solveOn(mesher, plan, index, accuracy / 10, context);
+    const before = change;
+    change = best ? distance(best, solved) : Infinity;
+    best = solved;
+    load(solved.start, solved.grid);
+    const { edges, tails } = new Watch(model, solved.grid).read();
+    const [edge, tail] = [Math.max(...edges.flat()), Math.max(...tails)];
+    const isBound = solved.energy < survey.threshold;
+    if (isBound && (change <= accuracy || (change > before / 2 && change < 1e-9))) break;
+    const matters = (leak: number) => leak > 1e-6 * Math.max(edge, tail);
+    plan = mesher.enlarged(
+      plan,
+      (axis) => (isBound && matters(tails[axis]) ? 1.2 : 1),
+      (axis, side) => (!isBound ? 0.4 : !matters(edges[axis][side]) ? 0 : edges[axis][side] > accuracy ? 0.3 : 0.08),
+    );
+  }
+  if (!best || best.energy >= survey.threshold) {
+    const continuum = inUnit(survey.threshold, model.problem.unit({ energy: 1 }));
+    const message = `eigenstate(${index}) was not found below the continuum, which starts at ${continuum}. Use solve levels to count the bound states, or give initial as a function.`;
+    throw new SolveError("no-such-state", message);
+  }
+  const message = `eigenstate(${index}) is one of ${best.twins.length} degenerate states, in an arbitrary combination. Give initial as a function to choose one.`;
+  return {
+    ...best.start,
+    plan: planBelow(survey, Math.max(best.energy, survey.wells[0].level), -Math.log(tolerance / 100) / 2 + 2),
+    error: best.start.error + Math.min(1, change),
+    warnings: best.twins.length > 1 ? [{ code: "degenerate-initial", message }] : [],
+  };
+}

@@ -1,0 +1,68 @@
+/** The wells and barriers that could hide between the points of a grid, where no later check would notice them. */
+import { TIME } from "../../formula";
+import { findFeatures } from "../../numerics/features";
+import { partsOf, type Model } from "../model";
+import type { Plan } from "../plan";
+import { separated, sliceOf } from "../terms";
+import { centresOf } from "./packet";
+
+export interface Feature {
+  point: number[];
+  /** Infinity along an axis on which it has no end. */
+  widths: number[];
+}
+
+const RATIO = Math.SQRT2;
+
+/** The distance at which the second difference about a point stops growing like its square. */
+function widthAt(f: (x: number) => number, x: number, { from, to }: { from: number; to: number }, reach: number) {
+  let [highest, isSmooth] = [0, false];
+  const centre = f(x);
+  // At the end of an axis, the feature is taken as its own mirror image.
+  const beside = (distance: number) =>
+    [-distance, distance].map((offset) => f(x + offset < from || x + offset > to ? x - offset : x + offset));
+  const noise = 1e-10 * Math.max(...[centre, ...beside(reach / 16)].map(Math.abs).filter(Number.isFinite));
+  for (let distance = Math.max(1e-9 * reach, 1e-10 * Math.abs(x)); distance < reach / 2; distance *= RATIO) {
+    const [left, right] = beside(distance);
+    const difference = Math.abs((left + right) / 2 - centre);
+    if (!(difference > noise + (1e-13 * Math.abs(x * (right - left))) / distance)) continue;
+    const curvature = difference / distance ** 2;
+    isSmooth ||= highest > 0 && curvature > 0.9 * highest;
+    if (isSmooth && curvature < highest / 2) return distance;
+    highest = isSmooth ? Math.max(highest, curvature) : curvature;
+  }
+  return Infinity;
+}
+
+/** Features narrower than the first plan's box. A potential that does not separate is looked at at several `times`. */
+export function narrowFeatures(model: Model, plan: Plan, times: number[]): Feature[] {
+  const { names, axes } = model;
+  const shapes = partsOf(model.potential)
+    .flatMap((part) => separated(part, TIME))
+    .flatMap(({ other }) => (other.dependsOn(TIME) ? times.map((time) => other.substitute({ [TIME]: time })) : [other]))
+    .filter((shape) => shape.value === undefined);
+  return [...new Set(shapes)].flatMap((shape) => {
+    const evaluator = shape.compile(names);
+    const centres = centresOf(model, [shape]);
+    const onLines = axes.flatMap((axis, index) =>
+      findFeatures([sliceOf(shape, names, centres[0], index)], axis.name, axis).landmarks.map((x) =>
+        centres[0].with(index, x),
+      ),
+    );
+    return [...centres, ...onLines].map((point) => ({
+      point,
+      widths: axes.map((axis, index) =>
+        widthAt((x) => evaluator.at(...point.with(index, x)), point[index], axis, plan[index].to - plan[index].from),
+      ),
+    }));
+  });
+}
+
+/** Makes a plan fine enough to touch every feature in its box. */
+export function seeing(plan: Plan, features: Feature[]): Plan {
+  const near = features.filter(({ point }) => point.every((x, axis) => x >= plan[axis].from && x <= plan[axis].to));
+  return plan.map((span, axis) => ({
+    ...span,
+    spacing: near.reduce((least, { widths }) => Math.min(least, widths[axis]), span.spacing),
+  }));
+}

@@ -1,0 +1,47 @@
+import type { Warning } from "../../result";
+import { SolveError } from "../../result";
+import type { Grid } from "../grid/grid";
+import type { Plan } from "../plan";
+
+export interface Sampled {
+  re: Float64Array;
+  im?: Float64Array;
+}
+
+/** The state at t = 0, apart from any grid. */
+export interface Start {
+  /** A first guess at a grid that holds it. */
+  plan: Plan;
+  /** The norm of its own error. */
+  error: number;
+  warnings: Warning[];
+  /** psi in each channel on a product of points, not yet normalised. */
+  sample(points: Float64Array[]): Sampled[];
+}
+
+/** Normalises `grid.psi` and keeps a copy in `grid.start`. Returns the factor that it took. */
+export function normalise({ psi, start, engine }: Grid): number {
+  const largest = psi.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+  if (largest === 0) {
+    throw new SolveError(
+      "bad-initial",
+      "initial is zero at every point of the grid. Use more points, or leave them out.",
+    );
+  }
+  for (let index = 0; index < psi.length; index++) psi[index] /= largest;
+  const norm = Math.sqrt(engine.overlap(psi, psi).re);
+  for (let index = 0; index < psi.length; index++) start[index] = psi[index] /= norm;
+  return 1 / norm / largest;
+}
+
+export function load(start: Start, grid: Grid): void {
+  const roots = grid.meshes.map(({ weights }) => weights.map(Math.sqrt));
+  start.sample(grid.meshes.map(({ points }) => points)).forEach(({ re, im }, channel) => {
+    [re, im].forEach((values, part) => {
+      if (!values) return;
+      roots.forEach((factors, axis) => grid.scaled(values, axis, factors));
+      grid.spread(values, grid.channel(grid.psi, channel).subarray(part), 2);
+    });
+  });
+  normalise(grid);
+}
