@@ -1,6 +1,9 @@
 import { expect } from "vitest";
 import { check } from "../grammar/check";
 import { DataError } from "../grammar/tables/data-files";
+import { InlineExecutor } from "../runner/execute";
+import { runJobs } from "../runner/run";
+import { checkSource, folderReader } from "../runner/source";
 import { QUIET, solve } from "../solvers/solve";
 
 /** Checks a source text. `files` maps the names of data files to their text or bytes. */
@@ -52,3 +55,20 @@ export async function expectSolves(text, name, references, slack = 0) {
 }
 
 export { sequence } from "./sequence";
+
+/** Asserts that every block of a file converges, meets its expect lines and has a plot. Returns the outcomes. */
+export async function expectExampleHolds(text, folder) {
+  const checked = checkSource(text, folderReader(folder));
+  expect(checked.analysis.diagnostics).toEqual([]);
+  const outcomes = [];
+  const onOutcome = (outcome) => outcomes.push(outcome);
+  await runJobs(checked, { executor: new InlineExecutor(), threads: 1, figures: true, onOutcome });
+  expect(outcomes.length).toBeGreaterThan(0);
+  for (const { failure, result, verdicts } of outcomes) {
+    expect(failure).toBeUndefined();
+    expect(result.status, JSON.stringify(result.warnings)).toBe("converged");
+    expect(verdicts.filter(({ passed }) => !passed)).toEqual([]);
+    if (checked.analysis.sweeps.length === 0) expect(result.figures.plots.length).toBeGreaterThan(0);
+  }
+  return outcomes;
+}

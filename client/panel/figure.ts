@@ -9,7 +9,11 @@ import { currentTheme } from "./theme";
 import { drawCurves, drawMap } from "./traces";
 
 const FRAME_MS = 70;
-const CONFIG = { displayModeBar: false, doubleClick: "reset", responsive: false, showTips: false } as const;
+const CONFIG = { displayModeBar: false, doubleClick: false, responsive: false, showTips: false } as const;
+
+const AXES = ["xaxis", "yaxis"] as const;
+
+type Ranges = number[][];
 
 const frameNames = (plot: Plot<string>) =>
   (plot.kind === "curves" ? (plot.frames ?? []) : plot.animated ? plot.layers : []).map(({ name }) => name);
@@ -18,8 +22,11 @@ export class Figure {
   private plots: Plot<string>[] = [];
   private timer: number | undefined;
   private isDrawn = false;
-  /** Counts the resets of the view; a new value makes Plotly forget the zoom. */
-  private resets = 0;
+  /** The user's zoom of each plot, which outlives new data for as long as the axes mean the same. */
+  private readonly zooms = new Map<string, Ranges>();
+  private zoomKey = "";
+  /** The plot that the user picked; until then, the first. */
+  private chosen: string | undefined;
   private isAtEnd = false;
 
   private readonly draw = () => void this.redraw();
@@ -27,9 +34,10 @@ export class Figure {
     class: "canvas",
     role: "img",
     tabindex: 0,
+    ondblclick: () => this.resetZoom(),
     onkeydown: (event) => this.onKey(event as KeyboardEvent),
   });
-  private readonly choice = element("select", { "aria-label": "Plot", onchange: this.draw });
+  private readonly choice = element("select", { "aria-label": "Plot", onchange: () => this.choose() });
   private readonly layer = element("select", { "aria-label": "State", onchange: this.draw });
   private readonly frame = element("input", {
     type: "range",
@@ -96,6 +104,10 @@ export class Figure {
       this.choice,
       plots.map(({ title }) => title),
     );
+    this.choice.selectedIndex = Math.max(
+      0,
+      plots.findIndex(({ title }) => title === this.chosen),
+    );
     this.choice.hidden = plots.length < 2;
     this.draw();
   }
@@ -120,15 +132,30 @@ export class Figure {
         )
       : drawCurves(plot, frame, theme);
     this.canvas.setAttribute("aria-label", `${plot.title}. Plus and minus zoom, the arrows pan, and 0 resets.`);
-    const drawn: PlotlyHTMLElement = await Plotly.react(
-      this.canvas,
-      data,
-      { ...layout, uirevision: `${plot.title} ${layout.uirevision} ${this.resets}` },
-      CONFIG,
-    );
-    if (!this.isDrawn)
-      drawn.on("plotly_click", ({ points: [{ x, y }] }: PlotMouseEvent) => this.onPick?.(Number(x), Number(y)));
+    this.zoomKey = JSON.stringify([plot.title, layout.xaxis?.title, layout.yaxis?.title]);
+    this.zooms
+      .get(this.zoomKey)
+      ?.forEach((range, index) => Object.assign(layout[AXES[index]] ?? {}, { range: [...range], autorange: false }));
+    const isFirst = !this.isDrawn;
     this.isDrawn = true;
+    const drawn: PlotlyHTMLElement = await Plotly.react(this.canvas, data, layout, CONFIG);
+    if (!isFirst) return;
+    drawn.on("plotly_click", ({ points: [{ x, y }] }: PlotMouseEvent) => this.onPick?.(Number(x), Number(y)));
+    drawn.on(
+      "plotly_relayout",
+      (change) =>
+        Object.keys(change).some((key) => key.includes(".range")) && this.zooms.set(this.zoomKey, this.ranges()),
+    );
+  }
+
+  private ranges(): Ranges {
+    const { layout } = this.canvas as unknown as PlotlyHTMLElement;
+    return AXES.map((axis) => [...(layout[axis].range as number[])]);
+  }
+
+  private choose(): void {
+    this.chosen = this.choice.value;
+    this.draw();
   }
 
   dispose(): void {
@@ -174,7 +201,7 @@ export class Figure {
   }
 
   private resetZoom(): void {
-    this.resets++;
+    this.zooms.delete(this.zoomKey);
     this.draw();
   }
 
@@ -192,17 +219,12 @@ export class Figure {
     event.preventDefault();
     if (event.key === "0") return this.resetZoom();
     const [scale, ...shifts] = moves[event.key];
-    const { layout } = this.canvas as unknown as PlotlyHTMLElement;
-    const ranges = (["xaxis", "yaxis"] as const).map((axis, index) => {
-      const [low, high] = layout[axis].range as number[];
+    const ranges = this.ranges().map(([low, high], index) => {
       const [middle, half] = [(low + high) / 2 + shifts[index] * (high - low), (scale * (high - low)) / 2];
-      return [`${axis}.range`, [middle - half, middle + half]];
+      return [middle - half, middle + half];
     });
-    // This variant of relayout counts as the user's own zoom, which uirevision then keeps.
-    void (Plotly as unknown as { _guiRelayout?: typeof Plotly.relayout })._guiRelayout?.(
-      this.canvas,
-      Object.fromEntries(ranges),
-    );
+    this.zooms.set(this.zoomKey, ranges);
+    this.draw();
   }
 
   private async save(format: "svg" | "png"): Promise<void> {

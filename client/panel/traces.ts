@@ -47,8 +47,6 @@ function baseLayout(x: PlotAxis<string>, y: PlotAxis<string>, theme: Theme): Par
     paper_bgcolor: theme.background,
     plot_bgcolor: theme.background,
     hovermode: "closest",
-    // The user's zoom outlives new data for as long as this stays the same.
-    uirevision: `${x.label} ${x.unit} ${y.label} ${y.unit}`,
     legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
   };
 }

@@ -98,6 +98,7 @@ export const scenes = {
 
   async "methods are compared side by side, and a plot is saved"({ page, panel, workspace }) {
     await panel.getByRole("button", { name: "Save the plot as svg" }).last().press("Enter");
+    await page.locator(".quick-input-list .monaco-list-row", { hasText: "elliptic" }).waitFor();
     await page.locator(".quick-input-widget .monaco-button", { hasText: "OK" }).click();
     await until(() => existsSync(join(workspace, "spring-levels.svg")));
     assert.match(readFileSync(join(workspace, "spring-levels.svg"), "utf8"), /^<svg[^]*energy/);

@@ -50,15 +50,17 @@ export function drive(page) {
     await page.keyboard.press("F1");
     await input.waitFor();
   }
+  async function command(title) {
+    await openPalette();
+    await pick(`>${title}`, title);
+  }
   return {
     page,
     pick,
     panel: page.frameLocator("iframe.webview.ready >> visible=true").frameLocator("#active-frame"),
-    async command(title) {
-      await openPalette();
-      await pick(`>${title}`, title);
-    },
+    command,
     async open(name) {
+      await command("View: Focus First Editor Group");
       await openPalette();
       await pick(name);
       await page
