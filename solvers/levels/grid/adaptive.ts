@@ -6,6 +6,7 @@ import type { Observable } from "../../problem";
 import { Measurement, type GridTrial } from "./measurement";
 import { MOST_AXIS_POINTS } from "./mesh/layout";
 import type { Plan } from "./mesh/plan";
+import { TensorOperator } from "./operator";
 import { BUDGET, type Located, type Search } from "./search";
 import type { Level, Spectrum } from "./spectrum";
 import { sizeOf } from "./survey/surface";
@@ -14,6 +15,8 @@ import { doublesFor } from "./tensor-mesh";
 const MOST_MENDINGS = 8;
 /** A first mesh whose states show at most this many times the error aimed for is worth comparing with the next. */
 const GOOD_ENOUGH = 2;
+/** A curve that states reach with less than this probability does not slow their convergence. */
+const UNEXPOSED = 1e-10;
 
 export const ROUGH =
   "A jump or kink of the potential along a curve makes the levels converge slowly. Smooth it, or use a looser tolerance.";
@@ -74,6 +77,14 @@ export function erraticShare({ spectrum: { mesh }, levels }: GridTrial): number 
   return largestMagnitude(mesh.hamiltonian.onChannel(0)) > 300 * span ? 1 : 0.4;
 }
 
+/** The largest probability that a state has in the cells that a curved jump or kink crosses. */
+function exposureOf({ mesh }: Spectrum, levels: readonly Level[]): number {
+  const { survey, irregularities, arena } = mesh.setting;
+  const marks = mesh.sampler.markCrossed(irregularities.curves.map((curve) => curve.compile(survey.surface.names)));
+  const operator = TensorOperator.ofFunction(mesh.shape, survey.surface.channels, marks);
+  return Math.max(...levels.map(({ sector, index }) => operator.inSector(sector.parities).between(sector.vector(index), arena).matrix.values[0]));
+}
+
 export function refineLevels(search: Search, located: Located, observables: readonly Observable[]): GridTrial {
   const { guess } = located;
   const { context, irregularities } = search.setting;
@@ -91,7 +102,9 @@ export function refineLevels(search: Search, located: Located, observables: read
   };
   const moveTo = (next: Plan[]) => ([plans, spectrum] = [next, search.spectrumOn(next, guess, spectrum)]);
 
-  let reviews = review(measurement.converge(spectrum));
+    const first = measurement.converge(spectrum);
+  irregularities.isRough &&= exposureOf(spectrum, first) > UNEXPOSED;
+  let reviews = review(first);
   for (let pass = 0; pass < MOST_MENDINGS && reviews.some(({ excess }) => excess > GOOD_ENOUGH); pass++) {
     const mended = reviews.map((each) => each.mended());
     if (!budget.allows(mended, 0.5)) break;

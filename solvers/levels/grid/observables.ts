@@ -54,12 +54,7 @@ export function operatorOf(mesh: TensorMesh, observable: Observable): TensorOper
   const matrices = observable.momentumSquared.map((factor, axis) =>
     factor ? momentumSquared(mesh, axis, factor) : undefined,
   );
-  return new TensorOperator(
-    mesh.shape,
-    channels,
-    matrices,
-    surface.formulas.map((_, entry) => (entry % (channels + 1) === 0 ? values : undefined)),
-  );
+  return TensorOperator.ofFunction(mesh.shape, channels, values, matrices);
 }
 
 const elementsOf = (operator: TensorOperator, { parities, ritz, H, mesh }: Sector, count: number) =>

@@ -62,6 +62,12 @@ export class TensorOperator {
     this.tiles = matrices.map((matrix, axis) => (matrix ? tilesOf(matrix, shape[axis]) : []));
   }
 
+    /** Multiplication by a function, the same in every channel, plus any matrices along the axes. */
+  static ofFunction(shape: readonly number[], channels: number, values: Float64Array, matrices: TensorOperator["matrices"] = shape.map(() => undefined)): TensorOperator {
+    const entries = Array.from({ length: channels ** 2 }, (_, entry) => (entry % (channels + 1) === 0 ? values : undefined));
+    return new TensorOperator(shape, channels, matrices, entries);
+  }
+
   /** The block between the states of given parities. */
   inSector(parities: readonly Parity[]): TensorOperator {
     const shape = this.shape.map((n, axis) => foldedLength(n, parities[axis]));

@@ -60,7 +60,7 @@ export function settingFor(problem: Problem, task: TaskOf<"levels">, context: Co
 export function searchFor<P extends Pick<Plan, "mesh">>(setting: Setting, task: TaskOf<"levels">, discretisation: Discretisation<P>): Search<P> {
   const { count, below, tolerance, observables } = task;
   const unit = levelUnit(setting.survey.surface.problem);
-  const request: Request = { count, below, tolerance, unit, resolution: observables.length > 0 ? tolerance / 10 : 1 };
+  const request: Request = { count, below, tolerance, unit, resolution: observables.length > 0 || discretisation.hasAverages ? tolerance / 10 : 1 };
   return new Search(setting, request, discretisation);
 }
 

@@ -64,7 +64,7 @@ export function withRounding(levels: readonly Level[], harmless: (energy: number
     const [s, vector] = [sectors.indexOf(sector), sector.vector(index)];
     const size = terms[s](vector);
     const least = Number.EPSILON * (Math.abs(energy) + Math.abs(origin) + Math.sqrt(vector.length) * Math.abs(energy - origin) / 4);
-    const noise = 4 * Number.EPSILON * size + least;
+    const noise = 4 * Number.EPSILON * size + least + sector.solverNoise(energy - origin);
     if (noise <= harmless(energy) || sector.mesh.axes.every(({ gradient }) => !gradient)) return { ...level, noise, rounding: noise };
     const again = (recomputed[s] ??= fromGradients(sector));
     const cancelling = again.terms(vector) + again.kinetic[index] + level.gap + Math.sqrt(again.kinetic[index] * size) / 16;

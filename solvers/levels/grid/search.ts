@@ -28,7 +28,9 @@ export interface Discretisation<P> {
   planFor(needs: Needs): P;
   stepper?: Stepper;
   /** The error of its first mesh, relative to the span of the levels. */
-  coarseness?: number;
+    coarseness?: number;
+  /** Whether it reports averages of its own, for which the states must be resolved whatever the unit of energy. */
+  hasAverages?: boolean;
 }
 
 export interface Located<P = Plan> {

@@ -36,6 +36,8 @@ export class Sector {
   private fresh: Float64Array | undefined;
     /** Set if the sector is left idle: a coarser mesh has shown that it has no level up to this energy. */
   emptyUpTo = -Infinity;
+    /** The rounding that the eigensolver adds to the matrix, as a level feels it. */
+  solverNoise = (_value: number): number => 0;
   private isExact = false;
   private stalls = 0;
   private ceiling: number | undefined;
@@ -84,11 +86,8 @@ export class Sector {
       { ceiling: guide.top, span: guide.span },
     );
     this.mesh.setting.arena.work += 6 * H.size ** 3;
-    // Levels in a wall are lost in rounding.
-    const errors = values.map((value) =>
-      value < Infinity ? (4 * Number.EPSILON * (value - shift) ** 2) / (values[0] - shift) : 0,
-    );
-    this.ritz = { vectors: stacked(vectors), values, errors };
+    this.ritz = { vectors: stacked(vectors), values, errors: values.map(() => 0) };
+    this.solverNoise = (value) => (4 * Number.EPSILON * (value - shift) ** 2) / (values[0] - shift);
     [this.fresh, this.isExact] = [undefined, true];
   }
 

@@ -31,6 +31,8 @@ import { virialOf } from "./virial";
 const MULTIPLES = [3, 4, 6, 8, 11, 15, 20, 28, 40, 56, 80, 112, 160, 224];
 const MOST_EXTRAPOLATED = 5;
 const MOST_WIDENINGS = 4;
+/** How much more a tail counts in an average than in a level: about four times the action at the wall. */
+const TAIL_WEIGHT = 50;
 const IRREGULAR = "An even grid converges slowly at a jump, kink or singularity. Use method = lagrange_mesh, or a looser tolerance.";
 
 interface GridPlan {
@@ -143,6 +145,18 @@ class Relaxation {
     }
   }
 
+    /** Extrapolation keeps the walls' effect. An average feels it more than a level, weighting the tails as it does. */
+  private addLeak(quantities: Record<string, Quantity>): void {
+    const { search, located } = this;
+    for (const [name, quantity] of Object.entries(quantities)) {
+      quantity.errors = quantity.errors?.map((error, k) => {
+        const energy = quantities.energy.values[k];
+        const lever = name === "energy" ? 1 : (TAIL_WEIGHT * Math.abs(quantity.values[k])) / search.scaleOf(energy, located.guess);
+        return error + this.leak * search.aim(energy, located.guess) * lever;
+      });
+    }
+  }
+
   pinned(points: readonly number[]): GridTrial {
     const { search, located, task } = this;
     const { channels } = search.setting.survey.surface;
@@ -177,8 +191,7 @@ class Relaxation {
         const trial = this.trial(grids.at(-1));
         grids.push(trial);
         const quantities = extrapolated(grids.slice(1).slice(irregularities.isRough ? -1 : -MOST_EXTRAPOLATED), order);
-        const { energy } = quantities;
-        energy.errors = energy.errors?.map((error, k) => error + this.leak * search.aim(energy.values[k], located.guess));
+        this.addLeak(quantities);
         const leastChanges = previous && changesBefore(previous, earlier, isIrregular ? erraticShare(trial) : 1e-3);
         earlier = previous;
         return { ...trial, quantities, leastChanges };
@@ -204,7 +217,7 @@ function inOrder(trial: GridTrial): GridTrial {
 export const solveInImaginaryTime: Solver<"levels", ImaginaryTimeOptions> = (problem, task, context) => {
   const { points, step } = task.options;
   const { setting, order } = forEvenGrids(settingFor(problem, task, context), task);
-  const search = searchFor(setting, task, { planFor: (needs) => firstPlan(needs, order), stepper: stepperFor(step), coarseness: 0.15 });
+  const search = searchFor(setting, task, { planFor: (needs) => firstPlan(needs, order), stepper: stepperFor(step), coarseness: 0.15, hasAverages: true });
   const located = search.locate();
   const relaxation = new Relaxation(search, located, task, order);
   if (!points) return solutionOf(selected(search, inOrder(relaxation.refined()), located.doubt));

@@ -34,7 +34,10 @@ export function cycleFor({ hamiltonian, shape }: TensorMesh, span: number, pinne
 function bindSweeps({ H, mesh, parities }: Sector, { space, kernel }: Blocks, energy: number, a: number) {
   const { masses } = mesh.setting.survey.surface;
   const axes = H.shape.map((n, axis) => {
-    const T = foldedMatrix((mesh.axes[axis] as EvenGrid).threePoint, mesh.shape[axis], parities[axis]);
+    const { threePoint, laplacian } = mesh.axes[axis] as EvenGrid;
+    // Five points give up to 4/3 of the energy that three do, and a step that underrates it is unstable.
+    const bound = threePoint.map((value) => (laplacian === threePoint ? value : (4 / 3) * value));
+    const T = foldedMatrix(bound, mesh.shape[axis], parities[axis]);
     const [d, e] = [0, 1].map((below) => space.copy(new Float64Array(n).map((_, i) => (i < below ? 0 : T[i * (n + 1) - below] / (2 * masses[axis])))));
     const after = sizeOf(H.shape.slice(axis + 1));
     return { d, e, n, after, before: H.size / (n * after), pivots: space.array(H.size) };

@@ -23,7 +23,9 @@ export interface Irregularities {
   singularities: Singularity[];
   /** The conditions of the jumps that follow curves. */
   jumps: Formula[];
-  /** Whether a jump or a kink follows a curve, so that convergence is algebraic and erratic. */
+    /** The conditions of all jumps and kinks along curves. */
+  curves: Formula[];
+  /** Whether the states may reach one, so that convergence is algebraic and erratic. */
   isRough: boolean;
   isPolynomial: boolean;
 }
@@ -106,7 +108,7 @@ export function findIrregularities(survey: Survey, observables: readonly Formula
       (part.operation === "div" && part.operands[1].value !== undefined),
   );
   if (isPolynomial)
-    return { breaks: surface.axes.map(() => []), singularities: [], jumps: [], isRough: false, isPolynomial };
+    return { breaks: surface.axes.map(() => []), singularities: [], jumps: [], curves: [], isRough: false, isPolynomial };
 
   const squares = parts.filter(
     (part) => part.operation.startsWith("less") && part.variables.length > 1 && comparesOneAxisAtATime(part),
@@ -140,8 +142,7 @@ export function findIrregularities(survey: Survey, observables: readonly Formula
   return {
     breaks,
     singularities: findSingularities(survey, formulas),
-    jumps,
-    isRough: curved.length > 0,
+    jumps, curves: curved.map(({ condition }) => condition), isRough: curved.length > 0,
     isPolynomial,
   };
 }

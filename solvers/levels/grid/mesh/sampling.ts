@@ -97,6 +97,14 @@ export class Sampler {
     return values;
   }
 
+  /** 1 at the nodes whose cells some curves cross, and 0 elsewhere. */
+  markCrossed(curves: readonly Evaluator[]): Float64Array {
+    const [cells, marks] = [new Set<number>(), new Float64Array(sizeOf(this.shape))];
+    for (const curve of curves) crossedCells(curve, this.samples, cells);
+    for (const cell of cells) marks[cell] = 1;
+    return this.gather(marks);
+  }
+
   /** The values at the nodes of one axis, on the line through a point. */
   sampleAlong(evaluator: Evaluator, through: Point, axis: number): Float64Array {
     const values = evaluator.grid(through.map((x, other) => (other === axis ? this.samples[axis].points : x)));
