@@ -112,10 +112,11 @@ const GAMMAS = { 1: 1, 2: Math.sqrt(Math.PI) / 2, 3: 0.8929795115692492, 4: 0.90
 export default [
   oscillator("sum_over_states", 2),
   oscillator("gaussian_resolution", 300),
-  turned("gaussian_resolution", 0.5, 0.1, 10),
+  turned("gaussian_resolution", 0.25, 0.1, 10),
   turned("classical", 1, 0.01, 100),
+  turned("sum_over_states", 0.25, 0.1, 0.4),
   pair("sum_over_states", 0.25, 0.1, 0.4),
-  pair("gaussian_resolution", 0.5, 0.3, 3),
+  pair("gaussian_resolution", 0.25, 0.3, 3),
   {
     name: "thermal box and ring",
     task: "thermal",

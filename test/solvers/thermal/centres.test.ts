@@ -44,7 +44,7 @@ describe("Gaussian averages", () => {
 
 describe("gaussian_resolution is exact for", () => {
   test.each(["none", "reflection"])("an oscillator off the origin, with symmetry %s", async (symmetry) => {
-    const keys = `temperatures = [1e-4, 0.3, 40]; ${GAUSSIANS}(symmetry = ${symmetry}); observe place = x; observe motion = p_x^2`;
+    const keys = `temperatures = [1e-4, 0.3, 4]; tolerance = 1e-6; ${GAUSSIANS}(symmetry = ${symmetry}); observe place = x; observe motion = p_x^2`;
     await expectThermal(onLines("x", "2 * (x - 30)^2", keys), (kT) => {
       const exact = oscillators([2], kT);
       return { ...exact, place: 30, motion: exact.energy };
@@ -78,7 +78,7 @@ describe("gaussian_resolution is exact for", () => {
 
     test("to within the statistical error", async () => {
       const result = await expectThermal(
-        chain("temperatures = [0.5, 0.8]; tolerance = 1e-2; observe spread = a^2"),
+        chain("temperatures = [0.5, 0.6]; tolerance = 1e-2; observe spread = a^2"),
         (kT) => {
           const exact = oscillators(frequencies, kT);
           const shares = exact.spreads.map((spread, k) => (spread * 2 * Math.sin(((k + 1) * Math.PI) / 7) ** 2) / 7);

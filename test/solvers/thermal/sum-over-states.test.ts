@@ -1,5 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { expectHonest, sequence, solved } from "../../support";
+import { landscapeOf } from "../../../solvers/thermal/landscape";
+import { ensembleOf, ONE_PARTICLE } from "../../../solvers/thermal/states/ensemble";
+import { Tail, weylCounter } from "../../../solvers/thermal/states/tail";
+import { expectHonest, posed, sequence, solved } from "../../support";
 import { oscillators, summed } from "./closed-forms";
 import { expectThermal, onLines } from "./systems";
 
@@ -31,6 +34,36 @@ describe("domains", () => {
     const levels = sequence(60, (n) => 2 * n + 3.5);
     const text = on("r in radial(l = 2)", "potential = r^2 / 2", "temperatures = [0.5, 2]");
     await expectThermal(text, (kT) => summed(levels, kT));
+  });
+
+  test("coupled channels, which a constant rotation would separate", async () => {
+    const text = onLines(
+      "x",
+      "[[x^2 / 2, 0.3], [0.3, x^2 / 2 + 0.8]]",
+      "temperatures = [0.3, 1]; observe spread = x^2",
+    );
+    await expectThermal(text, (kT) => {
+      const [motion, channels] = [oscillators([1], kT), summed([-0.1, 0.9], kT)];
+      return {
+        partition: motion.partition * channels.partition,
+        energy: motion.energy + channels.energy,
+        spread: motion.spreads[0],
+      };
+    });
+  });
+
+  test("a disk, with its density drawn on the shape", async () => {
+    // Zeros of Bessel functions; all but those of J0 count twice.
+    const twice = [3.8317059702075, 5.1356223018407, 6.380161895924, 7.0155866698156, 7.5883424345038, 8.4172441403999];
+    const levels = [2.4048255576958, 5.5200781102863, 8.653727912911, ...twice, ...twice].map((zero) => zero ** 2 / 2);
+    const text = on("(x, y) in disk(1)", "potential = 0", "temperatures = 1; tolerance = 1e-6");
+    const result = await solved(text, { wantsFigures: true });
+    expect(result.status).toBe("converged");
+    expectHonest(result.quantities.energy, [summed(levels, 1).energy], 1e-12);
+    const [{ axes, layers, outline }] = result.figures.plots;
+    const pixel = axes.reduce((area, { points }) => area * (points[1] - points[0]), 1);
+    expect(pixel * layers[0].values.reduce((sum, value) => sum + (value || 0), 0)).toBeCloseTo(1, 2);
+    expect(outline).toBeDefined();
   });
 
   test("four coordinates that nothing couples, with an observable that mixes them", async () => {
@@ -111,4 +144,16 @@ test("automatic choice goes on to Gaussians when too many levels matter", async 
   const result = await expectThermal(onLines("x", "x^2 / 2", "temperatures = [1, 500]"), (kT) => oscillators([1], kT));
   expect(result.method).toBe("gaussian_resolution");
   expect(result.warnings.map(({ code }) => code)).toEqual(["approximate-method"]);
+});
+
+test("the levels left out are in the errors", () => {
+  const { problem, task } = posed(onLines("x", "x^2 / 2", "temperatures = 4"));
+  const levels = sequence(30, (n) => ({ values: [n + 0.5] }));
+  const tail = new Tail(levels, ONE_PARTICLE, 4, 1, weylCounter(landscapeOf(problem, task), 29.5, 4));
+  const [{ values, errors }] = tail.addedTo(ensembleOf(levels, ONE_PARTICLE, [4]), [4]);
+  const { partition, energy, heat_capacity } = oscillators([1], 4);
+  [Math.log(partition), energy, heat_capacity].forEach((exact, k) => {
+    expect(errors[k] / Math.abs(values[k] - exact)).toBeGreaterThan(1);
+    expect(errors[k] / Math.abs(values[k] - exact)).toBeLessThan(20);
+  });
 });

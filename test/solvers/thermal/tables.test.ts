@@ -8,9 +8,9 @@ const SINGLE = "x^2 / 2 + 0.1 * x^4";
 const DOUBLE = "4 - 4 * x^2 + x^4";
 const PLANE = "(x^2 - 2)^2 + 0.1 * x + 0.5 * (y - 0.5 * x)^2 + 0.1 * y^4";
 
-function run(names, potential, method, tolerance) {
+function run(names, potential, method, tolerance, count = 4) {
   const observed = names.split(" ").map((name) => `observe ${name}1 = ${name}; observe ${name}2 = ${name}^2`);
-  const keys = `temperatures = [0.1, 0.5, 1, 2]; method = ${method}; tolerance = ${tolerance}; ${observed.join(";")}`;
+  const keys = `temperatures = [${[0.1, 0.5, 1, 2].slice(0, count)}]; method = ${method}; tolerance = ${tolerance}; ${observed.join(";")}`;
   return solved(onLines(names, potential, keys));
 }
 
@@ -49,6 +49,20 @@ describe("mean-square displacements", () => {
     expect(result.status).toBe("converged");
     expectClose(displacements(result, "x"), x, bound);
     expectClose(displacements(result, "y"), y, bound);
+  });
+
+  test.each([
+    [2, 1e-8],
+    [4, 1e-4],
+  ])("the tilted double well in the plane by sum_over_states, at %i temperatures to %f", async (count, tolerance) => {
+    const result = await run("x y", PLANE, "sum_over_states", tolerance, count);
+    expect(result.status).toBe("converged");
+    expectClose(
+      displacements(result, "x"),
+      [0.66266691, 1.57981449, 1.62130704, 1.59167852].slice(0, count),
+      tolerance,
+    );
+    expectClose(displacements(result, "y"), [0.44866152, 0.6028452, 0.77054943, 1.09765797].slice(0, count), tolerance);
   });
 
   test("the paper's grid of 16 x 16 centres, with errors that show its distance from a converged one", async () => {
