@@ -5,7 +5,7 @@
  */
 import type { Formula } from "../../formula";
 import type { Range } from "../../levels/grid/survey/profile";
-import { lowestOfEnvelope } from "../../levels/lagrange/envelope";
+import { lowestOfEnvelope, type Envelope } from "../../levels/lagrange/envelope";
 import { JoinedMesh } from "../../levels/lagrange/joined-mesh";
 import { placeMesh } from "../../levels/lagrange/placed-mesh";
 import { BASE_DEGREE, partition } from "../../levels/line/partition";
@@ -13,12 +13,14 @@ import type { Survey as LineSurvey } from "../../levels/line/survey";
 import { linspace, sortedUnique, stacked, tabulate } from "../../numerics/arrays";
 import { dense, product, transpose, type Dense } from "../../numerics/dense";
 import { element } from "../../numerics/element";
-import { lowestEigenpairs } from "../../numerics/symmetric-eigen";
+import { lowestByInversion, lowestEigenpairs } from "../../numerics/symmetric-eigen";
 import type { Axis } from "../../problem";
 import { OutOfReach } from "../../result";
 
 const MOST_POINTS = 700;
 const MOST_NODES = 6000;
+/** Up to here the dense kernel is quicker than the banded solver. Empirical. */
+const MOST_DENSE_NODES = 700;
 /** The phase, at the top energy, across one piece of the mesh on which the reference is solved. Empirical. */
 const PHASE_PER_PIECE = 11;
 
@@ -122,6 +124,12 @@ function meshFor(
   return new JoinedMesh(line, edges, degree);
 }
 
+function lowestOf(matrix: Envelope, count: number, guess: { ceiling: number; span: number }) {
+  if (matrix.size > MOST_DENSE_NODES) return lowestOfEnvelope(matrix, count, guess);
+  const { values, vectors } = lowestByInversion(matrix.dense(), matrix.size, { count, vectors: true }, guess);
+  return vectors.map((vector, k) => ({ value: values[k], vector }));
+}
+
 function referenceStates(line: LineSurvey, box: Range, request: BasisRequest) {
   const { top, cutoff, points } = request;
   const expected = points ?? statesBelow(line, box)(cutoff);
@@ -129,7 +137,7 @@ function referenceStates(line: LineSurvey, box: Range, request: BasisRequest) {
   const mesh = meshFor(line, box, expected, request);
   if (request.keepAll && mesh.size > MOST_POINTS) throw tooManyPoints(line.operator.axis.name);
   const fixed = request.keepAll ? mesh.size : points;
-  const pairs = lowestOfEnvelope(mesh.hamiltonian(), fixed ?? Math.ceil(1.03 * expected + 4), {
+  const pairs = lowestOf(mesh.hamiltonian(), fixed ?? Math.ceil(1.03 * expected + 4), {
     ceiling: top,
     span: request.depth,
   });

@@ -32,6 +32,8 @@ const QUIET = 0.08;
 const QUIET_SLOPE = 0.2;
 /** A bump that is weaker than this reflects nothing that matters. */
 const FAINT = 1e-10;
+/** An absorber starts only where the tails of trapped states are down by exp(-action). Empirical. */
+const TAIL_ACTION = 7;
 const SUBDIVISIONS = 6;
 const MOST_LINES = 6;
 const VALLEY_STEP = 1.15;
@@ -91,9 +93,13 @@ class Side {
 
   /** Lines through the wells and centres, and beside the lowest well, where a narrowing of the valley shows. */
   private cuts(): Line[] {
-    const { surface, wells, cuts } = this.survey;
-    const own = cuts.filter(({ axis }) => axis === this.axis).slice(0, MOST_LINES);
-    const marks = sortedUnique(own.flatMap(({ probes }) => [...probes]));
+    const { surface, wells, cuts, exits } = this.survey;
+    // A line across the far part of an oblique valley meets walls, but nothing that reflects.
+    const oblique = exits.filter(({ slopes }) => slopes.some((slope) => slope !== 0));
+    const isFar = (through: Point) =>
+      through !== wells[0].position && oblique.some(({ limit }) => Math.abs(surface.at(through) - limit) < 1e-4 * this.energies.kinetic);
+    const own = cuts.filter(({ axis, through }) => axis === this.axis && !isFar(through)).slice(0, MOST_LINES);
+    const marks = sortedUnique([this.survey.aligned[this.axis], ...own].flatMap(({ probes }) => [...probes]));
     const between = (from: number, i: number) => [...linspace(from, marks[i + 1] ?? from, SUBDIVISIONS + 1)];
     const probes = sortedUnique([...marks].flatMap(between));
     const [{ position, widths }] = wells;
@@ -105,41 +111,48 @@ class Side {
     return [position, ...own.map(({ through }) => through), ...beside].map((through) => this.cut(through, probes));
   }
 
-  /** The outermost point of a line that belongs to the region, and whether the line leads on to infinity. */
-  private endOf({ points, values, activity }: Line, quiet: number, faint: number) {
-    const { top, brim } = this.energies;
-    const last = values.findLastIndex((value) => !Number.isNaN(value));
-    const isAllowed = (value: number) => value < top;
-    const isOpen =
-      values[last] <= brim && !Number.isFinite(this.survey.surface.axes[this.axis][this.side ? "to" : "from"]);
-    const isActive = (each: number, i: number) =>
-      values[i] > brim ||
-      each > quiet ||
-      (each > faint + 1e-14 * Math.abs(top / this.energies.kinetic) && each > 1.01 * activity[i - 1]);
-    const index = isOpen ? activity.findLastIndex(isActive) : values.findLastIndex(isAllowed);
-    return { isOpen, at: index < 0 ? [] : [points[Math.min(index + 1, last)]] };
+  private leadsOut({ values }: Line): boolean {
+    const last = values.findLast((value) => !Number.isNaN(value)) ?? Infinity;
+    return last <= this.energies.brim && !Number.isFinite(this.survey.surface.axes[this.axis][this.side ? "to" : "from"]);
+  }
+
+  /** The index of the last point that reflects, on a line that leads out. */
+  private lastActive({ values, activity }: Line, quiet: number, faint: number): number {
+    const { top, brim, kinetic } = this.energies;
+    const noise = faint + 1e-14 * Math.abs(top / kinetic);
+    return activity.findLastIndex((each, i) => values[i] > brim || each > quiet || (each > noise && each > 1.01 * activity[i - 1]));
+  }
+
+  /** The index at which a state has decayed by exp(-action), on a line that ends in a wall. */
+  private lastReached({ points, values }: Line, action: number): number {
+    const { top } = this.energies;
+    const rate = (i: number) => Math.sqrt(2 * this.survey.surface.masses[this.axis] * (values[i] - top));
+    let index = values.findLastIndex((value) => value < top);
+    for (let left = action; index >= 0 && index + 2 < points.length && left > 0; index++) {
+      left -= rate(index + 1) * Math.abs(points[index + 2] - points[index + 1]);
+    }
+    return index;
   }
 
   examine(): { at: number; isOpen: boolean } {
     const { surface, wells, exits } = this.survey;
-    const cuts = this.cuts();
-    // Far above a weak potential nothing is active, and its strongest part is the region.
-    const peak = Math.max(
-      ...cuts.map(({ activity }) => activity.reduce((most, each) => (each > most ? each : most), 0)),
-    );
     const exit = exits.find(({ axis, side }) => axis === this.axis && side === this.side);
+    const cuts = this.cuts();
+    const lines = exit && surface.axes.length > 1 ? [...cuts, this.valley()] : cuts;
+    const isOpen = !!exit && (lines.some((line) => this.leadsOut(line)) || (exit.limit > -Infinity && exit.limit <= this.energies.brim));
+
     const usual = exit?.limit === -Infinity ? QUIET_SLOPE : QUIET;
+    // Far above a weak potential nothing is active, and its strongest part is the region.
+    const peak = Math.max(...cuts.map(({ activity }) => activity.reduce((most, each) => (each > most ? each : most), 0)));
     const quiet = Math.min(usual, Math.max(0.1 * peak, FAINT));
-    const ends = cuts.map((line) => this.endOf(line, quiet, FAINT));
-    if (exit && surface.axes.length > 1) ends.push(this.endOf(this.valley(), usual, Infinity));
-    const outward = ends.flatMap(({ at }) => at).map((x) => this.direction * x);
+    const outward = lines.flatMap((line) => {
+      const lastActive = () => (cuts.includes(line) ? this.lastActive(line, quiet, FAINT) : this.lastActive(line, usual, Infinity));
+      const index = this.leadsOut(line) ? lastActive() : this.lastReached(line, isOpen ? TAIL_ACTION : 0);
+      return index < 0 ? [] : [this.direction * (line.points[index + 1] ?? line.points[index])];
+    });
     const [{ position, widths }] = wells;
     const fallback = surface.inside(this.axis, position[this.axis] + this.direction * widths[this.axis]);
-    return {
-      at: outward.length > 0 ? this.direction * Math.max(...outward) : fallback,
-      isOpen:
-        !!exit && (ends.some(({ isOpen }) => isOpen) || (exit.limit > -Infinity && exit.limit <= this.energies.brim)),
-    };
+    return { at: outward.length > 0 ? this.direction * Math.max(...outward) : fallback, isOpen };
   }
 }
 
