@@ -97,7 +97,8 @@ class Side {
     // A line across the far part of an oblique valley meets walls, but nothing that reflects.
     const oblique = exits.filter(({ slopes }) => slopes.some((slope) => slope !== 0));
     const isFar = (through: Point) =>
-      through !== wells[0].position && oblique.some(({ limit }) => Math.abs(surface.at(through) - limit) < 1e-4 * this.energies.kinetic);
+      through !== wells[0].position &&
+      oblique.some(({ limit }) => Math.abs(surface.at(through) - limit) < 1e-4 * this.energies.kinetic);
     const own = cuts.filter(({ axis, through }) => axis === this.axis && !isFar(through)).slice(0, MOST_LINES);
     const marks = sortedUnique([this.survey.aligned[this.axis], ...own].flatMap(({ probes }) => [...probes]));
     const between = (from: number, i: number) => [...linspace(from, marks[i + 1] ?? from, SUBDIVISIONS + 1)];
@@ -113,14 +114,18 @@ class Side {
 
   private leadsOut({ values }: Line): boolean {
     const last = values.findLast((value) => !Number.isNaN(value)) ?? Infinity;
-    return last <= this.energies.brim && !Number.isFinite(this.survey.surface.axes[this.axis][this.side ? "to" : "from"]);
+    return (
+      last <= this.energies.brim && !Number.isFinite(this.survey.surface.axes[this.axis][this.side ? "to" : "from"])
+    );
   }
 
   /** The index of the last point that reflects, on a line that leads out. */
   private lastActive({ values, activity }: Line, quiet: number, faint: number): number {
     const { top, brim, kinetic } = this.energies;
     const noise = faint + 1e-14 * Math.abs(top / kinetic);
-    return activity.findLastIndex((each, i) => values[i] > brim || each > quiet || (each > noise && each > 1.01 * activity[i - 1]));
+    return activity.findLastIndex(
+      (each, i) => values[i] > brim || each > quiet || (each > noise && each > 1.01 * activity[i - 1]),
+    );
   }
 
   /** The index at which a state has decayed by exp(-action), on a line that ends in a wall. */
@@ -139,14 +144,19 @@ class Side {
     const exit = exits.find(({ axis, side }) => axis === this.axis && side === this.side);
     const cuts = this.cuts();
     const lines = exit && surface.axes.length > 1 ? [...cuts, this.valley()] : cuts;
-    const isOpen = !!exit && (lines.some((line) => this.leadsOut(line)) || (exit.limit > -Infinity && exit.limit <= this.energies.brim));
+    const isOpen =
+      !!exit &&
+      (lines.some((line) => this.leadsOut(line)) || (exit.limit > -Infinity && exit.limit <= this.energies.brim));
 
     const usual = exit?.limit === -Infinity ? QUIET_SLOPE : QUIET;
     // Far above a weak potential nothing is active, and its strongest part is the region.
-    const peak = Math.max(...cuts.map(({ activity }) => activity.reduce((most, each) => (each > most ? each : most), 0)));
+    const peak = Math.max(
+      ...cuts.map(({ activity }) => activity.reduce((most, each) => (each > most ? each : most), 0)),
+    );
     const quiet = Math.min(usual, Math.max(0.1 * peak, FAINT));
     const outward = lines.flatMap((line) => {
-      const lastActive = () => (cuts.includes(line) ? this.lastActive(line, quiet, FAINT) : this.lastActive(line, usual, Infinity));
+      const lastActive = () =>
+        cuts.includes(line) ? this.lastActive(line, quiet, FAINT) : this.lastActive(line, usual, Infinity);
       const index = this.leadsOut(line) ? lastActive() : this.lastReached(line, isOpen ? TAIL_ACTION : 0);
       return index < 0 ? [] : [this.direction * (line.points[index + 1] ?? line.points[index])];
     });

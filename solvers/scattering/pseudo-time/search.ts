@@ -251,6 +251,8 @@ class Search {
   /** The run with one source refined; undefined if that is unaffordable and there is a result without it. */
   private refined(base: Run, source: Source, isNeeded: boolean): Run | undefined {
     const next = { ...base.setting, [source]: base.setting[source] + 1 };
+    // The absorber of scheme II repels more as the spectrum widens, so a finer grid needs a longer one.
+    if (source === "grid" && this.quest.options.damping === "II") next.box += 2;
     try {
       const grid = this.gridAt(next);
       return isNeeded || this.spent + this.costOf(grid, next) < BUDGET

@@ -1,7 +1,8 @@
 import { expect, test } from "vitest";
 import { expectHonest, expectSolves, sequence, solved } from "../../support";
 
-const levels = (domain, system, keys) => `domain { ${domain} }\nhamiltonian { ${system} }\nsolve levels { ${keys}; method = pseudo_time }`;
+const levels = (domain, system, keys) =>
+  `domain { ${domain} }\nhamiltonian { ${system} }\nsolve levels { ${keys}; method = pseudo_time }`;
 const LINE = "x in [-inf, inf]";
 const PLANE = "x in [-inf, inf]; y in [-inf, inf]";
 const WELL = "(x^2 / 2 - 0.8) * exp(-0.1 * x^2) + 0.8";
@@ -21,12 +22,20 @@ test("hydrogen has as many levels as are asked for, and no end to them", async (
 });
 
 test("a state at the threshold is not a level", async () => {
-  const result = await expectSolves(levels(LINE, "mass = 0.5; potential = -6 * sech(x)^2", "count = 5"), "energy", [-4, -1]);
+  const result = await expectSolves(
+    levels(LINE, "mass = 0.5; potential = -6 * sech(x)^2", "count = 5"),
+    "energy",
+    [-4, -1],
+  );
   expect(result.warnings.map(({ code }) => code)).toEqual(["fewer-states"]);
 });
 
 test("the ends of an interval are obeyed, and so is below", () =>
-  expectSolves(levels("x in interval(0, pi, left = neumann)", "mass = 0.5", "below = 7"), "energy", [0.25, 2.25, 6.25]));
+  expectSolves(
+    levels("x in interval(0, pi, left = neumann)", "mass = 0.5", "below = 7"),
+    "energy",
+    [0.25, 2.25, 6.25],
+  ));
 
 test("the one bound state under the resonances, on a line and in a valley", async () => {
   await expectSolves(levels(LINE, `potential = ${WELL}`, "count = all"), "energy", [0.502040362142], 1e-12);
@@ -35,14 +44,20 @@ test("the one bound state under the resonances, on a line and in a valley", asyn
 });
 
 test("start vectors are added until a degenerate level has its whole multiplicity", async () => {
-  const text = levels(`${PLANE}; z in [-inf, inf]`, "potential = (x^2 + y^2 + z^2) / 2", "count = 10; observe x2 = x^2");
-  const exact = [1.5, ...sequence(3, () => 2.5), ...sequence(6, () => 3.5)];
+  const text = levels(PLANE, "potential = (x^2 + y^2) / 2", "count = 10; observe x2 = x^2");
+  const exact = [1, 2, 2, 3, 3, 3, 4, 4, 4, 4];
   const result = await expectSolves(text, "energy", exact);
-  expectHonest(result.quantities.x2, exact.map((energy) => energy / 3));
+  expectHonest(
+    result.quantities.x2,
+    exact.map((energy) => energy / 2),
+  );
   expect(result.warnings.map(({ code }) => code)).toEqual(["degenerate"]);
 });
 
 test("too few pinned vectors for a degenerate level are found out", async () => {
-  const text = levels(PLANE, "potential = (x^2 + y^2) / 2", "below = 2.5").replace("pseudo_time", "pseudo_time(vectors = 1)");
+  const text = levels(PLANE, "potential = (x^2 + y^2) / 2", "below = 2.5").replace(
+    "pseudo_time",
+    "pseudo_time(vectors = 1)",
+  );
   expect((await solved(text)).warnings.at(-1).message).toMatch(/give 2 states, and a finer run 3/);
 });

@@ -11,8 +11,17 @@ import { Recursion } from "../../../solvers/scattering/pseudo-time/recursion";
 
 const r = tabulate(399, (i) => 0.1 * (i + 1));
 const kinetic = sineMesh(399).kinetic.map((value) => 50 * value);
-const operator = { matrices: [dense(kinetic, 399)], diagonal: r.map((x) => 7.5 * x * x * Math.exp(-x)), centre: 250, halfWidth: 250 };
-const damping = (scheme) => ({ scheme, energy: 6, gamma: r.map((x) => (2 * Math.max(0, x / 20 - 1) ** 2) / Math.sqrt(250)) });
+const operator = {
+  matrices: [dense(kinetic, 399)],
+  diagonal: r.map((x) => 7.5 * x * x * Math.exp(-x)),
+  centre: 250,
+  halfWidth: 250,
+};
+const damping = (scheme) => ({
+  scheme,
+  energy: 6,
+  gamma: r.map((x) => (2 * Math.max(0, x / 20 - 1) ** 2) / Math.sqrt(250)),
+});
 const start = r.map((x) => Math.sqrt(0.1) * x * Math.exp(-x * x));
 const field = { window: [0.5, 8], depth: 0.1 };
 

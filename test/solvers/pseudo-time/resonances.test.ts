@@ -15,9 +15,16 @@ const codes = ({ warnings }) => warnings.map(({ code }) => code);
 
 describe("one coordinate", () => {
   test("a window from below the threshold lists the resonances and not the bound state", async () => {
-    const poles = [[1.420970951051, -0.000058266627], [2.127197072677, -0.015447318781]];
+    const poles = [
+      [1.420970951051, -0.000058266627],
+      [2.127197072677, -0.015447318781],
+    ];
     const result = await expectSolves(onLine(WELL, "window = [0, 2.4]"), "energy", poles, 2e-12);
-    expectHonest(result.quantities.width, poles.map(([, im]) => -2 * im), 4e-12);
+    expectHonest(
+      result.quantities.width,
+      poles.map(([, im]) => -2 * im),
+      4e-12,
+    );
     expect(codes(result)).toEqual(["width-limit", "near-threshold"]);
   });
 
@@ -42,8 +49,9 @@ describe("one coordinate", () => {
 });
 
 describe("options", () => {
-  test.each(["damping = I", "damping = II", "damping = III", "strength = 2", "vectors = 1", "vectors = 4"])("%s", (option) =>
-    expectSolves(barrier(option), "energy", [NARROW], 2e-12),
+  test.each(["damping = I", "damping = II", "damping = III", "strength = 2", "vectors = 1", "vectors = 4"])(
+    "%s",
+    (option) => expectSolves(barrier(option), "energy", [NARROW], 2e-12),
   );
 
   test("pinned points and steps are obeyed, and their errors come from a finer run", async () => {
@@ -59,7 +67,9 @@ describe("options", () => {
 
   test("options that do not apply are refused", () => {
     expect(diagnose(barrier("ket = i * exp(-r)"))[0].message).toMatch(/ket must be a real function/);
-    expect(diagnose(`${BARRIER}\nsolve levels { method = pseudo_time(strength = 2) }`)[0].message).toMatch(/only to solve resonances/);
+    expect(diagnose(`${BARRIER}\nsolve levels { method = pseudo_time(strength = 2) }`)[0].message).toMatch(
+      /only to solve resonances/,
+    );
   });
 });
 
@@ -72,22 +82,34 @@ test.each([
 );
 
 test("the figures hold the Green's function of a given state, and a normalised wave function", async () => {
-  const { figures } = await solved(barrier("ket = r * exp(-r^2)", "window = [3.4, 4]; max_width = 0.1"), { wantsFigures: true });
+  const { figures } = await solved(barrier("ket = r * exp(-r^2)", "window = [3.4, 4]; max_width = 0.1"), {
+    wantsFigures: true,
+  });
   expect(figures.plots.map(({ title }) => title)).toEqual(["Poles", "Resonance wave functions", "Green's function"]);
   const { green, green_error: error, r, states } = figures.arrays;
-  // The reference has an absorber of its own, which is good to about 1e-4 of the value.
-  const norm = Math.sqrt(Math.PI / 128);
-  expect(Math.hypot(norm * green.values[0] - 4.5246197997, norm * green.imag[0] - 1.9927530205)).toBeLessThan(2e-3);
-  expect(Math.max(...error.values)).toBeLessThan(1e-3);
+  // At both ends of the window, from the outgoing solution of (H - E) z = ket by SciPy's DOP853.
+  for (const [index, re, im] of [
+    [0, 28.88284540482, 12.72043423724],
+    [-1, -1.58100241008, 0.1666270221],
+  ]) {
+    const miss = Math.hypot(green.values.at(index) - re, green.imag.at(index) - im);
+    expect(miss).toBeLessThan(Math.min(1e-4 * Math.hypot(re, im), 10 * error.values.at(index)));
+  }
   expect(Math.min(...green.imag)).toBeGreaterThan(0);
-  expect(states.values.reduce((sum, value, i) => sum + value ** 2 - states.imag[i] ** 2, 0) * (r.values[1] - r.values[0])).toBeCloseTo(1, 2);
+  expect(
+    states.values.reduce((sum, value, i) => sum + value ** 2 - states.imag[i] ** 2, 0) * (r.values[1] - r.values[0]),
+  ).toBeCloseTo(1, 2);
 });
 
 describe("several coordinates", () => {
   test("two open channels, by automatic choice", async () => {
     const text = `domain { x in [-inf, inf]; y in [-inf, inf] }\nhamiltonian { potential = ${COUPLED} }
 solve resonances { window = [2.15, 2.545]; max_width = 0.025; tolerance = 1e-5 }`;
-    const poles = [[2.222548562069, -3.149438e-5], [2.41957665718, -6.99723961e-3], [2.543102782, -9.253562e-3]];
+    const poles = [
+      [2.222548562069, -3.149438e-5],
+      [2.41957665718, -6.99723961e-3],
+      [2.543102782, -9.253562e-3],
+    ];
     expect((await expectSolves(text, "energy", poles, 2e-9)).method).toBe("pseudo_time");
   });
 
@@ -95,13 +117,25 @@ solve resonances { window = [2.15, 2.545]; max_width = 0.025; tolerance = 1e-5 }
     const text = `domain { x in [-inf, inf]; y in [-inf, inf]; z in [-inf, inf] }
 hamiltonian { potential = ${COUPLED} + 1.3^2 * z^2 / 2 }
 solve resonances { window = [2.15, 2.44]; max_width = 0.002; tolerance = 1e-4 }`;
-    await expectSolves(text, "energy", [[2.186589923357, -5.44092e-7], [2.429661235824, -6.1034719e-5]], 2e-12);
+    await expectSolves(
+      text,
+      "energy",
+      [
+        [2.186589923357, -5.44092e-7],
+        [2.429661235824, -6.1034719e-5],
+      ],
+      2e-12,
+    );
   });
 
   test("degenerate poles are counted with their multiplicity", async () => {
     const text = `domain { r in radial(l = 0); phi in periodic(0, 2 * pi) }
 hamiltonian { potential = 7.5 * r^2 * exp(-r) }
 solve resonances { window = [3.3, 4.2]; max_width = 0.05; tolerance = 1e-5 }`;
-    await expectSolves(text, "energy", [0, 0.5, 0.5].map((rotation) => [NARROW[0] + rotation, NARROW[1]]));
+    await expectSolves(
+      text,
+      "energy",
+      [0, 0.5, 0.5].map((rotation) => [NARROW[0] + rotation, NARROW[1]]),
+    );
   });
 });
