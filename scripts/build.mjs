@@ -1,8 +1,9 @@
 // Builds dist/: the command (which is also the language server and the solver worker), the extension, and the panel.
 // `--out DIR` builds elsewhere.
-import { chmodSync, readFileSync } from "node:fs";
+import { chmodSync, readFileSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
+import { noticesFor } from "./notices.mjs";
 import { installMissing, root } from "./run.mjs";
 
 installMissing();
@@ -44,6 +45,7 @@ const common = {
   absWorkingDir: root,
   outdir,
   bundle: true,
+  metafile: true,
   minify: !values.debug,
   sourcemap: values.debug,
   logLevel: "warning",
@@ -52,7 +54,7 @@ const common = {
 /** @type {import("esbuild").BuildOptions} */
 const forNode = { ...common, platform: "node", target: "node20" };
 
-await Promise.all([
+const bundles = await Promise.all([
   build({ ...forNode, entryPoints: { qsp: "cli/main.ts" }, banner: { js: "#!/usr/bin/env node" } }),
   build({
     ...forNode,
@@ -69,3 +71,7 @@ await Promise.all([
   }),
 ]);
 chmodSync(join(outdir, "qsp.js"), 0o755);
+writeFileSync(
+  join(outdir, "THIRD-PARTY.txt"),
+  noticesFor(bundles.flatMap(({ metafile }) => Object.keys(metafile?.inputs ?? {}))),
+);
