@@ -6,6 +6,7 @@ import { refine } from "../../numerics/refine";
 import { levelName, type TaskOf } from "../../problem";
 import { allowedError, OutOfReach, type Context, type Warning } from "../../result";
 import { lineFigures, type LineStates } from "../line/figures";
+import { jumpErrors } from "../line/jumps";
 import { BASE_DEGREE, canSplit, GRADING, mirrored, partition } from "../line/partition";
 import { fewerStates, levelAtLimit } from "../line/selection";
 import { boxFor, energyHolding, levelsBelow, type Box } from "../line/semiclassical";
@@ -185,7 +186,6 @@ export function joinedTrial(survey: Survey, task: TaskOf<"levels">, solved: Join
   const { problem, unit, lengthUnit } = survey.operator;
   const levels = solved.levels.slice(0, count);
   const energies = levels.map(({ energy }) => energy);
-  const errors = levels.map(({ rounding, wallShift, singular }) => rounding + wallShift + singular);
   const { quantities, limit } = observe(survey, solved, count, task.observables);
   const states: LineStates = {
     energies,
@@ -195,6 +195,8 @@ export function joinedTrial(survey: Survey, task: TaskOf<"levels">, solved: Join
         points,
       ),
   };
+  const ofJumps = jumpErrors(survey, mesh.edges, states);
+  const errors = levels.map(({ rounding, wallShift, singular }, n) => rounding + wallShift + singular + ofJumps[n]);
   const isSingular = levels.some(({ singular, energy }) => singular > allowedError(energy, unit, task.tolerance));
   return {
     size: mesh.size,

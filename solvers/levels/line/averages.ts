@@ -26,6 +26,7 @@ export interface Averaged {
 const POINTS = 24;
 /** The phase or decay of a state across which that many points integrate its square to rounding. */
 const PHASE = 10;
+const FAINT_ACTION = 30;
 const MOST_CELLS = 20_000;
 const CELLS_AT_ONCE = 16;
 const NEIGHBOURS = 4;
@@ -34,7 +35,7 @@ const BEYOND = 20;
 /** Below this angle, the change between rounds shows how states mix. */
 const SLIGHT = 1e-13;
 
-/** `isRough` marks the last sliver beside a singularity of an observable. */
+/** `isRough` marks where an observable is unresolved: beside its singularity, or where the states are faint. */
 interface Cell {
   from: number;
   to: number;
@@ -75,9 +76,15 @@ function cellsFor({ operator }: Survey, observables: Observable[], { levels, edg
     // In a barrier, states fall away from the edges.
     const deepest = Math.min(from === start ? lowest[e - 1] : Infinity, to === end ? lowest[e] : Infinity);
     const isSteep = U < Infinity && (U - deepest) * area > PHASE ** 2;
-    const isRough = cells.length < MOST_CELLS && !functions.every((f) => isResolved(f, from, to));
+    const isRough = !functions.every((f) => isResolved(f, from, to));
+    const distance = Math.min(
+      lowest[e - 1] < Infinity ? from - start : Infinity,
+      lowest[e] < Infinity ? end - to : Infinity,
+    );
+    const isFaint = U > highest && (U - highest) * area * (distance / width) ** 2 > FAINT_ACTION ** 2;
+    const isWorthSplitting = isRough && !isFaint && cells.length < MOST_CELLS;
     const canSplit = width > Math.max(1e-15 * (end - start), 1e-13 * Math.abs(middle));
-    if (!canSplit || !(isSteep || isRough || (highest - U) * area > PHASE ** 2))
+    if (!canSplit || !(isSteep || isWorthSplitting || (highest - U) * area > PHASE ** 2))
       return void cells.push({ from, to, isRough });
     cut(from, middle, e);
     cut(middle, to, e);

@@ -7,7 +7,7 @@ import { dot, largestMagnitude, sortedUnique } from "../../numerics/arrays";
 import { element } from "../../numerics/element";
 import { findBreakpoints, findKnots } from "../../numerics/features";
 import { lowerBound } from "../../numerics/roots";
-import { decayProfile, type Box } from "./semiclassical";
+import { decayProfile, wellOf, type Box } from "./semiclassical";
 import { mended, type Survey } from "./survey";
 
 export interface PartitionGoal {
@@ -112,7 +112,7 @@ class Partitioner {
     const rates = shape.map((value, i) => Math.sqrt(value > 0 ? value : -value / tame(nodes[i])));
     const phase = dot(rule.weights, rates) / 2;
     const pieces = Math.ceil(phase / ((goal.phase ?? PHASE_PER_ELEMENT) + action));
-    return pieces > 1 ? (pieces >> 1) / pieces : undefined;
+    return pieces > 1 ? Math.floor(pieces / 2) / pieces : undefined;
   }
 
   /** The largest departure of the survey's probes from the element's polynomial, weighted by its extent. */
@@ -190,7 +190,17 @@ export function partition(survey: Survey, box: Box, goal: PartitionGoal): number
     within,
   );
   const isWide = box.to - box.from > 1e4 * Math.abs(survey.minima.at(0) ?? Infinity);
-  const wanted = [...breaks, ...survey.poles.map(({ at }) => at), ...(isWide ? survey.minima.slice(0, 1) : [])];
+  // A box that reaches for a threshold dwarfs the well, even one that has no minimum.
+  const well =
+    goal.energy >= survey.threshold
+      ? [wellOf(survey)].flatMap((each) => [2 * each.from - each.to, 2 * each.to - each.from])
+      : [];
+  const wanted = [
+    ...well.filter((x) => Math.min(x - box.from, box.to - x) > 0.1 * (well[1] - well[0])),
+    ...breaks,
+    ...survey.poles.map(({ at }) => at),
+    ...(isWide ? survey.minima.slice(0, 1) : []),
+  ];
   const fixed = [from];
   const isApart = (a: number, b: number) =>
     b - a > 1e-13 * Math.max(Math.abs(a), Math.abs(b), 1e-15 * (box.to - box.from));

@@ -161,7 +161,8 @@ export function decayProfile({ points, U, inertia, ends, operator }: Survey, ene
   const n = points.length;
   const rate = U.map((value, i) => Math.sqrt(Math.max(0, value - energy) * inertia[i]));
   const action = rate.map((value) => (value > 0 ? Infinity : 0));
-  if (ends[0].kind === "free" || !action.includes(0)) action[0] = 0;
+  if (!action.includes(0)) action[U.indexOf(U.reduce((a, b) => Math.min(a, b)))] = 0;
+  if (ends[0].kind === "free") action[0] = 0;
   if (ends[1].kind === "free" && operator.axis.to < Infinity) action[n - 1] = 0;
   const across = (i: number) => Math.min(rate[i - 1], rate[i]) * (points[i] - points[i - 1]);
   for (let i = 1; i < n; i++) action[i] = Math.min(action[i], action[i - 1] + across(i));

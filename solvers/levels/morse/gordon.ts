@@ -16,9 +16,9 @@ import { morseAt, type MorsePiece } from "./fit";
 
 /** Gauss collocation on this many points has order 20. */
 const POINTS = 10;
-const TERMS = 30;
-/** The phase, or the change of the exponent, that one series may span. */
-const REACH = 1.5;
+const TERMS = 40;
+/** The phase, or the change of the exponent, that one series may span; it shrinks from round to round. */
+const [REACH, SHRINK] = [2, 0.7];
 /** States are negligible across a step whose half holds more decay than this, and its own series will do. */
 const DEEPEST_Z = 40 ** 2;
 
@@ -124,12 +124,13 @@ export class GordonStep extends Step {
     private readonly morse: MorsePiece,
     private readonly origin: number,
     private readonly potentialAt: (points: Float64Array) => Float64Array,
+    private readonly round: number,
   ) {
     super(piece);
     const { from, to, half, mean, spread } = piece;
     const heights = [from, (from + to) / 2, to].map((x) => morseAt(morse, x) - origin - mean);
     const isFlat = Math.exp(-morse.alpha * ((morse.alpha > 0 ? from : to) - morse.anchor)) < 1e-20;
-    const exponent = isFlat ? 0 : Math.abs(morse.alpha) * (to - from);
+    const exponent = isFlat ? 0 : 2 * Math.abs(morse.alpha) * (to - from);
     this.bend = Math.max(Math.sqrt(Math.max(...heights.map(Math.abs)) * half * half + spread), exponent);
   }
 
@@ -166,7 +167,7 @@ export class GordonStep extends Step {
     this.interpolant(energy, out, at);
     const Z = out[at + 12];
     if (Z > DEEPEST_Z || this.bend ** 2 > DEEPEST_Z) return;
-    const parts = Math.ceil((Math.sqrt(Math.abs(Z)) + this.bend) / REACH) || 1;
+    const parts = Math.ceil((Math.sqrt(Math.abs(Z)) + this.bend) / (REACH * SHRINK ** this.round)) || 1;
     const damping = Z > DAMPED_ABOVE ? out[at + 11] : 1;
     this.cellsIn(parts).forEach((cells, side) => {
       const edge = at + 4 * side;

@@ -61,7 +61,7 @@ export function solveOnMorseReference(problem: Problem, task: Task, context: Con
     throw new SolveError("too-large", `morse_reference finds at most ${MOST_LEVELS} levels. Use method = steps.`);
   }
   const fit = new MorseFit(survey, top, joins);
-  const dress = (ladder: Ladder): Ladder => {
+  const dress = (ladder: Ladder, round: number): Ladder => {
     const { fitter } = ladder;
     const steps = ladder.steps.map((step) => {
       const { piece } = step;
@@ -71,7 +71,7 @@ export function solveOnMorseReference(problem: Problem, task: Task, context: Con
         fitter.knots.length > 0
           ? points.map((x) => legendreSum(piece.series, positionIn(piece, x)))
           : fitter.potentialAt(points).values;
-      return new GordonStep(piece, fit.pieceAt((piece.from + piece.to) / 2), fitter.origin, potentialAt);
+      return new GordonStep(piece, fit.pieceAt((piece.from + piece.to) / 2), fitter.origin, potentialAt, round);
     });
     return { ...ladder, steps };
   };

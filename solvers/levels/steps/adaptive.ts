@@ -5,6 +5,7 @@ import { OutOfReach, type Context, type Figures, type Warning } from "../../resu
 import { averages } from "../line/averages";
 import { extrapolationWarnings } from "../line/extrapolation";
 import { lineFigures, type LineStates, type LineTrial } from "../line/figures";
+import { jumpErrors } from "../line/jumps";
 import { fewerStates, levelAtLimit } from "../line/selection";
 import type { Survey } from "../line/survey";
 import { DEGREE } from "./fit";
@@ -41,10 +42,11 @@ export function stepTrial(ladder: Ladder, task: Task, found: readonly Level[], c
   const { problem, unit, lengthUnit } = survey.operator;
   const levels = found.slice(0, count);
   const energies = levels.map(({ energy }) => energy + origin);
-  const errors = levels.map(({ rounding }) => rounding + Number.EPSILON * Math.abs(origin));
   const solutions = new StepStates(ladder, found);
   const states: LineStates = { energies, sample: (points, wanted) => solutions.sample(points, wanted).values };
   const edges = edgesOf(ladder);
+  const ofJumps = jumpErrors(survey, edges, states);
+  const errors = levels.map(({ rounding }, n) => rounding + ofJumps[n] + Number.EPSILON * Math.abs(origin));
   // The seam of a ring is no special place, so parity about it does not settle a double level.
   const isRing = survey.operator.axis.kind === "periodic";
   const { quantities, limit } = averages(survey, task.observables, {
@@ -84,14 +86,19 @@ function select({ ladder: { fitter }, lost }: Plan, task: Task, levels: readonly
 }
 
 /** `dress` lets another method carry the solution across the same steps in its own way. */
-export function solveOnPlan(plan: Plan, task: Task, context: Context, dress = (ladder: Ladder) => ladder): LineTrial {
+export function solveOnPlan(
+  plan: Plan,
+  task: Task,
+  context: Context,
+  dress: (ladder: Ladder, round: number) => Ladder = (ladder) => ladder,
+): LineTrial {
   const { fitter } = plan.ladder;
   if (plan.count * plan.ladder.steps.length > MOST_WORK / 2) {
     const message = `${plan.count} levels on ${plan.ladder.steps.length} steps would take too long. Ask for fewer.`;
     throw new OutOfReach("too-large", message);
   }
   const sought = plan.count + Number(task.observables.length > 0 && plan.count === task.count);
-  let ladder = dress(plan.ladder);
+  let ladder = dress(plan.ladder, 0);
   let levels = lowestLevels(ladder, { ...plan, count: sought }, context);
   const { count, warnings } = select(plan, task, levels.slice(0, plan.count));
   const best = refine<LineTrial>({
@@ -101,7 +108,7 @@ export function solveOnPlan(plan: Plan, task: Task, context: Context, dress = (l
       if (round > 0) {
         if (round > MOST_HALVINGS || (round > 1 && 2 * ladder.steps.length * count > MOST_WORK)) return undefined;
         const pieces = ladder.steps.map(({ piece }) => piece);
-        ladder = dress(ladderOn(ladder, halved(fitter, pieces, plan.ceiling)));
+        ladder = dress(ladderOn(ladder, halved(fitter, pieces, plan.ceiling)), round);
         levels = lowestLevels(ladder, { ...plan, count: sought, previous: levels }, context);
       }
       return stepTrial(ladder, task, levels, count);

@@ -133,7 +133,7 @@ class Cutter {
     const isStuck =
       fitter.knots.length === 0 &&
       residual * half ** 2 < 1e-10 * Math.min(spread, 1) &&
-      halves.every((each) => each.residual > residual / 16);
+      halves.every((each) => each.residual > residual / 16 && each.residual < 16 * residual);
     for (const each of halves) this.cut(each, isStuck);
   }
 }

@@ -3,7 +3,7 @@
  * wall, and one more if (T11 + T22 - 2) / T12 is negative: that is the energy form of the solution with y = 1 at the cut.
  */
 import { Crossing } from "./crossing";
-import { FREE_END, HARD_WALL, type Start } from "./shooting";
+import { FREE_END, HARD_WALL } from "./shooting";
 import type { Step } from "./step";
 
 export class Ring {
@@ -26,14 +26,13 @@ export class Ring {
     return nodes + (trace < 0 !== (nodes % 2 === 1) && trace !== 0 ? 1 : 0);
   }
 
-  /** The values at the cut of the state at a level. If the level is double, `which` picks one of two. */
-  seam(energy: number, which: number): Start {
-    const { A, B, C, D } = this.around(energy);
-    const length = this.steps.reduce((sum, { piece }) => sum + piece.half, 0);
-    const { left, mean } = this.steps[0].piece;
-    const s = left.m ** 2 * (Math.sqrt(Math.abs(energy - mean)) + 1 / length);
-    const [upper, lower] = [Math.hypot(A, B * s), Math.hypot(C / s, D)];
-    if (upper + lower < 1e-10) return which % 2 ? FREE_END : HARD_WALL;
-    return upper > lower ? { y: B / upper, z: -A / upper } : { y: D / lower, z: -C / lower };
+  /** The error of a level from rounding and the doubts of the steps, wherever in the wells its state may be. */
+  uncertainty(energy: number): number {
+    const pieces = this.steps.map(({ piece }) => piece);
+    const length = pieces.reduce((sum, { half }) => sum + half, 0);
+    const worst = pieces
+      .filter(({ mean, half, spread }) => (mean - energy) * half * half <= spread + 1)
+      .reduce((most, { doubt, mean }) => Math.max(most, doubt + 8 * Number.EPSILON * Math.abs(mean - energy)), 0);
+    return worst + Number.EPSILON * (4 * Math.abs(energy) + 1 / length ** 2);
   }
 }

@@ -51,17 +51,19 @@ export function searchLevels(search: Search): void {
     let energy = guesses?.[n] ?? 3 * (levels[n - 1] - levels[n - 2]) + levels[n - 3];
     if (!(energy >= low && energy <= high)) energy = between(low, high);
     let uncertainty: number;
-    for (let shots = 0, before = Infinity, last = Infinity; ; shots++) {
+    for (let shots = 0, before = Infinity, last = Infinity, wasClose = false; ; shots++) {
       const shot = shoot(energy);
       if (shot.count > n) above.push({ energy: (high = energy), count: shot.count });
       else low = energy;
       const miss = shot.angle + (shot.nodes - n) * Math.PI;
       const newton = -miss / shot.slope;
       const noise = Number.EPSILON * (2 * Math.abs(energy) + 2 / shot.slope);
-      // Once the steps stop shrinking so close to the root, they are rounding.
-      const isStalled = Math.abs(miss) < 1e-13 && Math.abs(newton) > last / 2;
-      if ((Math.abs(miss) < 1e-3 && Math.abs(newton) <= noise) || isStalled) {
-        [energy, uncertainty] = [energy + newton, isStalled ? Math.abs(newton) : 0];
+      // A level of another well is a pole of the angle, where Newton's step is small too. So the angle itself must be
+      // down to its rounding, or the counts must have closed in.
+      const isRounding =
+        Math.abs(miss) < 4 * Number.EPSILON * (8 + n) && (Math.abs(newton) <= noise || Math.abs(newton) > last / 2);
+      if (isRounding || (high - low <= 3 * noise && Math.abs(newton) <= 3 * noise)) {
+        [energy, uncertainty] = [energy + newton, Math.max(0, Math.abs(newton) - noise)];
         break;
       }
       if (high - low <= Math.max(2 * Number.EPSILON * Math.abs(energy), finest) || shots === MOST_SHOTS) {
@@ -71,7 +73,10 @@ export function searchLevels(search: Search): void {
       // In a cluster, the nearest root of this well may be the level, although its index seems to differ.
       const nearest = -(shot.angle - Math.PI * Math.round(shot.angle / Math.PI)) / shot.slope;
       const isUseful = (step: number) => energy + step > low && energy + step < high && Math.abs(step) < before / 2;
-      const next = isUseful(newton) ? energy + newton : isUseful(nearest) ? energy + nearest : between(low, high);
+      const step = [newton, nearest].find(isUseful);
+      const isClose = Math.abs(newton) <= noise && !wasClose;
+      const next = isClose ? energy + (shot.count > n ? -1.5 : 1.5) * noise : step ? energy + step : between(low, high);
+      wasClose = isClose;
       [before, last, energy] = [last, Math.abs(next - energy), next];
     }
     levels.push(energy);

@@ -222,6 +222,22 @@ export class Shooter {
     return { y, z };
   }
 
+  /** After a whole shot between walls: the solution with y = 1 at both ends. Each side is the one that is 0 at the other. */
+  bridged(): EdgeValues {
+    const { forward, backward } = this;
+    const n = this.steps.length;
+    const [y, z] = [new Float64Array(n + 1), new Float64Array(n + 1)];
+    for (let k = 0, ofForward = 1 / forward.y[n], ofBackward = 1 / backward.y[0]; k <= n; k++) {
+      y[n - k] += ofForward * forward.y[n - k];
+      z[n - k] += ofForward * forward.z[n - k];
+      y[k] += ofBackward * backward.y[k];
+      z[k] += ofBackward * backward.z[k];
+      ofForward *= forward.shrink[n - k - 1] ?? 0;
+      ofBackward *= backward.shrink[k];
+    }
+    return { y, z };
+  }
+
   /** What the doubts of the steps and the ends, and rounding, do to the level of the last shot, in first order. */
   uncertainty(match: Match): number {
     const { steps, ends, energy } = this;

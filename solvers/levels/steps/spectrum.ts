@@ -50,7 +50,8 @@ export interface Wanted {
 export class Sector {
   readonly shooter: Shooter;
   private readonly isRing: boolean;
-  private readonly ring?: Ring;
+  /** Set for a ring that no mirror cuts open. */
+  readonly ring?: Ring;
 
   constructor(
     { fitter, steps, ends }: Ladder,
@@ -64,13 +65,6 @@ export class Sector {
 
   countBelow(energy: number, bias = 0): number {
     return this.ring ? this.ring.levelsBelow(energy) : levelsBelow(this.shooter.shoot(energy, bias));
-  }
-
-  /** A shot through all the steps, for the state of a level. `which` tells the members of a double level apart. */
-  shootState(energy: number, which: number): Match {
-    const seam = this.ring?.seam(energy, which);
-    if (seam) this.shooter.ends = [seam, seam];
-    return this.shooter.shoot(energy, 0, true);
   }
 
   private nodesOf(index: number): number {
@@ -94,7 +88,7 @@ export class Sector {
         return { count: levelsBelow(match), nodes: match.nodes, angle: match.angle, slope: match.slope };
       },
       found: (energy, uncertainty) => {
-        const rounding = uncertainty + shooter.uncertainty(ring ? this.shootState(energy, levels.length) : match);
+        const rounding = uncertainty + (ring ? ring.uncertainty(energy) : shooter.uncertainty(match));
         levels.push({ energy, rounding, nodes: this.nodesOf(levels.length), sector: this });
       },
     });

@@ -6,7 +6,7 @@ import { lowerBound } from "../../numerics/roots";
 import type { Samples } from "../line/averages";
 import { DAMPED_ABOVE } from "./eta";
 import { positionIn } from "./fit";
-import type { EdgeValues } from "./shooting";
+import { FREE_END, HARD_WALL, type EdgeValues } from "./shooting";
 import type { Ladder, Level } from "./spectrum";
 import { TRANSFER, type Piece } from "./step";
 
@@ -87,26 +87,41 @@ export class StepStates {
     return emptiest.edge;
   }
 
+  /** Solutions at a level, the likeliest first. The shooter holds the transfers of each as it comes. */
+  private *candidates(level: Level, partners: EdgeValues[]): Generator<EdgeValues> {
+    const { energy, rounding, sector } = level;
+    const { shooter, ring } = sector;
+    if (ring) shooter.ends = [HARD_WALL, HARD_WALL];
+    const match = shooter.shoot(energy, 0, true);
+    // A state on a ring either vanishes at the seam, and so is one between walls, or has the same value on both sides.
+    if (!ring || shooter.mismatches[match.edge] <= rounding * match.slope) yield shooter.joined(match);
+    if (ring && shooter.mismatches[match.edge] > 0) yield shooter.bridged();
+    for (let tries = 1; tries <= MOST_TRIES; tries++) {
+      if (ring) shooter.ends = tries % 2 ? [FREE_END, FREE_END] : [HARD_WALL, HARD_WALL];
+      // A little off the cluster, all of its members weigh alike.
+      const { edge } = shooter.shoot(energy + (-3) ** tries * rounding, 0, true);
+      if (ring && shooter.mismatches[edge] > 1e-7) continue;
+      yield shooter.joined(shooter.matchAt(this.emptiestEdge(level, edge, partners)));
+    }
+  }
+
   private stateOf(n: number): EdgeValues {
     const level = this.levels[n];
     const { energy, rounding, sector } = level;
-    const { shooter } = sector;
+    const { transfers } = sector.shooter;
     const partners: EdgeValues[] = [];
     for (let k = n - 1; k >= 0 && energy - this.levels[k].energy <= CLUSTER * rounding; k--) {
       if (this.levels[k].sector === sector) partners.push(this.states[k]);
     }
-    let state = shooter.joined(sector.shootState(energy, n));
-    if (partners.length === 0) return state;
-    let size = this.orthogonalise(shooter.transfers, state, partners);
-    for (let tries = 1; tries <= MOST_TRIES && size < 0.3; tries++) {
-      // A little off the cluster, all of its members weigh alike.
-      const { edge } = sector.shootState(energy + (-3) ** tries * rounding, n + tries);
-      const other = shooter.joined(shooter.matchAt(this.emptiestEdge(level, edge, partners)));
-      const otherSize = this.orthogonalise(shooter.transfers, other, partners);
-      if (otherSize > size) [state, size] = [other, otherSize];
+    let best = { state: this.states[n - 1], size: -1 };
+    for (const state of this.candidates(level, partners)) {
+      if (sector.ring) this.orthogonalise(transfers, state, []);
+      const size = partners.length > 0 ? this.orthogonalise(transfers, state, partners) : 1;
+      if (size > best.size) best = { state, size };
+      if (size >= 0.3) break;
     }
-    if (size < 0.9) this.orthogonalise(shooter.transfers, state, partners);
-    return state;
+    if (best.size < 0.9) this.orthogonalise(transfers, best.state, partners);
+    return best.state;
   }
 
   /** The states from `first` up to `count`, and their slopes, at any points. They are zero outside the steps. */

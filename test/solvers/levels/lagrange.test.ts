@@ -11,6 +11,18 @@ const file = (domain, system, keys = "", options = "") =>
 const QUARTIC = [1.39235164153, 4.64881270421, 8.65504995776, 13.15680389805];
 
 describe("the joined mesh", () => {
+  test("finds a well that has no minimum, far below its threshold's own size", async () => {
+    const levelsOf = async (offset) =>
+      (await solved(file("r in polar(m = 0)", `potential = ${offset} - 4*exp(-r)`))).quantities.energy;
+    const { values } = await levelsOf(0);
+    expect(values.length).toBeGreaterThan(1);
+    expectHonest(
+      await levelsOf(50),
+      values.map((value) => value + 50),
+      1e-11,
+    );
+  });
+
   test("says when a state is too weakly bound for its box", async () => {
     const result = await solved(file("r in polar(m = 0)", "mass = 1/2; potential = if r < 1 then -0.03 else 0"));
     expect(result.status).toBe("unconverged");

@@ -98,12 +98,20 @@ describe("hard spectra", () => {
     ["not split at all", "x in [0, 6.1]", "potential = 8000 * cos(pi * x)^2", 12],
     ["behind infinite walls", "x in [0, 3.3]", "potential = if x > 1 and x < 2.3 then inf else 0", 4],
     ["on a ring", "x in periodic(0, 2*pi)", "potential = 20 * cos(3 * x + 0.3)", 9],
+    ["in deep wells on a ring", "x in periodic(0, 2*pi)", "potential = 400 * cos(3 * x + 2.9)", 6],
+    ["in one well across the seam", "x in periodic(0, 4)", "potential = -300 * exp(-4 * x^2)", 4],
     ["on a free ring", "x in periodic(0, 2*pi)", "potential = if x < 1 then 1e-300 else 0", 5],
   ])("the states of a cluster %s are orthonormal", (_name, domain, system, count) => {
     const { problem, task } = posed(file(domain, system, `count = ${count}`));
     const [{ from, to }] = problem.domain.axes;
     const { states } = solveBySteps(problem, task, QUIET);
     expect(overlaps(states, linspace(from, to, 100)).worst).toBeLessThan(1e-6);
+  });
+
+  test.each([6, 7, 8, 9])("doublets are the same when their symmetry is hidden, at depth %i", async (depth) => {
+    const levelsOf = async (domain) =>
+      (await solved(file(domain, `potential = ${depth} * (x^2 - 4)^2`, "count = 6"))).quantities.energy;
+    expectHonest(await levelsOf("x in [-20, 21]"), (await levelsOf(LINE)).values, 2e-14);
   });
 
   test("identical distant wells repeat their levels", () =>
