@@ -83,7 +83,7 @@ class Ladder<T extends Solved> {
       if (!isOpen[index]) return size;
       const isSettled = tails[index] < SETTLED_TAIL * worst;
       // What the first round needed only to hold its states does not count toward the growth.
-      const usual = Math.max(4, Math.round((GROWTH - 1) * (size - 0.5 * this.start[index])));
+      const usual = Math.max(4, Math.round((GROWTH - 1) * (size - (scheme.isErratic ? 0 : 0.5 * this.start[index]))));
       const step = isSettled ? 2 : this.ratio() < FAST && size < 24 ? 4 : usual;
       const [most, { stride, halvedAt }] = [scheme.most[index], demands[index]];
       const asked = Math.max(size + stride, Math.min(halvedAt(size), Math.max(1.5 * size, most / 2)));
@@ -104,6 +104,16 @@ class Ladder<T extends Solved> {
     return Math.max(last.missing ?? 0, ...(this.scheme.isErratic ? [] : shares));
   }
 
+  /** The error of the last round's value if it falls only as one over the degree, judged from the three before it. */
+  private atFirstOrder(name: string, index: number): number {
+    const [last, ...others] = this.rounds.slice(-4).reverse();
+    const valueIn = (round: T) => round.quantities[name].values.at(index) ?? last.quantities[name].values[index];
+    const power = 1 / Math.max(1, this.scheme.axes.length);
+    return Math.max(
+      ...others.map((round) => Math.abs(valueIn(round) - valueIn(last)) / ((last.size / round.size) ** power - 1)),
+    );
+  }
+
   /** Records a round, and gives it the least changes that the earlier ones make plausible. */
   add(round: T): T {
     const { rounds, changes, scheme } = this;
@@ -114,7 +124,9 @@ class Ladder<T extends Solved> {
     const least = (name: string, index: number) => {
       const [last, earlier] = [-1, -2].map((back) => changes.at(back)?.[name][index] ?? 0);
       const expected = Math.max(trend * last, 0.5 * trend * trendBefore * earlier, unseen * round.scales[name]);
-      return scheme.isErratic ? Math.max(expected, last / 2, earlier / 5) : expected;
+      return scheme.isErratic
+        ? Math.max(expected, last / 2, earlier / 5, this.atFirstOrder(name, index) / 2)
+        : expected;
     };
     const own = changesBetween(round, previous);
     const entries = Object.entries(own).map(([name, list]) => [name, list.map((_, index) => least(name, index))]);
@@ -143,18 +155,22 @@ export function converge<T extends Solved>(
 
   function climb(first: T, isOpen: boolean[], mostRounds = Infinity): T {
     const ladder = new Ladder<T>(scheme, demands, start, isOpen);
+    const next = (previous: T) => {
+      const sizes = ladder.nextSizes();
+      return sizes && ladder.add(solveAt(sizes, previous, isOpen));
+    };
+    // The first round may not see the data at all, so the scale is taken from the second as well.
+    const opening = [ladder.add(first), next(first)];
     const [[name, { unit }]] = Object.entries(first.quantities);
-    const own = (10 * Math.max(task.tolerance, LOOSEST) * first.scales[name]) / unit.size;
+    const scale = Math.max(...opening.map((round) => round?.scales[name] ?? 0));
+    const own = (10 * Math.max(task.tolerance, LOOSEST) * scale) / unit.size;
     const tolerance = own > 0 ? Math.min(task.tolerance, own) : task.tolerance;
     const best = refine<T>({
       tolerance,
       context,
       minRounds: LEAST_ROUNDS + Number(scheme.isErratic ?? false),
-      trial(round, previous) {
-        if (!previous) return ladder.add(first);
-        const sizes = round < mostRounds ? ladder.nextSizes() : undefined;
-        return sizes && ladder.add(solveAt(sizes, previous, isOpen));
-      },
+      trial: (round, previous) =>
+        !previous || round < 2 ? opening[round] : round < mostRounds ? next(previous) : undefined,
     });
     const rounds = best.rounds?.map(({ size, excess }) => ({ size, excess: (excess * tolerance) / task.tolerance }));
     const peak = missedPeak(scheme, best.sizes, task.tolerance);

@@ -2,7 +2,7 @@
 import { findTask } from "../catalog";
 
 import { dot, largestMagnitude } from "../numerics/arrays";
-import { inUnit, type TaskOf, type Unit } from "../problem";
+import type { TaskOf, Unit } from "../problem";
 import { SolveError, type Context, type Solution, type Warning } from "../result";
 import { analyse, evaluate } from "./basis/transform";
 import { carryOver, singlePoint, type Nodes, type Space } from "./basis/tree";
@@ -10,7 +10,7 @@ import { converge, type Solved } from "./converge";
 import { fieldFigures } from "./figures";
 import { Discretisation } from "./galerkin/discretisation";
 import { FieldSystem, isLinear } from "./galerkin/field-system";
-import { times, total } from "./galerkin/grid";
+import { Grid, times, total } from "./galerkin/grid";
 import { minres } from "./galerkin/minres";
 import { broyden, newton, NEWTON_VECTORS } from "./galerkin/newton";
 import { place, positionAt } from "./geometry/chart";
@@ -30,8 +30,8 @@ const MOST_TRIES = 3;
 interface Field extends Solved {
   sample(nodes: Nodes): Float64Array;
   isStubborn: boolean;
-  /** When u is fixed only up to a constant: the integral of the source, and of its magnitude. */
-  imbalance?: { net: number; gross: number; change: number };
+  /** Whether u is fixed only up to a constant. */
+  isFloating: boolean;
 }
 
 /** The function that carries the boundary values, as its values on any grid, with its slopes if asked. */
@@ -55,7 +55,7 @@ function liftOf({ operator, chart, axes, nextEigenvalue }: Scheme, space: Space)
 }
 
 /** Whether adding a constant to u changes nothing. */
-function isFloating({ operator }: Scheme, { form }: Discretisation, system: FieldSystem): boolean {
+function floats({ operator }: Scheme, { form }: Discretisation, system: FieldSystem): boolean {
   const { domain } = operator.problem;
   const ends = domain.kind === "product" ? domain.axes.flatMap((axis) => endsOf(operator, axis) ?? []) : [];
   const isHeld = domain.kind === "product" ? ends.some((end) => end !== 0) : operator.boundary !== undefined;
@@ -140,7 +140,7 @@ class FieldSolver {
       const isFirst = !previous && !task.guess;
       const what = system.isLinear ? "source" : "With no guess to start from, the source";
       const f = system.isLinear || isFirst ? grid.sample(scheme.operator.source, what, system.u) : undefined;
-      const load = f && isFloating(scheme, basis, system) ? times(f, grid.volume) : undefined;
+      const load = f && floats(scheme, basis, system) ? times(f, grid.volume) : undefined;
       const surplus = (system.surplus = load && total(load) / volume) ?? 0;
       // A source that is constant leaves only rounding once its mean is taken off.
       const isIdle = load && f?.every((value) => Math.abs(value - surplus) <= 1e-14 * Math.abs(value));
@@ -162,7 +162,7 @@ class FieldSolver {
     const noise = 64 * Number.EPSILON + 8 * scheme.chart.blur;
     const moved = u.map((value, q) => (value - found.before[q]) ** 2 * grid.volume[q]);
     const values = this.probes.map((at) => sample(singlePoint(at))[0]);
-    const net = load ? total(load) : 0;
+    const remainder = this.remainder(basis, sizes, found.f, u);
     return {
       size: layout.size,
       sizes,
@@ -175,19 +175,15 @@ class FieldSolver {
           errors: [found.uncertainty * volume + noise * content],
         },
       },
-      scales: { u: height, integral: height * volume },
-      missing: height > 0 ? this.remainder(basis, sizes, found.f, u) / height : 0,
+      scales: { u: height + remainder, integral: (height + remainder) * volume },
+      missing: remainder && remainder / (height + remainder),
       layout,
       vectors: [a],
       drift: Math.sqrt(total(moved)),
       work: found.work,
       sample,
       isStubborn: basis.isFactorised || found.steps > MOST_EASY_STEPS,
-      imbalance: load && {
-        net,
-        gross: total(load.map(Math.abs)),
-        change: Math.abs(net - (previous?.imbalance?.net ?? 0)),
-      },
+      isFloating: load !== undefined,
     };
   }
 
@@ -219,6 +215,22 @@ class FieldSolver {
   }
 }
 
+/** The solves have taken the source's mean off it. Three rules show whether that mean was more than their own error. */
+function requireBalance({ operator, chart, space }: Scheme, sizes: number[]): void {
+  const loads = [0, 3, 8].map((extra) => {
+    const grid = new Grid(operator, chart, space(sizes.map((size) => Math.max(12, size) + extra)).rules);
+    return times(grid.sample(operator.source, "source"), grid.volume);
+  });
+  const nets = loads.map(total);
+  const [net, gross] = [nets[2], total(loads[2].map(Math.abs))];
+  if (Math.abs(net) <= 10 * (Math.max(...nets) - Math.min(...nets)) + (1e-11 + 100 * chart.blur) * gross) return;
+  throw new SolveError(
+    "no-solution",
+    "With a Neumann boundary and no reaction there is a solution only if the source integrates to zero. " +
+      `Here its integral is ${Number((net / gross).toPrecision(3))} times that of its magnitude. Balance it, or add a reaction.`,
+  );
+}
+
 const UP_TO_CONSTANT: Warning = {
   code: "up-to-constant",
   message: "With no wall and no reaction, u is fixed only up to a constant. This is the solution whose mean is zero.",
@@ -232,19 +244,8 @@ export function solveField(scheme: Scheme, task: TaskOf<"field">, context: Conte
   const best = converge<Field>(scheme, task, context, start, (sizes, previous, isOpen) =>
     solver.solveAt(sizes, previous, isOpen),
   );
-  const { settings, quantities, rounds, limit, incomplete, imbalance } = best;
-  if (imbalance) {
-    const { net, gross, change } = imbalance;
-    const doubt = best.rounds ? 10 * change : 1e-3 * gross;
-    if (Math.abs(net) > doubt + (1e-11 + 100 * scheme.chart.blur) * gross) {
-      const share = inUnit((100 * net) / gross, { name: "%", size: 1 }, 3);
-      throw new SolveError(
-        "no-solution",
-        "With a Neumann boundary and no reaction there is a solution only if the source integrates to zero. " +
-          `Here its integral is ${share} of that of its magnitude. Balance the source, or add a reaction.`,
-      );
-    }
-  }
+  const { settings, quantities, rounds, limit, incomplete, isFloating } = best;
+  if (isFloating) requireBalance(scheme, best.sizes);
   const figures = () => fieldFigures(scheme, solver.units[0], best.sample);
-  return { settings, quantities, rounds, limit, incomplete, warnings: imbalance ? [UP_TO_CONSTANT] : [], figures };
+  return { settings, quantities, rounds, limit, incomplete, warnings: isFloating ? [UP_TO_CONSTANT] : [], figures };
 }

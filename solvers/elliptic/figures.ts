@@ -92,7 +92,10 @@ export function stateFigures(
   const layers = sample(nodes, count).map((state, k) => {
     const peak = 0.99 * largestMagnitude(state);
     const sign = Math.sign(state.find((value) => Math.abs(value) > peak) ?? 1);
-    return { name: `${k}: ${inUnit(levels[k], levelUnit(problem), 4)}`, values: state.map((value) => sign * value) };
+    return {
+      name: `${k}: ${inUnit(Math.abs(levels[k]) < 1e-12 * largestMagnitude(levels) ? 0 : levels[k], levelUnit(problem), 4)}`,
+      values: state.map((value) => sign * value),
+    };
   });
   const [title, label] = problem.system.kind === "equation" ? ["Modes", "u"] : ["Wave functions", "ψ"];
   const value = { label, unit: amplitudeUnit(scheme) };

@@ -23,7 +23,7 @@ export function lowestOfPencil(
   { count, span, mayBeDependent = false }: { count: number; span: number; mayBeDependent?: boolean },
 ): Pairs {
   const { kernel } = arena;
-  return arena.scoped(() => {
+  const found = arena.scoped(() => {
     const [L, C] = [arena.array(n * n), arena.array(n * n)];
     let ceiling = Infinity;
     for (let i = 0; i < n * n; i += n + 1) if (M[i] > 0) ceiling = Math.min(ceiling, K[i] / M[i]);
@@ -53,6 +53,8 @@ export function lowestOfPencil(
     kernel.transpose(C.byteOffset, n, false);
     kernel.forward(L.byteOffset, n, C.byteOffset, n);
     const pairs = lowestEigenpairs(C, n, { count, vectors: true });
+    // A shift just beneath the lowest value would drown the others in its rounding.
+    if (-pairs.values[0] * depth > 1e4) return undefined;
     const vectors = arena.array(count * n);
     pairs.vectors.forEach((vector, k) => row(vectors, k, n).set(vector));
     kernel.backward(L.byteOffset, n, vectors.byteOffset, count);
@@ -62,4 +64,5 @@ export function lowestOfPencil(
     });
     return { values: inverses.map((inverse) => ceiling - depth + 1 / inverse), vectors: vectors.slice() };
   });
+  return found ?? lowestOfPencil(arena, [K, M], n, { count, span: 3 * span, mayBeDependent });
 }

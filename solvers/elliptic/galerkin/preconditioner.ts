@@ -45,7 +45,7 @@ function modesOf(transform: Transform, branch: Branch, axis: number, form: Form)
   const [reaction, M] = [gram(values, 0), gram(values, axes.length)];
   const gradient = gram(slopes, axis + 1);
   const K = gradient.map((value, index) => value + reaction[index]);
-  const span = Math.min(...Array.from({ length: n }, (_, i) => gradient[i * n + i] / M[i * n + i]));
+  const span = 2 * Math.min(...Array.from({ length: n }, (_, i) => gradient[i * n + i] / M[i * n + i]));
   const { vectors } = lowestOfPencil(arena, [K, M], n, { count: n, span });
   const mixed = (table: Float64Array) => {
     const out = arena.copy(table);

@@ -8,7 +8,7 @@ import { tabulate } from "../../numerics/arrays";
 import { legendreRule } from "../../numerics/orthogonal";
 import { lowerBound } from "../../numerics/roots";
 import { fourierFunctions, TURN, upTo } from "../basis/factors";
-import { analyse } from "../basis/transform";
+import { analyse, evaluate } from "../basis/transform";
 import { SAMPLED, SAMPLES, seriesOf } from "./curve";
 
 /** Points in each local polynomial. */
@@ -25,6 +25,21 @@ function trigonometric(points: Float64Array[]): Float64Array[] {
     if (n % 2 === 0) series[n - 1] /= 2;
     return series;
   });
+}
+
+/** Whether the points are radii at even angles about the origin. */
+export function isPolar([x, y]: Float64Array[]): boolean {
+  const angles = x.map((each, j) => Math.atan2(y[j], each));
+  const step = Math.cos(TURN / x.length);
+  return angles.every((angle, j) => Math.abs(Math.cos(angle - angles[(j + 1) % x.length]) - step) < 1e-9);
+}
+
+/** For such points it is the radius that is interpolated. */
+function byAngle([x, y]: Float64Array[]): Float64Array[] {
+  const [radius] = trigonometric([x.map((each, j) => Math.hypot(each, y[j]))]);
+  const [radii] = evaluate(fourierFunctions(radius.length >> 1, SAMPLED), [SAMPLED], [radius]);
+  const [first, sense] = [Math.atan2(y[0], x[0]), Math.sign(x[0] * y[1] - y[0] * x[1])];
+  return [Math.cos, Math.sin].map((f) => seriesOf(radii.map((R, j) => R * f(first + sense * SAMPLED[j]))));
 }
 
 /** The value and the slope at t, which lies between knots[gap] and the next. The last knot is the period. */
@@ -85,7 +100,8 @@ const MOST_NOISE = 3e-4;
 /** `doubt` is how far the true curve may be from this one, to judge by its highest orders. */
 export function outlineSeries(points: Float64Array[]): { series: Float64Array[]; doubt: number } {
   const n = Math.min(points[0].length, SAMPLES - 1);
-  const candidates = [...(n < SAMPLES - 1 ? [trigonometric(points)] : []), byArcLength(points)];
+  const even = n < SAMPLES - 3 ? [(isPolar(points) ? byAngle : trigonometric)(points)] : [];
+  const candidates = even.length > 0 && isPolar(points) ? even : [...even, byArcLength(points)];
   const ripple = (series: Float64Array[]) => displacement(series, Math.max(2, 0.375 * n));
   const series = candidates.reduce((best, each) => (ripple(each) < ripple(best) ? each : best));
   // Rounded or noisy points leave a flat spectrum, of which the top quarter holds half the displacement.
@@ -95,7 +111,7 @@ export function outlineSeries(points: Float64Array[]): { series: Float64Array[];
   const decay = Math.min(1, ripple(series) / displacement(series, Math.max(1, 0.25 * n)));
   const doubt = isNoise ? noise : ripple(series) * decay || 0;
   const isEnough = (k: number) =>
-    isNoise ? k > 0 && displacement(series, k + 1) <= noise : k >= n / 2 && displacement(series, k + 1) <= doubt / 20;
+    isNoise ? k > 0 && displacement(series, k + 1) <= noise : k > n / 2 && displacement(series, k + 1) <= doubt / 20;
   const order = upTo(SAMPLES).find(isEnough) ?? SAMPLES;
   return { series: series.map((each) => each.slice(0, 2 * order + 1)), doubt };
 }

@@ -18,7 +18,7 @@ export function drawingGrid(problem: Problem): Nodes {
   if (problem.domain.coordinates.length === 3) {
     return [linspace(0, TURN, 49), linspace(0, Math.PI, 25), linspace(0, 1, 15)];
   }
-  return [linspace(0, isHalfDisk(problem) ? Math.PI : TURN, 241), linspace(0, 1, 49)];
+  return [linspace(0, isHalfDisk(problem) ? Math.PI : TURN, 241), linspace(0, 1, 65)];
 }
 
 /** Even pixels over the box around the points, with a little room. */
@@ -100,8 +100,8 @@ export function rasteriser(nodes: Nodes, position: Float64Array[], pixels: Nodes
     for (const offsets of pieces) fill(offsets.map((offset) => first + offset));
   }
   return (values: Float64Array): Float32Array => {
-    const out = new Float32Array(total);
+    const out = new Float64Array(total);
     for (let at = 0; at < weights.length; at++) out[Math.floor(at / corners)] += weights[at] * values[sources[at]];
-    return out;
+    return new Float32Array(out);
   };
 }

@@ -10,7 +10,7 @@ import { anyFormula, cofactorsOf, formulaChart, place, positionAt, rangeOf, side
 import { roundVariables, type Chart } from "./chart";
 import { coneChart, findCorners, findCrossing, formulaCurve, lastOrder, polarCurve, SAMPLED, SAMPLES } from "./curve";
 import { seriesCurve, seriesOf, signedArea, starCentre, windingNumber, type Curve, type CurvePoints } from "./curve";
-import { distinctPoints, outlineSeries } from "./outline";
+import { distinctPoints, isPolar, outlineSeries } from "./outline";
 
 /** The boundary of a plane region. */
 export interface Rim {
@@ -214,8 +214,7 @@ function imageRegion(problem: Problem, position: Formula[], chart: Chart): Regio
   return { smooth: chart, rays: () => chart, rim, hasEdges: !rim && changesBranch(position) };
 }
 
-function curveRegion(rim: Rim): Region {
-  let centre: number[] | undefined;
+function curveRegion(rim: Rim, centre?: number[]): Region {
   return { rim, rays: () => (centre ??= starCentre(rim.points)) && coneChart(rim.curve, centre, rim.blur) };
 }
 
@@ -228,7 +227,10 @@ function outlineRegion(problem: Problem, x: Float64Array, y: Float64Array, file:
     throw new SolveError("self-crossing", `The outline crosses itself near ${place(problem, crossing)}. ${advice}`);
   }
   const { series, doubt } = outlineSeries(points);
-  return { ...curveRegion(rimOf(problem, seriesCurve(series), {}, series)), doubt };
+  return {
+    ...curveRegion(rimOf(problem, seriesCurve(series), {}, series), isPolar(points) ? [0, 0] : undefined),
+    doubt,
+  };
 }
 
 function checkedRegion(problem: Problem, shape: Shape): Region {
