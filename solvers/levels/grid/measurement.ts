@@ -25,7 +25,7 @@ export interface Derived {
 }
 
 /** The eigensolver's share of the error aimed for. */
-const SOLVER_SHARE = 0.05;
+const SOLVER_SHARE = 0.15;
 /** The smallest angle between a state and its eigenvector that rounding lets the eigensolver reach. */
 const LEAST_ANGLE = 1e-14;
 
@@ -72,7 +72,7 @@ export class Measurement {
     return spectrum.converge({ count: guess.count, below: Infinity, window, accuracy });
   }
 
-    private withRounding(levels: readonly Level[]): Rounded[] {
+  private withRounding(levels: readonly Level[]): Rounded[] {
     return withRounding(levels, (energy) => 0.02 * this.search.aim(energy, this.guess));
   }
 
@@ -150,7 +150,7 @@ export class Measurement {
     const states =
       averages?.states.slice(0, count) ??
       levels.map(({ sector, index }) => ({ sector, vector: () => sector.vector(index) }));
-        // Recomputing a level may move it past its neighbour, by rounding.
+    // Recomputing a level may move it past its neighbour, by rounding.
     const energies = levels.map(({ energy }) => energy).sort((a, b) => a - b);
     const none = [...this.observables, ...(this.derived ? [{ name: this.derived.name, unit: PURE }] : [])].map(
       ({ name, unit }) => [name, { unit, values: [] }],

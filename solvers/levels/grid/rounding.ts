@@ -2,6 +2,7 @@
  * The rounding in a level. On a graded mesh c . T c is a sum of huge terms that cancel. Written as |G c|^2 it is a sum
  * of squares, and the rounding that the eigensolver met then enters only in second order.
  */
+import { stacked } from "../../numerics/arrays";
 import { alongAxis, dense, product, transpose } from "../../numerics/dense";
 import { ritzPairs } from "./eigen/blocks";
 import { folding } from "./mesh/axis-mesh";
@@ -18,12 +19,14 @@ export interface Rounded extends Level {
 /** Gives the function for the size of the terms that cancel in a state's energy. */
 function termsIn(H: TensorOperator): (vector: Float64Array) => number {
   const kinetic = H.axisDiagonal();
-  const potentials = Array.from({ length: H.channels }, (_, channel) => H.onChannel(channel));
+  const sizes = stacked(
+    Array.from({ length: H.channels }, (_, channel) =>
+      H.onChannel(channel).map((value, i) => Math.abs(value) + Math.abs(kinetic[i])),
+    ),
+  );
   return (vector) => {
     let sum = 0;
-    potentials.forEach((potential, channel) => {
-      for (let i = 0, k = channel * H.points; i < H.points; i++, k++) sum += vector[k] * vector[k] * (Math.abs(kinetic[i]) + Math.abs(potential[i]));
-    });
+    for (let i = 0; i < sizes.length; i++) sum += vector[i] * vector[i] * sizes[i];
     return sum;
   };
 }
@@ -63,11 +66,15 @@ export function withRounding(levels: readonly Level[], harmless: (energy: number
     const { origin } = sector.mesh.setting;
     const [s, vector] = [sectors.indexOf(sector), sector.vector(index)];
     const size = terms[s](vector);
-    const least = Number.EPSILON * (Math.abs(energy) + Math.abs(origin) + Math.sqrt(vector.length) * Math.abs(energy - origin) / 4);
+    const least =
+      Number.EPSILON *
+      (Math.abs(energy) + Math.abs(origin) + (Math.sqrt(vector.length) * Math.abs(energy - origin)) / 4);
     const noise = 4 * Number.EPSILON * size + least + sector.solverNoise(energy - origin);
-    if (noise <= harmless(energy) || sector.mesh.axes.every(({ gradient }) => !gradient)) return { ...level, noise, rounding: noise };
+    if (noise <= harmless(energy) || sector.mesh.axes.every(({ gradient }) => !gradient))
+      return { ...level, noise, rounding: noise };
     const again = (recomputed[s] ??= fromGradients(sector));
-    const cancelling = again.terms(vector) + again.kinetic[index] + level.gap + Math.sqrt(again.kinetic[index] * size) / 16;
+    const cancelling =
+      again.terms(vector) + again.kinetic[index] + level.gap + Math.sqrt(again.kinetic[index] * size) / 16;
     const rounding = 4 * Number.EPSILON * cancelling + least + noise * Math.min(1, noise / level.gap);
     return { ...level, energy: origin + again.values[index], noise, rounding };
   });

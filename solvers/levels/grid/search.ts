@@ -28,7 +28,7 @@ export interface Discretisation<P> {
   planFor(needs: Needs): P;
   stepper?: Stepper;
   /** The error of its first mesh, relative to the span of the levels. */
-    coarseness?: number;
+  coarseness?: number;
   /** Whether it reports averages of its own, for which the states must be resolved whatever the unit of energy. */
   hasAverages?: boolean;
 }
@@ -159,7 +159,8 @@ export class Search<P extends Pick<Plan, "mesh"> = Pick<Plan, "mesh">> {
     const { threshold } = this.setting.continuum;
     const isClose =
       next &&
-      next.energy - below < Math.min((threshold - below) / 2, 0.02 * (below - spectrum.levels[0].energy + this.setting.scale));
+      next.energy - below <
+        Math.min((threshold - below) / 2, 0.02 * (below - spectrum.levels[0].energy + this.setting.scale));
     return next && found.length < count && (isClose || (found.length === 0 && next.energy < threshold))
       ? [...found, next]
       : found;
@@ -179,7 +180,11 @@ export class Search<P extends Pick<Plan, "mesh"> = Pick<Plan, "mesh">> {
         this.scaleOf(request.below, guess);
       const isCut = request.below < threshold;
       const below = isCounted ? Infinity : isCut ? request.below + window : threshold;
-      const accuracy = (energy: number) => 1e-3 * this.scaleOf(Math.min(energy, guess.top), guess);
+      // Only a limit on the energy makes it matter much where a level lies.
+      const accuracy = (energy: number) =>
+        below < Infinity
+          ? 1e-3 * this.scaleOf(Math.min(energy, guess.top), guess)
+          : 0.06 * this.scaleOf(guess.top, guess);
       let found = spectrum.converge({ count, below, accuracy });
       if (isCut) found = this.withNext(found, spectrum);
       const ground = Math.min(spectrum.levels[0].energy, threshold < Infinity ? guess.top : Infinity);

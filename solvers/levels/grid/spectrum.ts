@@ -37,7 +37,7 @@ export interface Guess {
 export type Stepper = (guide: Guide) => Pick<Guide, "room" | "preconditioner">;
 
 /** How well the sectors know their levels before they share out the count, relative to their span. */
-const FIRST_ACCURACY = 3e-3;
+const FIRST_ACCURACY = 0.03;
 const MOST_ADVANCES = 400;
 
 const once = <T>(make: () => T) => {
@@ -169,11 +169,15 @@ export class Spectrum {
       const first = {
         cutoff: below - origin,
         most: share,
-        accuracy: (value: number, gap: number) => Math.max(accuracy(value + origin, gap), FIRST_ACCURACY * Math.min(guide.span, 10 * guide.gap, 10 * gap)),
+        accuracy: (value: number, gap: number) =>
+          Math.max(accuracy(value + origin, gap), FIRST_ACCURACY * Math.min(guide.span, 10 * guide.gap, 10 * gap)),
       };
       this.reach(sectors, () => first, expected);
     }
-    const cutoff = () => Math.min(below, (this.levels.at(count - 1)?.energy ?? Infinity) + window);
+    const cutoff = () => {
+      const values = new Float64Array(this.sectors.flatMap(({ ritz }) => [...ritz.values])).sort();
+      return Math.min(below, origin + (values.at(count - 1) ?? Infinity) + window);
+    };
     // Vectors from another mesh have no values yet.
     for (const sector of sectors) {
       if (sector.ritz.values.length === 0)
@@ -182,7 +186,9 @@ export class Spectrum {
     const most = window > 0 ? 2 * count + 50 : count;
     // The sum with the origin rounds, and must not lose the last level.
     const slack = 4 * Number.EPSILON * (Math.abs(origin) + Math.abs(this.guess.top));
-    this.reach(this.sectors, () => ({ cutoff: cutoff() - origin + slack, most, accuracy: (value, gap) => accuracy(value + origin, gap) }),
+    this.reach(
+      this.sectors,
+      () => ({ cutoff: cutoff() - origin + slack, most, accuracy: (value, gap) => accuracy(value + origin, gap) }),
       expected,
     );
     const last = cutoff();

@@ -10,6 +10,8 @@ import { sizeOf, type Point } from "./survey/surface";
 
 /** A potential this many times the energy scale is a wall; more would only overflow. */
 const WALL = 1e16;
+/** On an even mesh V is cut off at this share of the largest kinetic energy, far out in the tails. Empirical. */
+const CUT_OFF = 0.7;
 
 export const describeShape = (shape: readonly number[]): string => shape.join(" x ");
 
@@ -29,7 +31,7 @@ export class TensorMesh {
   readonly sectors: Parity[][];
   private largestKinetic: number | undefined;
 
-  /** `count` is the number of levels to come. Above `top` plus all the kinetic energy of the mesh, V is cut off. */
+  /** `count` is the number of levels to come.  Given the highest, `top`, V is cut off to narrow the spectrum. */
   constructor(
     readonly setting: Setting,
     readonly axes: readonly AxisMesh[],
@@ -66,7 +68,7 @@ export class TensorMesh {
     // Cutting off one channel would let its couplings pull another down.
     const most = Math.min(
       origin + WALL * scale,
-      channels === 1 && top < Infinity ? top + this.kineticCeiling() : Infinity,
+      channels === 1 && top < Infinity ? top + CUT_OFF * this.kineticCeiling() : Infinity,
     );
     surface.evaluators.forEach((evaluator, entry) => {
       const [row, column] = [Math.floor(entry / channels), entry % channels];

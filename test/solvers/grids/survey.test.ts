@@ -1,8 +1,7 @@
 import { expect, test } from "vitest";
 import { boxFor, Surface, surveyOf } from "../../../solvers/levels/grid/survey";
 import { posed } from "../../support";
-
-const PLANE = "x in [-inf, inf]; y in [-inf, inf]";
+import { PLANE } from "./problems";
 
 const surveyed = (potential, domain = PLANE) =>
   surveyOf(Surface.of(posed(`domain { ${domain} }\nhamiltonian { potential = ${potential} }`).problem));

@@ -6,7 +6,11 @@ import { SolveError } from "../../../result";
 
 export type Point = readonly number[];
 
-export const moved = (point: Point, axis: number, to: number): number[] => point.with(axis, to);
+export function moved(point: Point, axis: number, to: number): number[] {
+  const copy = point.slice();
+  copy[axis] = to;
+  return copy;
+}
 
 /** The indices along each axis of an entry of a row-major tensor. */
 export function indicesOf(flat: number, shape: readonly number[]): number[] {

@@ -62,10 +62,14 @@ export class WellFinder {
     );
   }
 
-  private isKnown({ position }: Spot, reach: number): boolean {
-    return this.wells.some((well) =>
-      position.every((x, axis) => Math.abs(x - well.position[axis]) <= reach * well.widths[axis]),
-    );
+  /** Whether a point is within half a width of a known well. */
+  private isKnown(point: Point): boolean {
+    for (const { position, widths } of this.wells) {
+      let axis = 0;
+      while (axis < point.length && Math.abs(point[axis] - position[axis]) <= widths[axis] / 2) axis++;
+      if (axis === point.length) return true;
+    }
+    return false;
   }
 
   /** Whether the surface never rises again on the way out along an axis. */
@@ -100,7 +104,7 @@ export class WellFinder {
   visit(start: Point): void {
     const { surface } = this;
     const value = surface.at(start);
-    if (value === Infinity || (this.isKnown({ position: start, value }, 0.5) && !(value < this.lowest()))) return;
+    if (value === Infinity || (this.isKnown(start) && !(value < this.lowest()))) return;
     if (this.descents++ >= MOST_DESCENTS && !(value < this.lowest())) return;
     let spot = descend(surface, start, [...start.keys()]);
     const isSliding = start.map((_, axis) => this.slidesAway(spot, start, axis));
@@ -114,7 +118,7 @@ export class WellFinder {
       );
     }
     if (!(spot.value < Infinity) || spot.position.some((x) => Math.abs(x) > 1e-3 * FARTHEST)) return;
-    if (!this.isKnown(spot, 0.5) || spot.value < this.lowest() - 1e-6 * Math.abs(spot.value)) {
+    if (!this.isKnown(spot.position) || spot.value < this.lowest() - 1e-6 * Math.abs(spot.value)) {
       this.wells.push(this.measure(spot));
     }
   }

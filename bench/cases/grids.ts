@@ -1,0 +1,31 @@
+import { besideScipy, offer, problemText, solveChecked, timeSolve, type Benchmark } from "../harness";
+
+/** The same problem with ten times the levels. */
+const tenfold = (name: string, count: number): Benchmark => ({
+  name: `${name}, ${10 * count} levels`,
+  against: `${count} levels`,
+  measure: async () => ({
+    ours: await timeSolve(problemText(name).replace(`count = ${count}`, `count = ${10 * count}`), {}, 1),
+    against: await timeSolve(problemText(name)),
+  }),
+});
+
+// With no reflection to use, and no estimate, whose mesh would supply the starting vectors.
+const largeMesh: Benchmark = {
+  name: "levels_3d, memory at 100^3 points",
+  against: "2 GB",
+  target: 1,
+  async measure() {
+    const text = problemText("levels_3d").replace("count = 10", "count = 10; method = lagrange_mesh(points = 100)");
+    await solveChecked(text, { estimate: false });
+    return { ours: 1024 * process.resourceUsage().maxRSS, against: 2e9, unit: "bytes" };
+  },
+};
+
+offer(
+  besideScipy("levels_2d", 1),
+  besideScipy("levels_3d", 1),
+  tenfold("levels_2d", 36),
+  tenfold("levels_3d", 10),
+  largeMesh,
+);
