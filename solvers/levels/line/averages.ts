@@ -77,11 +77,18 @@ function cellsFor({ operator }: Survey, observables: Observable[], { levels, edg
     const deepest = Math.min(from === start ? lowest[e - 1] : Infinity, to === end ? lowest[e] : Infinity);
     const isSteep = U < Infinity && (U - deepest) * area > PHASE ** 2;
     const isRough = !functions.every((f) => isResolved(f, from, to));
-    const distance = Math.min(
-      lowest[e - 1] < Infinity ? from - start : Infinity,
-      lowest[e] < Infinity ? end - to : Infinity,
-    );
-    const isFaint = U > highest && (U - highest) * area * (distance / width) ** 2 > FAINT_ACTION ** 2;
+    const actionFrom = (edge: number, near: number) =>
+      Math.sqrt(
+        Math.max(
+          0,
+          Math.min(U, operator.U.at((edge + near) / 2), operator.U.at(edge + 1e-9 * (middle - edge))) - highest,
+        ) * area,
+      ) * Math.abs((near - edge) / width);
+    const isFaint =
+      isRough &&
+      U > highest &&
+      (lowest[e - 1] === Infinity || actionFrom(start, from) > FAINT_ACTION) &&
+      (lowest[e] === Infinity || actionFrom(end, to) > FAINT_ACTION);
     const isWorthSplitting = isRough && !isFaint && cells.length < MOST_CELLS;
     const canSplit = width > Math.max(1e-15 * (end - start), 1e-13 * Math.abs(middle));
     if (!canSplit || !(isSteep || isWorthSplitting || (highest - U) * area > PHASE ** 2))

@@ -191,12 +191,10 @@ export function partition(survey: Survey, box: Box, goal: PartitionGoal): number
   );
   const isWide = box.to - box.from > 1e4 * Math.abs(survey.minima.at(0) ?? Infinity);
   // A box that reaches for a threshold dwarfs the well, even one that has no minimum.
-  const well =
-    goal.energy >= survey.threshold
-      ? [wellOf(survey)].flatMap((each) => [2 * each.from - each.to, 2 * each.to - each.from])
-      : [];
+  const well = goal.energy >= survey.threshold ? wellOf(survey) : undefined;
+  const beside = well ? [2 * well.from - well.to, 2 * well.to - well.from] : [];
   const wanted = [
-    ...well.filter((x) => Math.min(x - box.from, box.to - x) > 0.1 * (well[1] - well[0])),
+    ...beside.filter((x) => Math.min(x - from, box.to - x) > 0.1 * (beside[1] - beside[0])),
     ...breaks,
     ...survey.poles.map(({ at }) => at),
     ...(isWide ? survey.minima.slice(0, 1) : []),

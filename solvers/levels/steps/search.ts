@@ -74,7 +74,7 @@ export function searchLevels(search: Search): void {
       const nearest = -(shot.angle - Math.PI * Math.round(shot.angle / Math.PI)) / shot.slope;
       const isUseful = (step: number) => energy + step > low && energy + step < high && Math.abs(step) < before / 2;
       const step = [newton, nearest].find(isUseful);
-      const isClose = Math.abs(newton) <= noise && !wasClose;
+      const isClose: boolean = Math.abs(newton) <= noise && !wasClose;
       const next = isClose ? energy + (shot.count > n ? -1.5 : 1.5) * noise : step ? energy + step : between(low, high);
       wasClose = isClose;
       [before, last, energy] = [last, Math.abs(next - energy), next];

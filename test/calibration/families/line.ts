@@ -1,5 +1,5 @@
 import { sequence } from "../../sequence";
-import { bisect, eckartTransmission, squareWellLevels } from "../../solvers/levels/line-cases";
+import { bisect, eckart, squareWellLevels } from "../../solvers/levels/line-cases";
 
 const levels = (frame, values) => values.map((value) => (value + frame.offset) * frame.energy);
 
@@ -151,11 +151,11 @@ solve ${levelsTask(random, `count = ${count}`, "lagrange_mesh")}`,
       const height = random.pick([1, 1, -1]) * random.logUniform(0.01, 300);
       const rise = random.pick([0, random.uniform(-3, 3)]);
       const energies = sequence(5, () => Math.max(0, rise) + random.logUniform(0.01, 2 * Math.abs(height) + 1));
-      const transmission = energies.map((energy) => eckartTransmission(height, rise, energy));
+      const transmission = energies.map((energy) => eckart(height, rise, energy).T);
       const task = `scattering { energies = [${energies.map((energy) => `V0 + ${energy} * E0`)}] }`;
       return {
         text: onLine(`${height} * sech(s)^2 + ${rise} * (1 + tanh(s)) / 2`, task),
-        exact: { transmission, reflection: transmission.map((value) => 1 - value) },
+        exact: { transmission, reflection: energies.map((energy) => eckart(height, rise, energy).R) },
         slack: 1e-13,
       };
     },

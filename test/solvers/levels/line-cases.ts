@@ -64,11 +64,12 @@ export const squareWellLevels = (depth) =>
   });
 
 /** Through -y'' + (height sech^2 x + rise (1 + tanh x) / 2) y = E y. */
-export function eckartTransmission(height, rise, energy) {
+export function eckart(height, rise, energy) {
   const [left, right] = [energy, energy - rise].map((kinetic) => Math.PI * Math.sqrt(kinetic));
   const root = (Math.PI * Math.sqrt(Math.abs(4 * height - 1))) / 2;
   const barrier = (4 * height > 1 ? Math.cosh(root) : Math.cos(root)) ** 2;
-  return (Math.sinh(left) * Math.sinh(right)) / (Math.sinh((left + right) / 2) ** 2 + barrier);
+  const total = Math.sinh((left + right) / 2) ** 2 + barrier;
+  return { T: (Math.sinh(left) * Math.sinh(right)) / total, R: (Math.sinh((left - right) / 2) ** 2 + barrier) / total };
 }
 
 /** The overlaps of states by a Gauss rule between the given edges, and their worst departure from the identity. */

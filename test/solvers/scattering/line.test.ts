@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { diagnose, expectHonest, expectSolves, solved } from "../../support";
-import { eckartTransmission, LINE } from "../levels/line-cases";
+import { eckart, LINE } from "../levels/line-cases";
 
 const file = (potential, energies, keys = "tolerance = 1e-11") =>
   `domain { ${LINE} }\nhamiltonian { mass = 1/2; potential = ${potential} }\nsolve scattering { energies = ${energies}; ${keys} }`;
@@ -13,12 +13,12 @@ test.each([
   ["a barrier between unequal limits", 6, -2],
 ])("%s of Eckart's", async (_name, height, rise) => {
   const energies = [1.0001, 2, 5, 300];
-  const transmission = energies.map((energy) => eckartTransmission(height, rise, energy));
+  const transmission = energies.map((energy) => eckart(height, rise, energy).T);
   const text = file(`${height} * sech(x - 40)^2 + ${rise} * (1 + tanh(x - 40)) / 2`, listed(energies));
   const { method, quantities } = await expectSolves(text, "transmission", transmission, 1e-13);
   expectHonest(
     quantities.reflection,
-    transmission.map((value) => 1 - value),
+    energies.map((energy) => eckart(height, rise, energy).R),
     1e-13,
   );
   expect(method).toBe("steps");
@@ -27,7 +27,7 @@ test.each([
 test("deep tunnelling keeps its relative digits", async () => {
   const [value] = (await solved(file("4000 * sech(x)^2", "[2]"))).quantities.transmission.values;
   expect(value).toBeLessThan(1e-150);
-  expect(value / eckartTransmission(4000, 0, 2)).toBeCloseTo(1, 10);
+  expect(value / eckart(4000, 0, 2).T).toBeCloseTo(1, 10);
 });
 
 test("a rectangular barrier, below, at and above its top", () =>
@@ -63,14 +63,14 @@ test("constant steps are obeyed, and their error is the true one", async () => {
   const { quantities, settings } = await solved(file("4 * sech(x)^2", "[3]", "method = steps(order = 2, steps = 300)"));
   expect(settings).toMatchObject({ order: 2, steps: 300 });
   const { values, errors } = quantities.transmission;
-  expect(errors[0] / Math.abs(values[0] - eckartTransmission(4, 0, 3))).toBeCloseTo(1, 3);
+  expect(errors[0] / Math.abs(values[0] - eckart(4, 0, 3).T)).toBeCloseTo(1, 3);
 });
 
 test("a curve is drawn through a few energies", async () => {
   const { figures } = await solved(file("4 * sech(x)^2", "[1, 6]"), { wantsFigures: true });
   const [{ x, y }] = figures.plots[0].series;
   expect(x.length).toBeGreaterThan(100);
-  expect(y[100]).toBeCloseTo(eckartTransmission(4, 0, x[100]), 6);
+  expect(y[100]).toBeCloseTo(eckart(4, 0, x[100]).T, 6);
 });
 
 test.each([
