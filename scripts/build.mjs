@@ -3,6 +3,7 @@
 import { chmodSync, readFileSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
+import { addCodeCache } from "./code-cache.mjs";
 import { noticesFor } from "./notices.mjs";
 import { installMissing, root } from "./run.mjs";
 
@@ -70,6 +71,7 @@ const bundles = await Promise.all([
     plugins: [woff2Only],
   }),
 ]);
+if (!values.debug) addCodeCache(join(outdir, "qsp.js"));
 chmodSync(join(outdir, "qsp.js"), 0o755);
 writeFileSync(
   join(outdir, "THIRD-PARTY.txt"),
