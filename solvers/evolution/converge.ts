@@ -159,12 +159,13 @@ export class Convergence {
   private inSpace(first: Plan, rounds: Round[]) {
     const { experiment } = this;
     const { mesher } = experiment.method;
-    let best: { plan: Plan; run: Run; errors: Record<string, number[]>; excess: number; limit?: string } | undefined;
-    for (let [plan, round, idle, before] = [first, 0, 0, Infinity]; ; round++) {
+    let best: { plan: Plan; run: Run; parts: number; errors: Record<string, number[]>; excess: number; limit?: string } | undefined;
+    let dividing: "untried" | "helps" | "useless" = "untried";
+    for (let [plan, grids, idle, before] = [first, 1, 0, Infinity]; ; ) {
       const stepping = this.baseStepping(plan);
       const run = this.run(plan, stepping, true);
       // Where convergence is slow, a small change of the grid would show only a small part of the error.
-      const isSlow = round > 1 || this.strikes.some((count) => count > 3) || this.stuck !== undefined;
+      const isSlow = grids > 2 || this.strikes.some((count) => count > 3) || this.stuck !== undefined;
       let larger = mesher.enlarged(
         plan,
         () => (isSlow ? 1.4 : 1.2),
@@ -183,14 +184,22 @@ export class Convergence {
       const excess = isSame ? this.excessOf({ quantities }) : Infinity;
       rounds.push({ size: run.size, excess });
       idle = excess < 0.7 * before ? 0 : idle + 1;
+      if (dividing === "helps" && !(excess < before / 2)) [dividing, idle, this.division] = ["useless", 0, this.division / 2];
       before = excess;
       if (!best || excess <= best.excess || excess > 10 * best.excess) {
-        best = { plan, run, errors: Object.fromEntries(errorsOf({ ...run, quantities })), excess };
+        best = { plan, run, parts: stepping.parts, errors: Object.fromEntries(errorsOf({ ...run, quantities })), excess };
       }
       if (excess <= Math.max(0.5, 2 * Math.min(this.excessOf(run), 1e3))) return best;
+      // A long step feeds waves too fast for it, differently on each grid. Elements always hold such waves.
+      const hasElements = plan.some((span, axis) => mesher.kindOf(span, axis) === "elements");
+      const mayDivide = experiment.method.order(plan) < Infinity && this.spent + 8 * experiment.cost(plan, stepping) < BUDGET;
+      if (dividing !== "useless" && mayDivide && (hasElements || grids > 1)) {
+        [dividing, this.division] = ["helps", 2 * this.division];
+        continue;
+      }
       const { edges = [[1]], tails = [1] } = idle === 0 ? (run.leaks ?? {}) : {};
       const [edge, tail] = [Math.max(...edges.flat()), Math.max(...tails)];
-      const finer = edge > 1e4 * tail ? 1 : round === 0 || excess < 10 || plan.length > 2 ? 1.2 : 1.6;
+      const finer = edge > 1e4 * tail ? 1 : grids === 1 || excess < 10 || plan.length > 2 ? 1.2 : 1.6;
       plan = seeing(
         mesher.enlarged(
           plan,
@@ -199,6 +208,7 @@ export class Convergence {
         ),
         experiment.features,
       );
+      grids++;
       const cost = experiment.cost(plan, this.baseStepping(plan));
       if (this.stuck || idle > 2 || cost > LONGEST_RUN || this.spent + 5 * cost > BUDGET) {
         const limit = `The grid limits it: a jump, kink or singularity, or an initial state that misses the end conditions, converges slowly. ${PIN_ADVICE}`;
@@ -258,7 +268,7 @@ export class Convergence {
     for (const rounds: Round[] = []; ;) {
       try {
         const space = this.inSpace(plan, rounds);
-        plan = space.plan;
+        [plan, this.division] = [space.plan, space.parts];
         const run = this.inTime(plan, space.run, space.errors);
         // Lines that only the error of a long step had split, or moved, leave the check of the grid without meaning.
         const isRenumbered = errorsOf(run).some(([name, list]) => list.length !== space.errors[name].length);

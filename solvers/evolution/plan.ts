@@ -5,7 +5,8 @@ import { axisUnit, type Axis } from "../problem";
 import type { Settings } from "../result";
 import { elementCount, elementMesh, type ElementRequest } from "./grid/elements";
 import { fastSize, uniformMesh, type Mesh, type UniformMesh } from "./grid/mesh";
-import { cutsOf, notFinite, type Model } from "./model";
+import { smoothing } from "./grid/smoothing";
+import { cutsOf, notFinite, partsOf, type Model } from "./model";
 
 export interface Span {
   /** An end inside the domain is artificial: the state must stay away from it. */
@@ -57,7 +58,7 @@ export class Mesher {
     readonly model: Model,
     observed: Formula[] = [],
   ) {
-    this.cuts = model.axes.map((axis, index) => [...model.cuts[index], ...cutsOf(observed, axis)]);
+    this.cuts = model.axes.map((axis, index) => [...model.cuts[index], ...cutsOf([...partsOf(model.potential), ...observed], axis)]);
     this.laid = model.axes.map(() => new Map());
   }
 
@@ -120,16 +121,19 @@ export class Mesher {
     return plan.map((span, index) => {
       const [kind, laid] = [this.kindOf(span, index), this.laid[index]];
       const key = [kind, span.from, span.to, span.spacing, span.points].join();
-      const mesh =
-        laid.get(key) ??
-        (kind === "elements"
-          ? this.elements(span, index)
-          : uniformMesh(kind, span.from, span.to, shape[index], this.model.masses[index]));
+      const mesh = laid.get(key) ?? (kind === "elements" ? this.elements(span, index) : this.uniform(kind, span, index, shape[index]));
       laid.delete(key);
       laid.set(key, mesh);
       if (laid.size > 2) laid.delete([...laid.keys()][0]);
       return mesh;
     });
+  }
+
+  /** A pinned grid takes the potential as it is at its points. */
+  private uniform(kind: UniformMesh["kind"], span: Span, index: number, n: number): Mesh {
+    const mesh = uniformMesh(kind, span.from, span.to, n, this.model.masses[index]);
+    const isRing = this.model.axes[index].kind === "periodic";
+    return span.points ? mesh : { ...mesh, sampling: smoothing(mesh, this.cuts[index], isRing) };
   }
 
   elements(span: Span, index: number): Mesh {

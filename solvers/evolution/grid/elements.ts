@@ -158,12 +158,17 @@ export function elementMesh(request: ElementRequest, sample: (points: Float64Arr
     }),
   );
   const within = (x: number) => (ends[0] === "joined" && x < from ? x + to - from : Math.min(Math.max(x, from), to));
-  const sides = [-1, 1].map((sign) => ({
-    points: points.map((x, i) => within(x + sign * nudges[i])),
-    shares: upperWeights.map((upper, i) => (sign > 0 ? upper / weights[i] : 1 - upper / weights[i])),
-  }));
-  const [below, above] = sides.map((side) => sample(side.points).map((v, i) => side.shares[i] && side.shares[i] * v));
-  const own = points.map((x, i) => below[i] + above[i] + centrifugal(axis, x) / (2 * mass));
+  // On an edge, a function is the mean of its two sides, weighted as the two elements weigh the point.
+  const sampling = {
+    points: tabulate(2 * n, (k) => within(points[k % n] + (k < n ? -1 : 1) * nudges[k % n])),
+    rows: Array.from(upperWeights, (upper, i): Row => {
+      const share = upper / weights[i];
+      if (share === 0 || share === 1) return { indices: [i + share * n], coefficients: [1] };
+      return { indices: [i, i + n], coefficients: [1 - share, share] };
+    }),
+  };
+  const sampled = sample(sampling.points);
+  const own = points.map((x, i) => applyRow(sampling.rows[i], sampled, 0, 1) + centrifugal(axis, x) / (2 * mass));
   const kinetic = (Math.PI * n) ** 2 / (2 * mass * (to - from) ** 2);
   const cap = own.reduce((least, value) => Math.min(least, value)) + HIGHEST_WALL * kinetic;
   const potential = own.map((value) => Math.min(value, cap));
@@ -184,7 +189,7 @@ export function elementMesh(request: ElementRequest, sample: (points: Float64Arr
     values,
     slopes,
     tails,
-    sides: request.cuts.length > 0 ? sides : undefined,
+    sampling: request.cuts.length > 0 ? sampling : undefined,
     hamiltonian: () => localHamiltonian(slopes, potential, mass),
     modes: () => (modes ??= modesOf(slopes, potential, mass)),
     interpolation(targets) {

@@ -4,9 +4,11 @@
  */
 import { TIME, type Formula } from "../../formula";
 import { sizeOf } from "../../levels/grid/survey/surface";
+import { tabulate } from "../../numerics/arrays";
 import { requireMemory } from "../../numerics/memory";
+import { mayBreak } from "../terms";
 import { Engine, setEntry, type Job, type Lines, type Pass } from "./engine";
-import { isUniform, type Mesh } from "./mesh";
+import { applyRow, isUniform, type Mesh } from "./mesh";
 
 export interface GridRequest {
   meshes: Mesh[];
@@ -119,27 +121,30 @@ export class Grid {
     });
   }
 
-  /** A formula on the cells. Where it may jump on the edge of an element, this is the mean of the two sides. */
-  sample(formula: Formula, time = 0, out?: Float64Array, at = this.meshes.map(({ points }) => points)) {
-    const evaluator = formula.compile([...this.names, TIME]);
-    const along = (axis: number, points: Float64Array[]): Float64Array => {
-      const mesh = this.meshes.at(axis);
-      if (!mesh) return evaluator.grid([...points, time]);
-      const sides = isUniform(mesh) || !formula.dependsOn(this.names[axis]) ? undefined : mesh.sides;
-      if (!sides) return along(axis + 1, [...points, at[axis]]);
-      const [below, above] = sides.map((side) =>
-        this.scaled(along(axis + 1, [...points, side.points]), axis, side.shares),
-      );
-      return below.map((value, index) => value + above[index]);
-    };
-    return this.spread(along(0, []), out);
+  /** A formula on the cells, with care where it jumps; or its plain values at other points, one for each of the grid's. */
+  sample(formula: Formula, time = 0, out?: Float64Array, at?: Float64Array[]): Float64Array {
+    const samplings = this.meshes.map(({ sampling }, axis) =>
+      sampling && (!at || at[axis] === this.meshes[axis].points) && mayBreak(formula, [this.names[axis]]) ? sampling : undefined,
+    );
+    const points = this.meshes.map((mesh, axis) => samplings[axis]?.points ?? at?.[axis] ?? mesh.points);
+    let values = formula.compile([...this.names, TIME]).grid([...points, time]);
+    samplings.forEach((sampling, axis) => {
+      if (!sampling) return;
+      const [taken, { rows }, inner] = [values, sampling, sizeOf(points.slice(axis + 1).map(({ length }) => length))];
+      values = tabulate((taken.length / points[axis].length) * rows.length, (index) => {
+        const line = Math.floor(index / inner);
+        const first = Math.floor(line / rows.length) * points[axis].length * inner + (index % inner);
+        return applyRow(rows[line % rows.length], taken, first, inner);
+      });
+    });
+    return this.spread(values, out);
   }
 
-  /** Multiplies plain row-major values by a factor along one axis, in place. A zero factor wins over any value. */
+  /** Multiplies plain row-major values by a factor along one axis, in place. */
   scaled(values: Float64Array, axis: number, factors: Float64Array): Float64Array {
     const inner = sizeOf(this.shape.slice(axis + 1));
     for (let index = 0, i = 0; index < values.length; i = (i + 1) % factors.length) {
-      for (const end = index + inner; index < end; index++) values[index] = factors[i] && factors[i] * values[index];
+      for (const end = index + inner; index < end; index++) values[index] = factors[i] * values[index];
     }
     return values;
   }

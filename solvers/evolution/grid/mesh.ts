@@ -9,6 +9,12 @@ export interface Row {
   coefficients: number[];
 }
 
+/** How to sample a function that may jump: at these points, from which one row gives its value at each of the mesh's. */
+export interface Sampling {
+  points: Float64Array;
+  rows: Row[];
+}
+
 interface Common {
   from: number;
   to: number;
@@ -16,6 +22,7 @@ interface Common {
   weights: Float64Array;
   /** What the axis's own Hamiltonian H0 adds to p^2 / 2m at each point. */
   potential?: Float64Array;
+  sampling?: Sampling;
   /** The matrix of H0. */
   hamiltonian(): Float64Array;
   /** The matrix that takes amplitudes to psi at any points; psi is zero outside the box. */
@@ -38,8 +45,6 @@ export interface LocalMesh extends Common {
   slopes: Row[];
   /** The components that the mesh barely resolves. */
   tails: Row[];
-  /** Where a function that jumps at a point is sampled, below and above it, and the weight's share in each. */
-  sides?: { points: Float64Array; shares: Float64Array }[];
   /** The eigenvectors of H0, in rows, and their energies. */
   modes(): { vectors: Float64Array; energies: Float64Array };
 }
