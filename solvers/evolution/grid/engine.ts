@@ -29,7 +29,7 @@ export type Job = () => void;
 /** Room for the records of passes and jobs. */
 const RECORDS = 200_000;
 
-/** The stages of a transform. The last runs out and back in registers, so it gets the largest radix. */
+/** The stages of a transform, the largest radix last. A power of two has none above 4, as pairs of lines need. */
 export function radicesOf(n: number): number[] {
   const radices: number[] = [];
   let rest = n;
@@ -37,8 +37,7 @@ export function radicesOf(n: number): number[] {
     radices.unshift(radix);
     rest /= radix;
   };
-  if (rest % 8 === 0) take(8);
-  while (rest % 8 === 0 && (rest % 16 !== 0 || rest % 32 === 0)) take(8);
+  if ((n & (n - 1)) !== 0) while (rest % 8 === 0 && (rest % 16 !== 0 || rest % 32 === 0)) take(8);
   while (rest % 4 === 0) take(4);
   for (let prime = 2; rest > 1; prime++) while (rest % prime === 0) take(prime);
   return radices;
@@ -103,15 +102,21 @@ export class Engine {
   fourierPlan(n: number): number {
     const radices = radicesOf(n);
     let block = n;
-    const stages = radices.flatMap((radix) => {
-      const span = block / radix;
-      const [twiddles, roots] = [this.array(4 * block), this.array(4 * radix)];
+    const stages = radices.flatMap((radix, index) => {
+      const [span, outer] = [block / radix, radices[index - 1] ?? 1];
+      const [roots, out, back] = [radix, block, (outer - 1) * block].map((entries) => this.array(4 * entries));
       for (let q = 0; q < radix; q++) {
         setRoot(roots, q, q, radix);
-        for (let j = 0; j < span; j++) setRoot(twiddles, j * radix + q, j * q, block);
+        for (let j = 0; j < span; j++) {
+          setRoot(out, j * radix + q, j * q, block);
+          const place = j + ((radix - q) % radix) * span;
+          for (let part = 1; part < outer; part++) {
+            setRoot(back, (part - 1) * block + j * radix + q, outer * block - place * part, outer * block);
+          }
+        }
       }
       block = span;
-      return [radix, twiddles.byteOffset, roots.byteOffset, span];
+      return [radix, span, roots.byteOffset, out.byteOffset, back.byteOffset];
     });
     return this.record([radices.length, ...stages]);
   }

@@ -56,7 +56,7 @@ export class Grid {
     this.strides = shape.reduceRight((inner, n) => [padded(n * inner[0]), ...inner], [1]);
     this.cells = this.strides.shift() as number;
     const tables = meshes.reduce((sum, { kind, points: { length: n } }) => {
-      return sum + 8 * (TABLES_PER_AXIS + 4) * (n + 4) + (kind === "elements" ? n * (n + 4) : 0);
+      return sum + 8 * (TABLES_PER_AXIS + 6) * (n + 4) + (kind === "elements" ? n * (n + 4) : 0);
     }, 0);
     this.engine = new Engine(
       (this.cells + 8) * (2 * STATES * channels + fields) + tables,

@@ -3,6 +3,7 @@ import { TIME } from "../../formula";
 import { boxFor, Surface, surveyOf, type Survey } from "../../levels/grid/survey";
 import { levelCounter, wellsBelow } from "../../levels/grid/survey/profile";
 import { sizeOf } from "../../levels/grid/survey/surface";
+import { solveOnMesh } from "../../levels/lagrange/solve";
 import { dot } from "../../numerics/arrays";
 import { alongAxes } from "../../numerics/dense";
 import { inUnit } from "../../problem";
@@ -49,6 +50,20 @@ function energyOf(survey: Survey, index: number): number {
   return index > 0 ? highest : level;
 }
 
+/** On one coordinate the bound states can be counted, however near the continuum they are. */
+function boundLevels({ problem, masses, potential }: Model, count: number, context: Context): number[] {
+  const re = potential[0].re.substitute({ [TIME]: 0 });
+  const system = { kind: "hamiltonian" as const, masses, potential: [[{ re, im: re.constant(0) }]], coulomb: 0 };
+  const task = { name: "levels" as const, label: null, count, below: Infinity, tolerance: 1e-8, options: {}, observables: [] };
+  return solveOnMesh({ ...problem, system }, task, context).quantities.energy.values;
+}
+
+function missingState({ problem }: Model, index: number, threshold: number): SolveError {
+  const continuum = inUnit(threshold, problem.unit({ energy: 1 }));
+  const advice = "Use solve levels to count the bound states, or give initial as a function.";
+  return new SolveError("no-such-state", `eigenstate(${index}) was not found below the continuum, which starts at ${continuum}. ${advice}`);
+}
+
 function solveOn(mesher: Mesher, plan: Plan, index: number, accuracy: number, context: Context) {
   const { names, channels } = mesher.model;
   const grid = new Grid({ meshes: mesher.meshes(plan), names, channels, fields: 0, threads: 1 });
@@ -89,7 +104,9 @@ export function eigenstateStart(model: Model, index: number, tolerance: number, 
     throw new SolveError(survey.fault.code, `eigenstate(${index}) does not exist. ${survey.fault.message}`);
   const mesher = new Mesher(model);
   const accuracy = Math.max(tolerance / 300, 1e-13);
-  const guess = energyOf(survey, index);
+  const isCountable = model.axes.length === 1 && model.channels === 1 && survey.threshold < Infinity;
+  const guess = isCountable ? boundLevels(model, index + 1, context).at(index) : energyOf(survey, index);
+  if (guess === undefined) throw missingState(model, index, survey.threshold);
   let plan = planBelow(survey, guess, -Math.log(accuracy));
   const features = narrowFeatures(model, plan, [0]);
   const fits = (next: Plan) => model.channels * sizeOf(mesher.shapeOf(next)) <= MOST_POINTS[next.length];
@@ -137,11 +154,7 @@ export function eigenstateStart(model: Model, index: number, tolerance: number, 
       (axis, side) => (!isBound ? 0.4 : !matters(edges[axis][side]) ? 0 : edges[axis][side] > accuracy ? 0.3 : 0.08),
     );
   }
-  if (!best || best.energy >= survey.threshold) {
-    const continuum = inUnit(survey.threshold, model.problem.unit({ energy: 1 }));
-    const message = `eigenstate(${index}) was not found below the continuum, which starts at ${continuum}. Use solve levels to count the bound states, or give initial as a function.`;
-    throw new SolveError("no-such-state", message);
-  }
+  if (!best || best.energy >= survey.threshold) throw missingState(model, index, survey.threshold);
   const message = `eigenstate(${index}) is one of ${best.twins.length} degenerate states, in an arbitrary combination. Give initial as a function to choose one.`;
   return {
     ...best.start,

@@ -3,6 +3,7 @@
 import { add, mul, swap, timesEntry } from "./waves/complex";
 import { convolve } from "./waves/fourier";
 import { kick, mix, multiply } from "./waves/kick";
+import { convolvePair } from "./waves/pairs";
 
 const PERIODIC = 0;
 const ODD = 1;
@@ -92,8 +93,15 @@ function runChunk(job: usize, chunk: usize, scratch: usize): void {
     const perPlane = field(pass, 5);
     const from = <usize>((lines * chunk) / chunks);
     const to = <usize>((lines * (chunk + 1)) / chunks);
+    const n = field(pass, 2);
+    const isPaired = <i32>field(pass, 0) === PERIODIC && n >= 8 && (n & (n - 1)) === 0;
     for (let line = from, plane = from / perPlane, within = from % perPlane; line < to; line++) {
-      runLine(pass, plane * field(pass, 7) + within * field(pass, 6), scratch);
+      const offset = plane * field(pass, 7) + within * field(pass, 6);
+      if (isPaired && line + 1 < to && within + 1 < perPlane) {
+        convolvePair(field(pass, 1) + offset, field(pass, 6), n, field(pass, 3), field(pass, 8), field(pass, 9), scratch);
+        line++;
+        within++;
+      } else runLine(pass, offset, scratch);
       if (++within < perPlane) continue;
       within = 0;
       plane++;

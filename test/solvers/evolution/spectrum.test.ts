@@ -1,0 +1,62 @@
+import { expect, test } from "vitest";
+import { fitLines } from "../../../solvers/evolution/spectrum/line-shape";
+import { expectHonest, expectSolves, sequence, solved } from "../../support";
+
+const file = (domain, hamiltonian, keys) => `domain { ${domain} }\nhamiltonian { ${hamiltonian} }\nsolve spectrum { ${keys} }`;
+const LINE = "x in [-inf, inf]";
+
+test("the line-shape fit finds a weak line beside a strong one", () => {
+  const lines = [[-1.234, 0.9], [-0.5, 0.001], [2.718, 0.099]];
+  const part = (f) => sequence(1024, (n) => lines.reduce((sum, [energy, weight]) => sum + weight * f(-energy * 0.1 * n), 0));
+  const found = fitLines({ re: part(Math.cos), im: part(Math.sin), step: 0.1 }, [-3, 3], 1e-4);
+  expect(found).toHaveLength(3);
+  found.forEach(({ energy, weight }, k) => {
+    expect(energy).toBeCloseTo(lines[k][0], 7);
+    expect(weight).toBeCloseTo(lines[k][1], 8);
+  });
+});
+
+const DOUBLE_WELL = "mass = 1/2; potential = x^4 + x^3 / 2 - 7 * x^2";
+const TWO_HUMPS = "initial = exp(-(x - 1.9)^2 / (2 * 0.87^2)) + exp(-(x + 1.9)^2 / (2 * 0.87^2)); window = [-20, 5]";
+const LEVELS = [-12.258798854, -6.045687524, -5.286858859, -0.646921841, 0.690390693, 4.052353847];
+
+test("the double well of Feit, Fleck and Steiger", () =>
+  expectSolves(file(LINE, DOUBLE_WELL, `${TWO_HUMPS}; tolerance = 1e-7`), "energy", LEVELS, 1e-9));
+
+test("the error of a pinned step is its bias", async () => {
+  const method = "method = splitting(scheme = strang, step = 0.00573); tolerance = 1e-6";
+  const { energy } = (await solved(file(LINE, DOUBLE_WELL, `${TWO_HUMPS}; ${method}`))).quantities;
+  expect(energy.values[0]).toBeCloseTo(-12.258485, 5);
+  energy.values.forEach((value, k) => expect(energy.errors[k] / Math.abs(value - LEVELS[k])).toBeCloseTo(1, 1));
+});
+
+test("a degenerate level is one line, and a line on the window's edge is listed", async () => {
+  const text = file(`${LINE}; y in [-inf, inf]`, "potential = (x^2 + y^2) / 2", "initial = exp(-((x - 1)^2 + (y - 1)^2) / 2); window = [1, 4]");
+  const { quantities } = await expectSolves(text, "energy", [1, 2, 3, 4]);
+  expectHonest(quantities.weight, [1, 1, 1 / 2, 1 / 6].map((share) => share / Math.E));
+});
+
+test("filter diagonalisation splits a pair far closer than the signal's resolution", async () => {
+  const hamiltonian = "potential = [[x^2 / 2, 0.005], [0.005, x^2 / 2]]";
+  const text = file(LINE, hamiltonian, "initial = [exp(-x^2 / 2), 0]; window = [0, 1]; tolerance = 1e-6");
+  const { settings } = await expectSolves(text, "energy", [0.495, 0.505]);
+  expect(settings.extraction).toBe("filter_diagonalisation");
+  expect(settings.duration).toBeLessThan((0.2 * 2 * Math.PI) / 0.01);
+});
+
+test("the continuum gives no lines", async () => {
+  const text = file(LINE, "mass = 1/2; potential = -12 * sech(x)^2", "initial = exp(-(x - 0.7)^2); window = [-20, 5]; tolerance = 1e-6");
+  const { warnings } = await expectSolves(text, "energy", [-9, -4, -1]);
+  expect(warnings.map(({ code }) => code)).toEqual(["continuum"]);
+});
+
+test("the second pass gives the eigenfunctions", async () => {
+  const text = file(LINE, "potential = x^2 / 2", "initial = exp(-(x - 1)^2 / 2); window = [0, 2]");
+  const { x, states } = (await solved(text, { wantsFigures: true })).figures.arrays;
+  expect(states.shape[0]).toBe(2);
+  x.values.forEach((at, i) => {
+    const ground = Math.exp((-at * at) / 2) / Math.PI ** 0.25;
+    expect(states.values[i]).toBeCloseTo(ground, 5);
+    expect(Math.abs(states.values[x.values.length + i])).toBeCloseTo(Math.SQRT2 * Math.abs(at) * ground, 5);
+  });
+});
