@@ -45,7 +45,7 @@ const [LONGEST_RUN, BUDGET, LONGEST_FIRST_RUN] = [12e9, 45e9, 1200e9];
 const PIN_ADVICE = "Try a looser tolerance or a shorter run, or pin points and step to spend more.";
 
 /** The probability that a grid may leave out. */
-export const negligibleAt = (tolerance: number): number => Math.min(1e-6, Math.max(tolerance / 100, 1e-16));
+export const negligibleAt = (tolerance: number): number => Math.min(1e-4, Math.max(tolerance / 100, 1e-16));
 
 class Outgrown extends Error {
   constructor(
@@ -159,9 +159,11 @@ export class Convergence {
   private inSpace(first: Plan, rounds: Round[]) {
     const { experiment } = this;
     const { mesher } = experiment.method;
-    let best: { plan: Plan; run: Run; parts: number; errors: Record<string, number[]>; excess: number; limit?: string } | undefined;
+    let best:
+      | { plan: Plan; run: Run; parts: number; errors: Record<string, number[]>; excess: number; limit?: string }
+      | undefined;
     let dividing: "untried" | "helps" | "useless" = "untried";
-    for (let [plan, grids, idle, before] = [first, 1, 0, Infinity]; ; ) {
+    for (let [plan, grids, idle, before] = [first, 1, 0, Infinity]; ;) {
       const stepping = this.baseStepping(plan);
       const run = this.run(plan, stepping, true);
       // Where convergence is slow, a small change of the grid would show only a small part of the error.
@@ -184,15 +186,23 @@ export class Convergence {
       const excess = isSame ? this.excessOf({ quantities }) : Infinity;
       rounds.push({ size: run.size, excess });
       idle = excess < 0.7 * before ? 0 : idle + 1;
-      if (dividing === "helps" && !(excess < before / 2)) [dividing, idle, this.division] = ["useless", 0, this.division / 2];
+      if (dividing === "helps" && !(excess < before / 2))
+        [dividing, idle, this.division] = ["useless", 0, this.division / 2];
       before = excess;
       if (!best || excess <= best.excess || excess > 10 * best.excess) {
-        best = { plan, run, parts: stepping.parts, errors: Object.fromEntries(errorsOf({ ...run, quantities })), excess };
+        best = {
+          plan,
+          run,
+          parts: stepping.parts,
+          errors: Object.fromEntries(errorsOf({ ...run, quantities })),
+          excess,
+        };
       }
       if (excess <= Math.max(0.5, 2 * Math.min(this.excessOf(run), 1e3))) return best;
       // A long step feeds waves too fast for it, differently on each grid. Elements always hold such waves.
       const hasElements = plan.some((span, axis) => mesher.kindOf(span, axis) === "elements");
-      const mayDivide = experiment.method.order(plan) < Infinity && this.spent + 8 * experiment.cost(plan, stepping) < BUDGET;
+      const mayDivide =
+        experiment.method.order(plan) < Infinity && this.spent + 8 * experiment.cost(plan, stepping) < BUDGET;
       if (dividing !== "useless" && mayDivide && (hasElements || grids > 1)) {
         [dividing, this.division] = ["helps", 2 * this.division];
         continue;

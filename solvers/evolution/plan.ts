@@ -1,4 +1,5 @@
 /** The box and the spacing of each axis, and the meshes that they lead to. */
+import { isComplex, isDriven } from "../catalog/traits";
 import { TIME, type Formula } from "../formula";
 import { sizeOf } from "../levels/grid/survey/surface";
 import { axisUnit, type Axis } from "../problem";
@@ -25,6 +26,7 @@ const FEWEST_POINTS = 12;
 /** The most points of a mesh that is diagonalised; and of one that a uniform mesh could replace, by dimension. */
 export const MOST_ELEMENT_POINTS = 2400;
 const MOST_OPTIONAL_ELEMENT_POINTS = [0, 2000, 260, 130];
+const MOST_STEPPED_AT_WALL = 400;
 /** A box that ends within this share of its length from the domain's end goes all the way. */
 const SNAP = 0.1;
 
@@ -58,7 +60,10 @@ export class Mesher {
     readonly model: Model,
     observed: Formula[] = [],
   ) {
-    this.cuts = model.axes.map((axis, index) => [...model.cuts[index], ...cutsOf([...partsOf(model.potential), ...observed], axis)]);
+    this.cuts = model.axes.map((axis, index) => [
+      ...model.cuts[index],
+      ...cutsOf([...partsOf(model.potential), ...observed], axis),
+    ]);
     this.laid = model.axes.map(() => new Map());
   }
 
@@ -67,14 +72,15 @@ export class Mesher {
   }
 
   kindOf(span: Span, index: number): UniformMesh["kind"] | "elements" {
-    const { axes, cuts } = this.model;
+    const { axes, cuts, problem, channels } = this.model;
     const transform = transformFor(axes[index], span);
     if (!transform) return "elements";
-    const isRough = span.pressesOnWall || cuts[index].some((x) => x > span.from && x < span.to);
-    if (span.points || !isRough) return transform;
-    return elementCount(this.request(span, index)) <= MOST_OPTIONAL_ELEMENT_POINTS[axes.length]
-      ? "elements"
-      : transform;
+    const isCut = cuts[index].some((x) => x > span.from && x < span.to);
+    if (span.points || !(isCut || span.pressesOnWall)) return transform;
+    // A wall costs a sine series less than a jump does, and many steps on a dense matrix would cost more.
+    const takesSteps = isDriven(problem) || isComplex(problem) || channels > 1;
+    const most = Math.min(MOST_OPTIONAL_ELEMENT_POINTS[axes.length], takesSteps && !isCut ? MOST_STEPPED_AT_WALL : Infinity);
+    return elementCount(this.request(span, index)) <= most ? "elements" : transform;
   }
 
   shapeOf(plan: Plan): number[] {
@@ -121,7 +127,9 @@ export class Mesher {
     return plan.map((span, index) => {
       const [kind, laid] = [this.kindOf(span, index), this.laid[index]];
       const key = [kind, span.from, span.to, span.spacing, span.points].join();
-      const mesh = laid.get(key) ?? (kind === "elements" ? this.elements(span, index) : this.uniform(kind, span, index, shape[index]));
+      const mesh =
+        laid.get(key) ??
+        (kind === "elements" ? this.elements(span, index) : this.uniform(kind, span, index, shape[index]));
       laid.delete(key);
       laid.set(key, mesh);
       if (laid.size > 2) laid.delete([...laid.keys()][0]);

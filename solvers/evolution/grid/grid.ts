@@ -124,7 +124,9 @@ export class Grid {
   /** A formula on the cells, with care where it jumps; or its plain values at other points, one for each of the grid's. */
   sample(formula: Formula, time = 0, out?: Float64Array, at?: Float64Array[]): Float64Array {
     const samplings = this.meshes.map(({ sampling }, axis) =>
-      sampling && (!at || at[axis] === this.meshes[axis].points) && mayBreak(formula, [this.names[axis]]) ? sampling : undefined,
+      sampling && (!at || at[axis] === this.meshes[axis].points) && mayBreak(formula, [this.names[axis]])
+        ? sampling
+        : undefined,
     );
     const points = this.meshes.map((mesh, axis) => samplings[axis]?.points ?? at?.[axis] ?? mesh.points);
     let values = formula.compile([...this.names, TIME]).grid([...points, time]);

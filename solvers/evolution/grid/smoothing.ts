@@ -14,11 +14,16 @@ const NODES_PER_PIECE = 8;
 /** The function that is 1 at 0 and vanishes at the other whole numbers, from the nodes around each cell. */
 function cardinal(x: number): number {
   let value = 1;
-  for (let node = Math.floor(x) - REACH + 1; node <= Math.floor(x) + REACH; node++) if (node !== 0) value *= 1 - x / node;
+  for (let node = Math.floor(x) - REACH + 1; node <= Math.floor(x) + REACH; node++)
+    if (node !== 0) value *= 1 - x / node;
   return value;
 }
 
-export function smoothing({ points, from, to, weights: [spacing] }: UniformMesh, cuts: number[], isRing: boolean): Sampling | undefined {
+export function smoothing(
+  { points, from, to, weights: [spacing] }: UniformMesh,
+  cuts: number[],
+  isRing: boolean,
+): Sampling | undefined {
   const n = points.length;
   const margin = isRing ? -1 : REACH;
   const places = cuts.filter((x) => x > from && x < to).map((x) => (x - points[0]) / spacing);
@@ -46,7 +51,10 @@ export function smoothing({ points, from, to, weights: [spacing] }: UniformMesh,
       if (!cells.has(each)) cells.set(each, cell(each));
       return cells.get(each) ?? [];
     });
-    return { indices: terms.map(({ index }) => index), coefficients: terms.map(({ place, weight }) => weight * cardinal(place - j)) };
+    return {
+      indices: terms.map(({ index }) => index),
+      coefficients: terms.map(({ place, weight }) => weight * cardinal(place - j)),
+    };
   });
   return all.length > n ? { points: Float64Array.from(all), rows } : undefined;
 }

@@ -131,7 +131,10 @@ function judged(name: Extraction["name"], signal: Signal, search: Search, lines:
 
 function byFilterDiagonalisation(signal: Signal, search: Search): Extraction {
   const [whole, shorter] = [signal, head(signal, Math.round(SHORTER * signal.re.length))].map((part) =>
-    harmonicInversion(part, signal.step, surroundings(signal.re.length, signal.step, search), { noise: search.noise }),
+    harmonicInversion(part, signal.step, surroundings(signal.re.length, signal.step, search), {
+      noise: search.noise / 10,
+      margin: 32,
+    }),
   );
   return judged("filter_diagonalisation", signal, search, whole, shorter.map(peakOf));
 }

@@ -26,8 +26,9 @@ const DEGENERATE = 1e-9;
 export function planBelow(survey: Survey, energy: number, action: number): Plan {
   const { axes, masses } = survey.surface;
   const wells = wellsBelow(survey, energy);
-  const steep = boxFor(survey, energy, action / 2, 30);
-  return boxFor(survey, energy, action, 30).map((range, index) => {
+  const reach = energy < survey.threshold ? 3000 : 30;
+  const steep = boxFor(survey, energy, action / 2, reach);
+  return boxFor(survey, energy, action, reach).map((range, index) => {
     const wavenumbers = wells.map(({ level, widths }) =>
       Math.sqrt(2 * masses[index] * Math.max(0, energy - level) + action / widths[index] ** 2),
     );
@@ -54,14 +55,25 @@ function energyOf(survey: Survey, index: number): number {
 function boundLevels({ problem, masses, potential }: Model, count: number, context: Context): number[] {
   const re = potential[0].re.substitute({ [TIME]: 0 });
   const system = { kind: "hamiltonian" as const, masses, potential: [[{ re, im: re.constant(0) }]], coulomb: 0 };
-  const task = { name: "levels" as const, label: null, count, below: Infinity, tolerance: 1e-8, options: {}, observables: [] };
+  const task = {
+    name: "levels" as const,
+    label: null,
+    count,
+    below: Infinity,
+    tolerance: 1e-8,
+    options: {},
+    observables: [],
+  };
   return solveOnMesh({ ...problem, system }, task, context).quantities.energy.values;
 }
 
 function missingState({ problem }: Model, index: number, threshold: number): SolveError {
   const continuum = inUnit(threshold, problem.unit({ energy: 1 }));
   const advice = "Use solve levels to count the bound states, or give initial as a function.";
-  return new SolveError("no-such-state", `eigenstate(${index}) was not found below the continuum, which starts at ${continuum}. ${advice}`);
+  return new SolveError(
+    "no-such-state",
+    `eigenstate(${index}) was not found below the continuum, which starts at ${continuum}. ${advice}`,
+  );
 }
 
 function solveOn(mesher: Mesher, plan: Plan, index: number, accuracy: number, context: Context) {

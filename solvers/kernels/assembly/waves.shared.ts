@@ -98,7 +98,15 @@ function runChunk(job: usize, chunk: usize, scratch: usize): void {
     for (let line = from, plane = from / perPlane, within = from % perPlane; line < to; line++) {
       const offset = plane * field(pass, 7) + within * field(pass, 6);
       if (isPaired && line + 1 < to && within + 1 < perPlane) {
-        convolvePair(field(pass, 1) + offset, field(pass, 6), n, field(pass, 3), field(pass, 8), field(pass, 9), scratch);
+        convolvePair(
+          field(pass, 1) + offset,
+          field(pass, 6),
+          n,
+          field(pass, 3),
+          field(pass, 8),
+          field(pass, 9),
+          scratch,
+        );
         line++;
         within++;
       } else runLine(pass, offset, scratch);

@@ -46,7 +46,11 @@ export default [
     task: "evolution",
     share: 0.5,
     draw({ random, frame }) {
-      const [k, g, rate] = [random.uniform(-12, 12), random.pick([0, 1]) * random.uniform(-2, 2), random.pick([0, 0.2])];
+      const [k, g, rate] = [
+        random.uniform(-12, 12),
+        random.pick([0, 1]) * random.uniform(-2, 2),
+        random.pick([0, 0.2]),
+      ];
       const times = timesUpTo(random.uniform(0.3, 3));
       const norm = times.map((t) => Math.exp(-2 * rate * t));
       return {
@@ -57,7 +61,10 @@ export default [
         exact: {
           norm,
           square: times.map((t, n) => norm[n] * ((k * t - (g * t * t) / 2) ** 2 + (1 + t * t) / 2)),
-          energy: energies(frame, norm.map(() => k ** 2 / 2 + 0.25)).map((energy, n) => energy * norm[n]),
+          energy: energies(
+            frame,
+            norm.map(() => k ** 2 / 2 + 0.25),
+          ).map((energy, n) => energy * norm[n]),
         },
       };
     },
@@ -88,14 +95,19 @@ solve evolution { initial = r^${m} * exp(-${a} * r^2 / 2 - (s - ${d})^2 / 2); ti
     share: 0.5,
     draw({ random, frame }) {
       const [d, k, top] = [random.uniform(0.3, 3), random.pick([0, 1]) * random.uniform(-1, 1), random.integer(2, 12)];
-      const lines = sequence(top, (n) => [n + 0.5, poisson((d * d + k * k) / 2, n)]).filter(([, weight]) => weight >= 1e-4);
+      const lines = sequence(top, (n) => [n + 0.5, poisson((d * d + k * k) / 2, n)]).filter(
+        ([, weight]) => weight >= 1e-4,
+      );
       return {
         text: onLine(
           "s^2 / 2",
           `solve spectrum { initial = exp(-(s - ${d})^2 / 2 + i * ${k} * s); window = [V0, V0 + ${top} * E0]; min_weight = 1e-4 }`,
         ),
         exact: {
-          energy: energies(frame, lines.map(([energy]) => energy)),
+          energy: energies(
+            frame,
+            lines.map(([energy]) => energy),
+          ),
           weight: lines.map(([, weight]) => weight),
         },
       };

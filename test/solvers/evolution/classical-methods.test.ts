@@ -19,7 +19,9 @@ test.each([
   for (const [index, error] of errors.entries()) {
     const { states } = await stateOf(cylinder(correction, 20 * 2 ** index));
     const squares = states.values.map((re, i) => (re - exact.values[i]) ** 2 + (states.imag[i] - exact.imag[i]) ** 2);
-    const distance = Math.sqrt(squares.reduce((sum, square, i) => sum + 0.3 * rho_weights.values[Math.floor(i / 33)] * square, 0));
+    const distance = Math.sqrt(
+      squares.reduce((sum, square, i) => sum + 0.3 * rho_weights.values[Math.floor(i / 33)] * square, 0),
+    );
     expect(distance / error).toBeCloseTo(1, 1.6);
   }
 });
@@ -33,7 +35,8 @@ test("adi takes any azimuthal number", () =>
   ));
 
 test("the Crank-Nicolson form is unitary, and knows its error", async () => {
-  const { quantities } = await solved(`domain { x in [-8, 8] }\nhamiltonian { potential = x^2 / 2 - sin(pi * t / 2)^2 * x }
+  const { quantities } =
+    await solved(`domain { x in [-8, 8] }\nhamiltonian { potential = x^2 / 2 - sin(pi * t / 2)^2 * x }
     solve evolution { initial = exp(-x^2 / 2); times = [2]; observe place = x; method = adi(correction = derivative, step = 0.05, points = 200) }`);
   expect(quantities.norm.values[0]).toBeCloseTo(1, 13);
   expect(quantities.place.errors[0] / Math.abs(quantities.place.values[0] - 0.787904872558793)).toBeCloseTo(1, 1);

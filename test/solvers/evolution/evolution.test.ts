@@ -1,7 +1,8 @@
 import { expect, test } from "vitest";
 import { diagnose, expectHonest, expectSolves, solved } from "../../support";
 
-const file = (domain, hamiltonian, keys) => `domain { ${domain} }\nhamiltonian { ${hamiltonian} }\nsolve evolution { ${keys} }`;
+const file = (domain, hamiltonian, keys) =>
+  `domain { ${domain} }\nhamiltonian { ${hamiltonian} }\nsolve evolution { ${keys} }`;
 const LINE = "x in [-inf, inf]";
 const GAUSSIAN = "initial = exp(-x^2 / 2)";
 
@@ -27,7 +28,11 @@ test("a short pulse late in a long run is not stepped over", () =>
 
 test("a force that is switched on and off", () =>
   expectSolves(
-    file(LINE, "potential = x^2 / 2 - (if t > 1 and t < 2 then x else 0)", `${GAUSSIAN}; times = [2, 3]; observe place = x`),
+    file(
+      LINE,
+      "potential = x^2 / 2 - (if t > 1 and t < 2 then x else 0)",
+      `${GAUSSIAN}; times = [2, 3]; observe place = x`,
+    ),
     "place",
     [1 - Math.cos(1), Math.cos(1) - Math.cos(2)],
   ));
@@ -37,13 +42,22 @@ test("a narrow barrier between the first grid's points is felt", async () => {
     (sum, x) => sum + (2e-4 * Math.exp(-x * x - ((x - 0.37) / 0.01) ** 2)) / Math.sqrt(Math.PI),
     0,
   );
-  await expectSolves(file(LINE, "potential = exp(-((x - 0.37) / 0.01)^2)", `${GAUSSIAN}; times = [0]`), "energy", [0.25 + mean], 1e-14);
+  await expectSolves(
+    file(LINE, "potential = exp(-((x - 0.37) / 0.01)^2)", `${GAUSSIAN}; times = [0]`),
+    "energy",
+    [0.25 + mean],
+    1e-14,
+  );
 });
 
 test("an observable with a jump has full accuracy", () =>
   // At t = 1 the density is a normal distribution of mean 2 and variance 1.
   expectSolves(
-    file(LINE, "potential = 0", "initial = exp(-x^2 / 2 + 2 * i * x); times = [1]; observe beyond = if x > 1 then 1 else 0"),
+    file(
+      LINE,
+      "potential = 0",
+      "initial = exp(-x^2 / 2 + 2 * i * x); times = [1]; observe beyond = if x > 1 then 1 else 0",
+    ),
     "beyond",
     [0.8413447460685429],
   ));
@@ -61,7 +75,11 @@ test.each([
 
 test("hydrogen beats between 1s and 2s", () =>
   expectSolves(
-    file("r in radial(l = 0)", "coulomb = -1", "initial = 2 * r * exp(-r) + r * (1 - r / 2) * exp(-r / 2) / sqrt(2); times = [5]"),
+    file(
+      "r in radial(l = 0)",
+      "coulomb = -1",
+      "initial = 2 * r * exp(-r) + r * (1 - r / 2) * exp(-r / 2) / sqrt(2); times = [5]",
+    ),
     "survival",
     [Math.cos((0.375 * 5) / 2) ** 2],
   ));
@@ -74,13 +92,21 @@ test("an absorbing oscillator loses its norm as the closed form says", async () 
 
 test("driven channels exchange their populations", () =>
   expectSolves(
-    file(LINE, "potential = [[x^2 / 2, cos(t) / 2], [cos(t) / 2, x^2 / 2]]", "initial = [exp(-(x - 1)^2 / 2), 0]; times = [2]"),
+    file(
+      LINE,
+      "potential = [[x^2 / 2, cos(t) / 2], [cos(t) / 2, x^2 / 2]]",
+      "initial = [exp(-(x - 1)^2 / 2), 0]; times = [2]",
+    ),
     "population_1",
     [Math.sin(Math.sin(2) / 2) ** 2],
   ));
 
 test("eigenstate(n) of two coupled oscillators stays put", async () => {
-  const text = file(`${LINE}; y in [-inf, inf]`, "potential = (x^2 + y^2) / 2 + 0.3 * x * y", "initial = eigenstate(2); times = [1]");
+  const text = file(
+    `${LINE}; y in [-inf, inf]`,
+    "potential = (x^2 + y^2) / 2 + 0.3 * x * y",
+    "initial = eigenstate(2); times = [1]",
+  );
   const result = await expectSolves(text, "energy", [1.5 * Math.sqrt(1.3) + 0.5 * Math.sqrt(0.7)]);
   expectHonest(result.quantities.survival, [1]);
 });
@@ -94,7 +120,8 @@ test("eigenstate(0) feels a field that is on at t = 0", async () => {
 });
 
 test("pinned options are obeyed, and their error is the true one", async () => {
-  const keys = "initial = exp(-(x - 1)^2 / 2); times = [2]; observe place = x; method = splitting(scheme = strang, step = 0.1, points = 50)";
+  const keys =
+    "initial = exp(-(x - 1)^2 / 2); times = [2]; observe place = x; method = splitting(scheme = strang, step = 0.1, points = 50)";
   const { settings, status, quantities } = await solved(file(LINE, "potential = x^2 / 2", keys));
   expect(settings).toMatchObject({ scheme: "strang", steps: 20, points: [50] });
   expect(status).toBe("unconverged");
@@ -106,12 +133,18 @@ test("pinned options are obeyed, and their error is the true one", async () => {
 test("the animation is thinned, and shown while the run goes on", async () => {
   let previews = 0;
   const preview = (draw) => previews++ === 3 && expect(draw()[0].frames).toHaveLength(1);
-  const text = file("x in [-8, 8]", "potential = x^2 / 2", `${GAUSSIAN}; times = [10]; method = splitting(step = 0.002, points = 48)`);
+  const text = file(
+    "x in [-8, 8]",
+    "potential = x^2 / 2",
+    `${GAUSSIAN}; times = [10]; method = splitting(step = 0.002, points = 48)`,
+  );
   const { figures } = await solved(text, { estimate: false, wantsFigures: true, preview });
   expect(figures.plots[0].frames).toHaveLength(101);
   expect(previews).toBeGreaterThan(3);
   const { states, x_weights } = figures.arrays;
-  expect(states.values.reduce((sum, re, i) => sum + x_weights.values[i] * (re ** 2 + states.imag[i] ** 2), 0)).toBeCloseTo(1, 10);
+  expect(
+    states.values.reduce((sum, re, i) => sum + x_weights.values[i] * (re ** 2 + states.imag[i] ** 2), 0),
+  ).toBeCloseTo(1, 10);
 });
 
 test.each([
@@ -124,6 +157,10 @@ test.each([
 );
 
 test("a gradient scheme is refused for coupled channels", () => {
-  const text = file(LINE, "potential = [[x^2, 1], [1, 0]]", "initial = eigenstate(0); times = [1]; method = splitting(scheme = chin_chen)");
+  const text = file(
+    LINE,
+    "potential = [[x^2, 1], [1, 0]]",
+    "initial = eigenstate(0); times = [1]; method = splitting(scheme = chin_chen)",
+  );
   expect(diagnose(text)[0].message).toMatch(/Use strang or omelyan6/);
 });

@@ -3,7 +3,9 @@ import { Grid } from "../../../solvers/evolution/grid/grid";
 import { fastSize, uniformMesh } from "../../../solvers/evolution/grid/mesh";
 import { sequence, solved } from "../../support";
 
-const cases = [4, 6, 7, 8, 15, 16, 22, 24, 32, 45, 64, 100, 120, 128].flatMap((n) => ["periodic", "odd", "even"].map((kind) => [kind, n]));
+const cases = [4, 6, 7, 8, 15, 16, 22, 24, 32, 45, 64, 100, 120, 128].flatMap((n) =>
+  ["periodic", "odd", "even"].map((kind) => [kind, n]),
+);
 
 test.each(cases)("the %s transform of %i points differentiates like the dense matrix, on either axis", (kind, n) => {
   for (const axis of [0, 1]) {
@@ -12,14 +14,24 @@ test.each(cases)("the %s transform of %i points differentiates like the dense ma
     const parts = [1, 2].map((seed) => Float64Array.from(sequence(5 * n, (i) => Math.sin(seed * i * i))));
     parts.forEach((values, part) => grid.spread(values, grid.psi.subarray(part), 2));
     const { energies } = meshes[axis];
-    grid.jobAlong(axis, grid.multiplier(axis, () => 0, (mode) => energies[mode]), grid.psi)();
+    grid.jobAlong(
+      axis,
+      grid.multiplier(
+        axis,
+        () => 0,
+        (mode) => energies[mode],
+      ),
+      grid.psi,
+    )();
     const H = meshes[axis].hamiltonian();
     const index = (line, j) => (axis === 0 ? 5 * j + line : n * line + j);
     const [re, im] = [0, 1].map((part) => grid.gather(grid.psi.subarray(part), 2));
     let worst = 0;
     for (let line = 0; line < 5; line++) {
       for (let i = 0; i < n; i++) {
-        const [a, b] = parts.map((values) => sequence(n, (j) => H[i * n + j] * values[index(line, j)]).reduce((x, y) => x + y));
+        const [a, b] = parts.map((values) =>
+          sequence(n, (j) => H[i * n + j] * values[index(line, j)]).reduce((x, y) => x + y),
+        );
         worst = Math.max(worst, Math.hypot(re[index(line, i)] + b, im[index(line, i)] - a));
       }
     }

@@ -33,13 +33,22 @@ const distance = (a, b) => Math.hypot(...a.map((value, index) => value - b[index
 const SEPARABLE = "mass = 1.7; potential = x^2 / 2 + sin(2 * t + 0.3) * x * exp(-x^2 / 8) + cos(t) * x^2 / 10";
 const TRAVELLING = "mass = 1.7; potential = x^2 / 2 + sin(x - 2 * t) / 2";
 
-test.each(Object.values(SCHEMES).map(({ name, order }) => [name, order]))("%s is of order %i on nonlinear drives", (name, order) => {
-  for (const [hamiltonian, onElements] of [[SEPARABLE, false], [SEPARABLE, true], [TRAVELLING, false]]) {
-    const exact = evolved(hamiltonian, "omelyan6", onElements, 2, 200).psi;
-    const [coarse, fine] = [12, 24].map((steps) => distance(evolved(hamiltonian, name, onElements, 2, steps).psi, exact));
-    expect(Math.abs(Math.log2(coarse / fine) - order)).toBeLessThan(0.25);
-  }
-});
+test.each(Object.values(SCHEMES).map(({ name, order }) => [name, order]))(
+  "%s is of order %i on nonlinear drives",
+  (name, order) => {
+    for (const [hamiltonian, onElements] of [
+      [SEPARABLE, false],
+      [SEPARABLE, true],
+      [TRAVELLING, false],
+    ]) {
+      const exact = evolved(hamiltonian, "omelyan6", onElements, 2, 200).psi;
+      const [coarse, fine] = [12, 24].map((steps) =>
+        distance(evolved(hamiltonian, name, onElements, 2, steps).psi, exact),
+      );
+      expect(Math.abs(Math.log2(coarse / fine) - order)).toBeLessThan(0.25);
+    }
+  },
+);
 
 // The norm of the error after a sin^2 pulse, with 10 and 20 steps, from an independent implementation on a sinc grid.
 test.each([

@@ -2,12 +2,18 @@ import { expect, test } from "vitest";
 import { fitLines } from "../../../solvers/evolution/spectrum/line-shape";
 import { expectHonest, expectSolves, sequence, solved } from "../../support";
 
-const file = (domain, hamiltonian, keys) => `domain { ${domain} }\nhamiltonian { ${hamiltonian} }\nsolve spectrum { ${keys} }`;
+const file = (domain, hamiltonian, keys) =>
+  `domain { ${domain} }\nhamiltonian { ${hamiltonian} }\nsolve spectrum { ${keys} }`;
 const LINE = "x in [-inf, inf]";
 
 test("the line-shape fit finds a weak line beside a strong one", () => {
-  const lines = [[-1.234, 0.9], [-0.5, 0.001], [2.718, 0.099]];
-  const part = (f) => sequence(1024, (n) => lines.reduce((sum, [energy, weight]) => sum + weight * f(-energy * 0.1 * n), 0));
+  const lines = [
+    [-1.234, 0.9],
+    [-0.5, 0.001],
+    [2.718, 0.099],
+  ];
+  const part = (f) =>
+    sequence(1024, (n) => lines.reduce((sum, [energy, weight]) => sum + weight * f(-energy * 0.1 * n), 0));
   const found = fitLines({ re: part(Math.cos), im: part(Math.sin), step: 0.1 }, [-3, 3], 1e-4);
   expect(found).toHaveLength(3);
   found.forEach(({ energy, weight }, k) => {
@@ -31,9 +37,16 @@ test("the error of a pinned step is its bias", async () => {
 });
 
 test("a degenerate level is one line, and a line on the window's edge is listed", async () => {
-  const text = file(`${LINE}; y in [-inf, inf]`, "potential = (x^2 + y^2) / 2", "initial = exp(-((x - 1)^2 + (y - 1)^2) / 2); window = [1, 4]");
+  const text = file(
+    `${LINE}; y in [-inf, inf]`,
+    "potential = (x^2 + y^2) / 2",
+    "initial = exp(-((x - 1)^2 + (y - 1)^2) / 2); window = [1, 4]",
+  );
   const { quantities } = await expectSolves(text, "energy", [1, 2, 3, 4]);
-  expectHonest(quantities.weight, [1, 1, 1 / 2, 1 / 6].map((share) => share / Math.E));
+  expectHonest(
+    quantities.weight,
+    [1, 1, 1 / 2, 1 / 6].map((share) => share / Math.E),
+  );
 });
 
 test("filter diagonalisation splits a pair far closer than the signal's resolution", async () => {
@@ -45,7 +58,11 @@ test("filter diagonalisation splits a pair far closer than the signal's resoluti
 });
 
 test("the continuum gives no lines", async () => {
-  const text = file(LINE, "mass = 1/2; potential = -12 * sech(x)^2", "initial = exp(-(x - 0.7)^2); window = [-20, 5]; tolerance = 1e-6");
+  const text = file(
+    LINE,
+    "mass = 1/2; potential = -12 * sech(x)^2",
+    "initial = exp(-(x - 0.7)^2); window = [-20, 5]; tolerance = 1e-6",
+  );
   const { warnings } = await expectSolves(text, "energy", [-9, -4, -1]);
   expect(warnings.map(({ code }) => code)).toEqual(["continuum"]);
 });

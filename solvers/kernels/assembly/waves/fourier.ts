@@ -212,7 +212,8 @@ export function convolve(start: usize, n: usize, stride: usize, plan: usize, mul
   const end = start + n * stride;
   const first = plan + 4;
   const last = first + ENTRY * (load<usize>(plan) - 1);
-  for (let entry = first; entry < last; entry += ENTRY) stage(TWIDDLE, entry, start, end, stride, load<usize>(entry, 12), 0, scratch);
+  for (let entry = first; entry < last; entry += ENTRY)
+    stage(TWIDDLE, entry, start, end, stride, load<usize>(entry, 12), 0, scratch);
   stage(MULTIPLY, last, start, end, stride, multiplier, 0, scratch);
   for (let entry = last; entry >= first; entry -= ENTRY) {
     const group = entry === first ? n : load<usize>(entry - ENTRY) * load<usize>(entry - ENTRY, 4);

@@ -138,14 +138,16 @@ function middle(start: usize, end: usize, w: usize): void {
 function outward(start: usize, end: usize, t: usize, table: usize): void {
   for (let block = start; block < end; block += 4 * t) {
     out4(SCRATCH, PLAIN, block, t, 0, block, t, table);
-    for (let q = block + 32, w = table + 128; q < block + t; q += 32, w += 128) out4(SCRATCH, TWIDDLE, q, t, 0, q, t, w);
+    for (let q = block + 32, w = table + 128; q < block + t; q += 32, w += 128)
+      out4(SCRATCH, TWIDDLE, q, t, 0, q, t, w);
   }
 }
 
 function inward(start: usize, end: usize, t: usize, table: usize): void {
   for (let block = start; block < end; block += 4 * t) {
     back4(SCRATCH, PLAIN, block, t, 0, block, t, table);
-    for (let q = block + 32, w = table + 128; q < block + t; q += 32, w += 128) back4(SCRATCH, TWIDDLE, q, t, 0, q, t, w);
+    for (let q = block + 32, w = table + 128; q < block + t; q += 32, w += 128)
+      back4(SCRATCH, TWIDDLE, q, t, 0, q, t, w);
   }
 }
 
