@@ -81,7 +81,11 @@ export function lostPole(window: SearchWindow, poles: readonly FinishedPole[]): 
   return where && `The pole near ${where} was not found again on another path, and may be false. Lower max_width.`;
 }
 
-export function poleQuantities(window: SearchWindow, poles: readonly FinishedPole[]): Record<string, Quantity> {
+export function poleQuantities(
+  window: SearchWindow,
+  poles: readonly FinishedPole[],
+  withVirtual = false,
+): Record<string, Quantity> {
   const unit = window.channels.problem.unit({ energy: 1 });
   const energies = (list: FinishedPole[]): Quantity => ({
     unit,
@@ -96,5 +100,9 @@ export function poleQuantities(window: SearchWindow, poles: readonly FinishedPol
     errors: resonances.map(({ noise, widthNoise = noise }) => 2 * widthNoise),
   };
   const virtual = poles.filter(({ sheet }) => sheet.isVirtual);
-  return { energy: energies(resonances), width, ...(virtual.length > 0 && { virtual: energies(virtual) }) };
+  return {
+    energy: energies(resonances),
+    width,
+    ...((withVirtual || virtual.length > 0) && { virtual: energies(virtual) }),
+  };
 }

@@ -129,7 +129,10 @@ export class Router {
     for (const delay of DELAYS) {
       for (const angle of [angles].flat()) {
         if (angle > 0 ? !near : delay > 0) continue;
-        const start = outer(base, angle > 0 ? near?.from : undefined) + side * delay * this.track.unit;
+        // The probe just past a jump stands for the jump itself.
+        const isLater =
+          angle > 0 && near && side * (near.from - base) > 1e-11 * Math.abs(base) + 1e-25 * this.track.unit;
+        const start = (isLater ? near.from : base) + side * delay * this.track.unit;
         const onAxis = 2 * growth * Math.abs(start - base);
         const exit = onAxis > mostLoss ? undefined : this.exit(tail, start, angle, steep);
         const judged = exit?.isTame ? exit.judge(demand) : undefined;

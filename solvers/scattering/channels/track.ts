@@ -24,6 +24,8 @@ interface Summary {
   /** The eigenvalues of the potential lie within `radius` of `centre`. */
   centre: Complex;
   radius: number;
+  /** How much the potential changes along the piece. */
+  variation: number;
   barrier: number;
   /** The lowest channel in the middle of the piece. */
   floor: number;
@@ -181,12 +183,17 @@ export class Track {
       centre.im += middle[2 * c * (n + 1) + 1] / n;
     }
     for (let c = 0; c < n; c++) reference.set([centre.re, centre.im], 2 * c * (n + 1));
-    let radius = 0;
-    for (let i = 0; i < SURVEY.size; i++) radius = Math.max(radius, normOf(matrixAt(potential, n, i), n, reference));
+    let [radius, variation] = [0, 0];
+    for (let i = 0; i < SURVEY.size; i++) {
+      const matrix = matrixAt(potential, n, i);
+      radius = Math.max(radius, normOf(matrix, n, reference));
+      variation = n === 1 ? radius : Math.max(variation, normOf(matrix, n, middle));
+    }
     const isFinite = Number.isFinite(radius);
     return (piece.summary = {
       centre,
       radius,
+      variation,
       barrier: largestMagnitude(barrier),
       floor: isFinite ? lowestEigenvalue(middle, n) : Infinity,
       isResolved: isFinite && this.resolves(piece, potential),

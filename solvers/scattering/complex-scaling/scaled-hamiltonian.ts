@@ -37,7 +37,8 @@ export function layoutOf(channels: Channels, route: Route, waves: Waves): Layout
   const slopeOf = ({ values, slopes }: Start) =>
     values[0] === 0 ? undefined : slopes.map((slope, c) => slope / values[c]);
   const slopes = route.ends.map((end) => (isOpenEnd(end) ? undefined : slopeOf(end)));
-  const steps = stepsAlong(route.legs, waves);
+  // A sliver between two marks that differ by rounding would only spoil the matrix.
+  const steps = stepsAlong(route.legs, waves).filter(({ piece: { from, to } }) => to - from > 1e-13 * Math.abs(to));
   const merged = mergedAtOrigin(channels, steps, waves);
   return merged ? { steps: merged, slopes: [undefined, slopes[1]] } : { steps, slopes };
 }

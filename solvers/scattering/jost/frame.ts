@@ -249,7 +249,7 @@ export class Frame {
     this.orthonormalise(k, factor);
     // Beyond the arithmetic itself, V - E is rounded at the size of E, and V at that of the coordinate.
     const lever =
-      (waves.inertia * (Math.abs(waves.energy.re) * h + (piece.summary?.radius ?? 0) * Math.abs(piece.to))) / k;
+      (waves.inertia * (Math.abs(waves.energy.re) * h + (piece.summary?.variation ?? 0) * Math.abs(piece.to))) / k;
     for (let s = 0; s < this.n; s++) this.noise[s] += 1 + lever;
   }
 }

@@ -13,6 +13,8 @@ import { onBranch, PartialWave, sMatrixEntry, type Amplitudes } from "./partial-
 
 /** The first-order phase of the neglected parts. At pi / 2 the branch would be in doubt. */
 const SMALL_PHASE = 0.8;
+/** Pieces of one channel, some ten seconds of work. */
+const MOST_WORK = 4e6;
 const MOST_DOUBLINGS = 60;
 /** With a repulsive charge, a threshold is leapt between the energies at which the Sommerfeld parameter is this large. */
 const LEAP_AT = 20;
@@ -83,11 +85,16 @@ function follow(wave: PartialWave, energies: readonly number[], order: number): 
   const { entrance, thresholds, channels } = wave;
   const descending = [...new Set(energies)].sort((a, b) => b - a);
   const top = highEnergy(wave, descending[0]);
-  const { start } = wave.setUp(top);
+  const { start } = wave.setUp(top, undefined, true);
+  let work = 0;
   const known = new Map<number, Amplitudes>();
   const at = (energy: number) => {
     let amplitudes = known.get(energy);
-    if (!amplitudes) known.set(energy, (amplitudes = wave.solve(wave.setUp(energy, start), order)));
+    if (amplitudes) return amplitudes;
+    const setup = wave.setUp(energy, start, true);
+    if ((work += setup.steps.length * channels.count ** 2) > MOST_WORK + 1e4 * energies.length)
+      throw new LostArgument();
+    known.set(energy, (amplitudes = wave.solve(setup, order)));
     return amplitudes;
   };
   const S = (energy: number) => sMatrixEntry(at(energy).T, entrance, entrance);

@@ -126,8 +126,8 @@ export class PartialWave {
     return { F, G, H: mixed(complex(1), G, complex(0, 1), F), gauge: (l + 0.5) * Math.log(k), roughPhase };
   }
 
-  /** `start` may be that of a higher energy, which keeps the scale of the Jost function the same. */
-  setUp(energy: number, start?: Start): Setup {
+  /** To follow the phase, `start` is that of a higher energy, which keeps the scale of the Jost function the same. */
+  setUp(energy: number, start?: Start, isRough = false): Setup {
     const { channels, track } = this;
     const { l, coulomb, inertia, edges } = channels;
     const k = this.waveNumbers(energy);
@@ -138,7 +138,7 @@ export class PartialWave {
       if (coulomb === 0) return l === 0 || !isOpen[c] ? 0 : (l * 10 ** (-100 / l)) / each;
       return Math.max(2, isOpen[c] ? turningPoint(l, eta) : -2.2 * eta) / each;
     });
-    const cut = this.tail.cut(k, Math.max(...least, start?.at ?? 0, 1e-6 * track.unit), track.accuracy);
+    const cut = this.tail.cut(k, Math.max(...least, start?.at ?? 0, 1e-6 * track.unit), track.accuracy, isRough);
     const waves = { energy: complex(energy), inertia, span: SPAN };
     start ??= closedEnd(track, edges[0], waves, cut.at);
     const outside = k.map((each, c) =>

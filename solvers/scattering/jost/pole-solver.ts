@@ -4,7 +4,7 @@ import { entry } from "../../numerics/complex-matrix";
 import { complex, distance, minus, plus, scaled, type Complex } from "../../numerics/complex-number";
 import { OutOfReach } from "../../result";
 import { FORGETTING } from "../channels/closed-end";
-import type { Route, RouteDemand, Router } from "../channels/route";
+import { isOpenEnd, type Route, type RouteDemand, type Router } from "../channels/route";
 import { stepsAlong } from "../channels/track";
 import type { Pole, SearchWindow } from "../channels/window";
 import type { FinishedPole } from "../poles";
@@ -66,8 +66,10 @@ export class PoleSolver {
       const route = this.routeTo(pole, { clearsBarriers: true });
       const widthFor = (im: number) => {
         const state = route && this.stateOn(route, { ...pole, energy: complex(pole.energy.re, im) }, order);
-        if (!state) return NaN;
-        const [left, right] = state.exits.map((edge) => {
+        if (!route || !state) return NaN;
+        const [left, right] = state.exits.map((edge, side) => {
+          // Even the rounding of a closed end can outweigh the flux of an open one.
+          if (!isOpenEnd(route.ends[side])) return 0;
           const [u, slope] = [entry(edge, 0, 0), entry(edge, 1, 0)];
           return u.re * slope.im - u.im * slope.re;
         });

@@ -22,6 +22,10 @@ export interface Cut {
 
 /** Radians beyond which a tail is cut even so, and the error says what that costs. */
 const LONGEST = 3e4;
+/** Radians beyond which a tail is cut twenty times more coarsely, which still meets the tolerance. */
+const LONG = 500;
+/** Radians that will do to tell the branch of a phase. */
+const ROUGH = 200;
 const QUADRATURE = element(12);
 
 export class RadialTail {
@@ -89,7 +93,7 @@ export class RadialTail {
   }
 
   /** The first probe from `least` on that will do. `k` holds the moduli of the channels' wave numbers. */
-  cut(k: number[], least: number, accuracy: number): Cut {
+  cut(k: number[], least: number, accuracy: number, isRough = false): Cut {
     const { probes, l, coulomb, inertia, anchors } = this.channels;
     const [slowest, fastest] = [Math.min(...k), Math.max(...k)];
     const gap = Math.min(...k.flatMap((a, c) => k.slice(0, c).map((b) => Math.abs(a - b))));
@@ -107,8 +111,11 @@ export class RadialTail {
       const plain = this.whole.area[i] / slowest;
       const isSemiclassical = this.isSmoothPower && at > far && depth < 0.01 && curved < plain;
       const error = isSemiclassical ? curved : plain;
-      const isLast = i === probes.length - 1 || (fastest * at > LONGEST && error < 0.1);
-      if (error > allowed && !isLast) continue;
+      const isLast =
+        i === probes.length - 1 ||
+        (fastest * at > LONGEST && error < 0.1) ||
+        (isRough && fastest * at > ROUGH && this.whole.area[i] < 0.01 * fastest);
+      if (error > (fastest * at > LONG ? 20 : 1) * allowed && !isLast) continue;
       // A limit that the formula does not show as a constant term rounds the tail, all the way out.
       const rounding = (Number.EPSILON * inertia * normOf(this.residue, k.length) * probes[this.tail.lastClear]) / 100;
       return { at, error: error + (isSemiclassical ? rounding / slowest : 0), isSemiclassical };

@@ -24,6 +24,8 @@ export interface Census {
 /** Logarithms of the growth of rounding. Virtual states must do with less, since no other route serves them better. */
 export const MOST_LOSS = 22;
 const MOST_VIRTUAL_LOSS = 13;
+/** Their search cuts the tail sooner, since the loss grows with its length. */
+const VIRTUAL_ACTION = 14;
 /** A cell with a route longer than this, in radians, is halved if that can shorten it. Empirical. */
 const LONG_ROUTE = 400;
 const HOPELESS_ROUTE = 3e4;
@@ -47,9 +49,9 @@ export function findPoles(window: SearchWindow, router: Router, context: Context
   /** Whether one route served the cell, and its zeros were all found. */
   function search({ sheet, box }: Strip, longest: number): boolean {
     if (work > MOST_WORK) return false;
-    const mostLoss = sheet.isVirtual ? MOST_VIRTUAL_LOSS : MOST_LOSS;
+    const [action, mostLoss] = sheet.isVirtual ? [VIRTUAL_ACTION, MOST_VIRTUAL_LOSS] : [FORGETTING, MOST_LOSS];
     const energies = testEnergies(window, router, box);
-    const plan = (list: Complex[]) => router.plan({ sheet, energies: list, inertia, action: FORGETTING, mostLoss });
+    const plan = (list: Complex[]) => router.plan({ sheet, energies: list, inertia, action, mostLoss });
     const route = plan(energies);
     work += PLANNING_WORK;
     if (!route || route.cost > HOPELESS_ROUTE) return false;
@@ -86,7 +88,7 @@ export function findPoles(window: SearchWindow, router: Router, context: Context
         if (cell.bottom > box.bottom) census.unreached.push({ sheet, box: { ...cell, top: cell.bottom } });
         return;
       }
-      radius /= 3;
+      radius /= 2;
       const [left, bottom] = [Math.max(box.left, window.onset - radius), Math.max(box.bottom, -radius)];
       cell = { ...box, left, bottom, top: Math.min(box.top, 0.0731 * radius) };
     }

@@ -64,6 +64,18 @@ describe.each(METHODS)("%s", (method) => {
     return expectSolves(poles(LINE, potential, by("window = [0.5, 30]; max_width = 10")), "energy", DOUBLE_BARRIER);
   });
 
+  test("a square well, whose jumps are its only features", async () => {
+    const text = poles(LINE, "if abs(x) < 1 then -50 else 0", by("window = [1, 60]; max_width = 30"));
+    const { values, imag } = (await solved(text)).quantities.energy;
+    // Each pole has |K + k| = |K - k| exp(-2 Im K), and there is one for each multiple of pi / 2 in Re K.
+    const root = (re, im) => [Math.cos, Math.sin].map((f) => Math.hypot(re, im) ** 0.5 * f(Math.atan2(im, re) / 2));
+    const residuals = values.map((re, i) => {
+      const [k, K] = [root(2 * re, 2 * imag[i]), root(2 * re + 100, 2 * imag[i])];
+      return Math.log(Math.hypot(K[0] + k[0], K[1] + k[1]) / Math.hypot(K[0] - k[0], K[1] - k[1])) + 2 * K[1];
+    });
+    expect(residuals).toEqual(sequence(3, () => expect.closeTo(0, 9)));
+  });
+
   test("a half line with a Neumann end has the even poles", () => {
     const text = poles(
       "x in interval(-inf, 0, right = neumann)",
@@ -133,6 +145,12 @@ describe("narrow and virtual states", () => {
     const { width } = (await solved(poles(LINE, `x^2 / 2 - ${g} * x^3`, "window = [0, 1]"))).quantities;
     const rate = (2 / (Math.sqrt(Math.PI) * g)) * Math.exp(-2 / (15 * g * g)) * (1 - (169 / 16) * g * g);
     expect(width.values.map((value) => value / rate)).toEqual([expect.closeTo(1, 3)]);
+  });
+
+  test("widths keep their digits beside a closed end whose rounding is larger", async () => {
+    const text = poles("r in radial(l = 100)", "-3000 * exp(-r^2 / 9)", "window = [10, 40]; max_width = 1");
+    const { values, errors } = (await solved(text)).quantities.width;
+    expect(values.map((value, i) => errors[i] < 1e-8 * value && value < 1e-35)).toEqual([true, true]);
   });
 
   test("a well too shallow to bind has a virtual state, and no resonance there", async () => {
