@@ -11,6 +11,9 @@ import { Tail, weylCounter } from "./tail";
 /** By the number of coordinates: the levels worth finding, and the most when no other method is left. Empirical. */
 const AFFORDABLE = [0, 1500, 400, 150];
 const POSSIBLE = [0, 10_000, 600, 250];
+const USUAL_MESH = [0, Infinity, 2500, 40_000];
+/** No further round is begun after one that took this long. */
+const SLOW_SECONDS = 45;
 const FIRST_COUNT = 6;
 const MOST_ROUNDS = 5;
 /** Levels closer than this share of kT have the same weight, so it does not matter how their states are mixed. */
@@ -85,7 +88,13 @@ function withSharedErrors(levels: Level[], others: Level[], kT: number, floors: 
   return result;
 }
 
-const UNSETTLED = "The sum does not settle as levels are added. An observable may grow too fast to have an average.";
+/** A potential whose first few levels already need a large mesh, such as a narrow oblique valley, can afford fewer. */
+function affordableAfter({ attempt }: Spectrum, d: number): number {
+  const crowding = (attempt.solution.rounds?.at(-1)?.size ?? 0) / USUAL_MESH[d];
+  return Math.floor(AFFORDABLE[d] / Math.max(1, crowding) ** 3);
+}
+
+const UNSETTLED = "The levels left out still matter. Try a looser tolerance; an observable may also grow too fast to have an average.";
 
 export const tooManyLevels = (needed: string) =>
   `The hottest temperature needs ${needed}, more than a sum over states can afford. ` +
@@ -125,7 +134,8 @@ export async function sumOverLevels(
   const rounds: Round[] = [];
   let best: (Spectrum & { rows: Row[]; excess: number; limit: string }) | undefined;
   let needed = tailOf(first.levels).countFor(task.tolerance / 5);
-  let most = mayDecline || needed > 1.5 * POSSIBLE[d] ? AFFORDABLE[d] : POSSIBLE[d];
+  let most = needed > 1.5 * POSSIBLE[d] ? AFFORDABLE[d] : POSSIBLE[d];
+  if (mayDecline) most = affordableAfter(first, d);
   let { tolerance } = sharp;
   let previous: Level[] | undefined;
   for (let round = 0; round < MOST_ROUNDS; round++) {
@@ -150,15 +160,13 @@ export async function sumOverLevels(
     const [own, excess] = [summed, rows].map((each) => excessOf(problem, task, each));
     const isShort = excess - own > Math.max(0.3, own / 2);
     needed = Math.max(isShort ? tail.countFor(task.tolerance / 30) : 0, Math.ceil(1.2 * count) + 2);
-    const limit = isShort
-      ? count === most
-        ? tooManyLevels(`about ${needed} levels`)
-        : UNSETTLED
-      : `The errors of the levels limit it. ${spectrum.attempt.solution.limit ?? "Try a looser tolerance."}`;
+    const ofTail = count === most ? tooManyLevels(`about ${needed} levels`) : UNSETTLED;
+    const ofLevels = `The errors of the levels limit it. ${spectrum.attempt.solution.limit ?? "Try a looser tolerance."}`;
+    const limit = isShort ? ofTail : ofLevels;
     const hasGained = !best || excess < best.excess / 2;
     if (!best || excess < best.excess) best = { ...spectrum, rows, excess, limit };
     rounds.push({ size: count, excess });
-    if (excess <= 1 || !hasGained || (isShort && count === most)) break;
+    if (excess <= 1 || !hasGained || (isShort && count === most) || spectrum.attempt.seconds > SLOW_SECONDS) break;
     if (own > 0.5) tolerance = Math.max(tolerance / 30, 1e-15);
     previous = spectrum.levels;
   }
