@@ -43,10 +43,8 @@ function resampled({ points, layers }: Picture, axis: number): Picture {
       const row = Math.floor(flat / after);
       const { nodes, weights } = stencils[row % stencils.length];
       const start = Math.floor(row / stencils.length) * x.length * after + (flat % after);
-      return Math.max(
-        0,
-        nodes.reduce((sum, i, n) => sum + weights[n] * layer[start + i * after], 0),
-      );
+      // The root is as smooth as a state, which is what the mesh resolves.
+      return nodes.reduce((sum, i, n) => sum + weights[n] * Math.sqrt(layer[start + i * after]), 0) ** 2;
     });
   return {
     points: points.with(

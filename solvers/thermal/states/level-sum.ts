@@ -94,7 +94,8 @@ function affordableAfter({ attempt }: Spectrum, d: number): number {
   return Math.floor(AFFORDABLE[d] / Math.max(1, crowding) ** 3);
 }
 
-const UNSETTLED = "The levels left out still matter. Try a looser tolerance; an observable may also grow too fast to have an average.";
+const UNSETTLED =
+  "The levels left out still matter. Try a looser tolerance; an observable may also grow too fast to have an average.";
 
 export const tooManyLevels = (needed: string) =>
   `The hottest temperature needs ${needed}, more than a sum over states can afford. ` +

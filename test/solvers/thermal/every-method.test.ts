@@ -58,7 +58,8 @@ test.each(["sum_over_states", "gaussian_resolution"])("%s maps the density of co
   const text = onLines("x y", "(x + y)^2 / 4 + (x - y)^2", `temperatures = 0.2; tolerance = 1e-3; method = ${method}`);
   const { x, y, density } = (await solved(text, { wantsFigures: true })).figures.arrays;
   const [slow, fast] = oscillators([1, 2], 0.2).spreads;
-  const normal = (a, b) => Math.exp(-((a + b) ** 2 / slow + (a - b) ** 2 / fast) / 4) / (2 * Math.PI * Math.sqrt(slow * fast));
+  const normal = (a, b) =>
+    Math.exp(-((a + b) ** 2 / slow + (a - b) ** 2 / fast) / 4) / (2 * Math.PI * Math.sqrt(slow * fast));
   const exact = [...x.values].flatMap((a) => [...y.values].map((b) => normal(a, b)));
   expect(density.shape).toEqual([1, x.values.length, y.values.length]);
   expect(Math.max(...exact.map((value, at) => Math.abs(value - density.values[at])))).toBeLessThan(0.03 * normal(0, 0));
