@@ -52,7 +52,7 @@ function polesPlot({ plan, outcome, poles }: Findings, field: Field, thresholds:
     .slice(1)
     .flatMap((set, index) =>
       partners(set, sets[index]).flatMap((partner, k) =>
-        partner && distance(partner.energy, set[k].energy) < -2 * set[k].energy.im
+        partner && distance(partner.energy, set[k].energy) < -set[k].energy.im
           ? [partner.energy, set[k].energy, gap]
           : [],
       ),
