@@ -3,12 +3,14 @@ import type { PseudoTimeOptions } from "../../catalog/methods/pseudo-time";
 import type { Formula } from "../../formula";
 import { linspace, sortedUnique } from "../../numerics/arrays";
 import { distance, type Complex } from "../../numerics/complex-number";
+import { inUnit } from "../../problem";
 import type { Figures, Plot, Series } from "../../result";
+import { stepCost } from "./cost";
 import { greenElement, projected } from "./green";
 import type { Plan } from "./layout";
 import { partners, polesAt, type Field, type Pole } from "./poles";
 import type { Findings } from "./report";
-import { stepCost, type Run } from "./search";
+import type { Run } from "./search";
 import { MOST_DRAWN, stateFigures } from "./state-figures";
 import { statesOf } from "./states";
 
@@ -171,7 +173,12 @@ export function resonanceFigures(
     outcome.run,
     drawn.map(({ mode }) => mode),
   );
-  const states = waves.map((wave, k) => ({ ...wave, name: `resonance ${k}`, energy: drawn[k].energy.re }));
+  const unit = plan.survey.surface.problem.unit({ energy: 1 });
+  const states = waves.map((wave, k) => ({
+    ...wave,
+    name: `Re E = ${inUnit(drawn[k].energy.re, unit)}`,
+    energy: drawn[k].energy.re,
+  }));
   const parts = [
     stateFigures(plan, outcome.run.grid, "Resonance wave functions", states),
     greenFigures(findings, field, options),

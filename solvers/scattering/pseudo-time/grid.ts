@@ -110,7 +110,10 @@ export function gridFor(plan: Plan, layout: AxisLayout[], request: GridRequest):
   const bottom = Math.max(lowest + least, least < most ? capped + total(bases.map(lowestKinetic)) : -Infinity);
   const ceiling = Math.max(highest + most, plan.top + plan.kinetic);
   // At the very ends of the spectrum u would meet its conjugate.
-  const [from, to] = [bottom - 0.03 * Math.max(plan.top - bottom, plan.kinetic), ceiling + 0.01 * (ceiling - bottom)];
+  const [from, to] = [
+    Math.min(bottom, plan.top) - 0.03 * Math.max(plan.top - bottom, plan.kinetic),
+    ceiling + 0.01 * (ceiling - bottom),
+  ];
   const matrices = bases.map(({ matrix }) => matrix);
   return { layout, bases, shape, matrices, diagonal, centre: (from + to) / 2, halfWidth: (to - from) / 2 };
 }

@@ -45,7 +45,7 @@ export function modesNear(operator: GridOperator, signal: Signal, field: Field):
   return modesInWindow(signal, angles, { margin }).filter((mode) => !isGhost(mode));
 }
 
-const weightOf = ({ u, amplitudes }: Mode) =>
+export const weightOf = ({ u, amplitudes }: Mode) =>
   (magnitude(minus(complex(1), times(u, u))) * amplitudes.reduce((sum, b) => sum + magnitude(b) ** 2, 0)) /
   amplitudes.length;
 

@@ -1,60 +1,32 @@
 /** Resonances by pseudo-time propagation: true poles stay put when the absorber changes, and those of the continuum move. */
 import type { PseudoTimeOptions } from "../../catalog/methods/pseudo-time";
-import { Surface, surveyOf, type Survey } from "../../levels/grid/survey";
-import { complex, distance, type Complex } from "../../numerics/complex-number";
-import { inUnit, type TaskOf } from "../../problem";
-import { allowedError, SolveError, type Context, type Solver, type Warning } from "../../result";
+import type { Survey } from "../../levels/grid/survey";
+import { inUnit, type TaskOf, type Window } from "../../problem";
+import {
+  allowedError,
+  SolveError,
+  type Context,
+  type Quantity,
+  type Solution,
+  type Solver,
+  type Warning,
+} from "../../result";
+import { Chart, CLEAR_SLOPE, LARGEST_SPEED_RATIO } from "./chart";
 import { resonanceFigures } from "./figures";
 import { interactionRegion } from "./interaction";
 import type { Plan } from "./layout";
-import type { Field, Pole } from "./poles";
+import { weightOf, type Pole } from "./poles";
 import { checked, digitsOf, SATURATED, settingsOf, type Findings } from "./report";
 import { search, type TrackedPole } from "./search";
+import { surveyFor } from "./survey";
 import { thresholdsOf, wellEnergy } from "./thresholds";
 
 type Task = TaskOf<"resonances">;
 
-/** All empirical. Waves slower than the fastest by more than this are left to later levels of the absorber. */
-const LARGEST_SPEED_RATIO = 5;
-/** Poles no wider than this share of their height over a threshold lie clear of its continuum. */
-const CLEAR_SLOPE = 0.2;
-/** A true pole moves by less than this share of its distance from the continuum. */
-const STEADY = 0.02;
 const DEFAULT_WIDTH_SHARE = 0.1;
-
-/** The part of the complex plane that is searched, and the continua that start in or below it. */
-class Chart {
-  /** Above a threshold, the range of energies whose waves are too slow for the first absorber. */
-  readonly blind: number;
-
-  constructor(
-    readonly field: Field,
-    readonly thresholds: number[],
-    private readonly plan: Plan,
-  ) {
-    this.blind = (0.999 * plan.kinetic) / LARGEST_SPEED_RATIO ** 2;
-  }
-
-  gapTo({ re, im }: Complex): number {
-    const { window, depth } = this.field;
-    return Math.hypot(Math.max(0, window[0] - re, re - window[1]), Math.max(0, -im - depth));
-  }
-
-  /** Whether any pole here must be a true one. */
-  isClear({ re, im }: Complex): boolean {
-    const height = re - (this.thresholds.findLast((threshold) => threshold < re) ?? -Infinity);
-    if (height === Infinity)
-      return this.plan.survey.threshold === -Infinity && -2 * im < CLEAR_SLOPE * this.plan.kinetic;
-    return height > this.blind && -2 * im < CLEAR_SLOPE * height;
-  }
-
-  isSteady({ energy, signalError, changes }: Pole & Partial<TrackedPole>): boolean {
-    const move = signalError + (changes?.box.at(0)?.[0] ?? Infinity);
-    const reach =
-      STEADY * Math.min(this.plan.kinetic, ...this.thresholds.map((each) => distance(energy, complex(each))));
-    return move < reach && (-energy.im < reach || move < STEADY * -energy.im);
-  }
-}
+/** A pole of this weight may be a blend that holds a resonance. Empirical. */
+const HEAVY = 0.05;
+const MOST_CLOSER_LOOKS = 3;
 
 function requireContinuum(survey: Survey, thresholds: number[], { window }: Task): void {
   const { fault, exits, threshold, surface } = survey;
@@ -119,8 +91,12 @@ function findResonances(plan: Plan, chart: Chart, task: Task, options: PseudoTim
     if (-energy.im > 1.5 * chart.field.depth + 2 * resolution) return Infinity;
     const gap = chart.gapTo(energy);
     const error = errors?.[0] ?? signalError;
-    if (!(chart.isClear(energy) || chart.isSteady(pole)) || gap > 3 * Math.min(error, 0.1 * plan.kinetic))
-      return Infinity;
+    if (gap > 3 * Math.min(error, 0.1 * plan.kinetic)) return Infinity;
+    if (chart.isSlow(energy) || !(chart.isClear(energy) || chart.isSteady(pole))) {
+      // While the signal grows, a heavy pole next to a threshold is resolved far enough to see what it is.
+      const height = chart.heightOf(energy);
+      return !errors && height < chart.blind && weightOf(pole.mode) > HEAVY ? height : Infinity;
+    }
     const allowed = Math.min(
       allowedError(Math.hypot(energy.re, energy.im), unit, task.tolerance),
       allowedError(2 * energy.im, unit, task.tolerance) / 2,
@@ -136,7 +112,7 @@ function findResonances(plan: Plan, chart: Chart, task: Task, options: PseudoTim
     context,
     goals: (pole) => [goalOf(pole)],
   });
-  const inside = outcome.run.poles.filter(({ energy }) => chart.gapTo(energy) === 0);
+  const inside = outcome.run.poles.filter(({ energy }) => chart.gapTo(energy) === 0 && !chart.isSlow(energy));
   const unsure = inside.find((pole) => chart.isClear(pole.energy) && !chart.isSteady(pole))?.energy;
   const doubt =
     unsure &&
@@ -167,19 +143,46 @@ function warningsFor({ poles, plan }: Findings, { field, thresholds, blind }: Ch
         .slice(0, 4)
         .map((each) => say(each, 6))
         .join(", ") + (near.length > 4 ? "..." : "");
-    const message = `Within ${say(reach)} above a threshold (${places}), the continuum may hide a resonance that is wider than ${CLEAR_SLOPE} of its height over it.`;
+    const message = `Within ${say(reach)} above a threshold (${places}), the continuum may hide a resonance, above all a broad one. A narrower window looks closer.`;
     warnings.push({ code: "near-threshold", message });
   }
-  const sharp = poles.findIndex(({ energy, errors }) => -energy.im < errors[0]);
-  if (sharp >= 0) {
-    const message = `width[${sharp}] is zero to within its error: the state is very long-lived, or a symmetry keeps it bound.`;
+  const sharp = poles.find(({ energy, errors }) => -energy.im < errors[0]);
+  if (sharp) {
+    const message = `The width at ${say(sharp.energy.re, 6)} is zero to within its error: the state is very long-lived, or a symmetry keeps it bound.`;
     warnings.push({ code: "zero-width", message });
   }
   return warnings;
 }
 
-export const solveResonances: Solver<"resonances", PseudoTimeOptions> = async (problem, task, context) => {
-  const survey = surveyOf(Surface.of(problem));
+/** The solutions of the part of a window next to the threshold and of the rest, as one. */
+function joined(near: Solution, rest: Solution): Solution {
+  const both = (name: string): Quantity => {
+    const [a, b] = [near.quantities[name], rest.quantities[name]];
+    const all = (part: "values" | "imag" | "errors") => [...(a[part] ?? []), ...(b[part] ?? [])];
+    return { unit: a.unit, values: all("values"), imag: a.imag && all("imag"), errors: all("errors") };
+  };
+  return {
+    ...rest,
+    quantities: { energy: both("energy"), width: both("width") },
+    incomplete: near.incomplete || rest.incomplete,
+    limit: rest.incomplete ? rest.limit : near.limit,
+    async figures() {
+      const [close, wide] = [await near.figures?.(), await rest.figures?.()];
+      const plots = close?.plots.map((plot) => ({ ...plot, title: `${plot.title}, near the threshold` })) ?? [];
+      const arrays = Object.entries(close?.arrays ?? {}).map(([name, array]) => [`near_${name}`, array] as const);
+      return { plots: [...(wide?.plots ?? []), ...plots], arrays: { ...wide?.arrays, ...Object.fromEntries(arrays) } };
+    },
+  };
+}
+
+/** `looks` counts the windows of which this one is the lowest part. */
+async function solveWindow(
+  survey: Survey,
+  task: Task & { options: PseudoTimeOptions },
+  context: Context,
+  looks: number,
+): Promise<Solution> {
+  const { problem } = survey.surface;
   const [low, high] = task.window;
   const below = survey.threshold > -Infinity ? await thresholdsOf(survey, high + 0.2 * (high - low)) : [];
   const thresholds = below.length > 0 || survey.threshold === -Infinity ? below : await thresholdsOf(survey, Infinity);
@@ -197,7 +200,7 @@ export const solveResonances: Solver<"resonances", PseudoTimeOptions> = async (p
   const halfWidths = poles.map(({ energy }) => Math.max(0, -energy.im));
   const errors = poles.map((pole) => pole.errors[0]);
   const { damping = "I", strength = 1 } = task.options;
-  return {
+  const solution: Solution = {
     settings: {
       damping,
       strength,
@@ -214,4 +217,17 @@ export const solveResonances: Solver<"resonances", PseudoTimeOptions> = async (p
     rounds: outcome.rounds,
     figures: () => resonanceFigures(findings, chart.field, thresholds, task.options),
   };
-};
+
+  const isSuspect = (pole: TrackedPole) =>
+    chart.isSlow(pole.energy) &&
+    chart.gapTo(pole.energy) <= pole.signalError &&
+    (chart.isClear(pole.energy) || chart.isSteady(pole));
+  const edge = thresholds[0] + chart.blind;
+  if (!(low < edge) || looks === MOST_CLOSER_LOOKS || !outcome.runs.some((run) => run.poles.some(isSuspect)))
+    return solution;
+  const lowest = { ...task, window: [low, edge] as Window, max_width: Math.min(2 * depth, CLEAR_SLOPE * chart.blind) };
+  return joined(await solveWindow(survey, lowest, context, looks + 1), solution);
+}
+
+export const solveResonances: Solver<"resonances", PseudoTimeOptions> = (problem, task, context) =>
+  solveWindow(surveyFor(problem), task, context, 0);

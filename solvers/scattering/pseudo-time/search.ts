@@ -10,6 +10,7 @@ import { distance } from "../../numerics/complex-number";
 import { findBreakpoints } from "../../numerics/features";
 import type { Observable } from "../../problem";
 import { OutOfReach, type Context, type Round } from "../../result";
+import { BUDGET, inversionCost, MOST_STEPS, stepCost, tooSlow } from "./cost";
 import { dampingFor, gridFor, startVectors, type Grid } from "./grid";
 import { layoutAt, type AxisLayout, type Plan } from "./layout";
 import { durationOf, partners, settledPoles, type Field, type Pole } from "./poles";
@@ -59,15 +60,10 @@ export interface Outcome {
   limit: string;
 }
 
-/** Floating-point operations for one solve: about a minute. */
-const BUDGET = 2.5e11;
 const MOST_RUNS = 16;
 const RUNS_WITHOUT_GAIN = 4;
 const MOST_VECTORS = 16;
 const COARSEST = -3;
-
-export const stepCost = ({ shape }: Grid, vectors: number) =>
-  vectors * (sizeOf(shape) * shape.reduce((sum, points) => sum + 2 * points, 20 + 6 * vectors) + 1e4);
 
 /** Whether the potential has jumps, kinks or poles that the references cannot take up. Errors then fall erratically. */
 function isRough({ survey }: Plan, layout: AxisLayout[]): boolean {
@@ -115,8 +111,14 @@ class Search {
     return options.steps ?? duration / durationOf(grid, field, 1);
   }
 
-  private costOf(grid: Grid, { vectors }: Setting): number {
-    return stepCost(grid, vectors) * this.firstSteps(grid);
+  private costPerStep(grid: Grid, { vectors }: Setting): number {
+    const { field, measure } = this.quest;
+    return stepCost(grid, vectors) * (measure ? 3 : 1) + inversionCost(grid, field, vectors);
+  }
+
+  private costOf(grid: Grid, setting: Setting): number {
+    const steps = this.firstSteps(grid);
+    return steps <= MOST_STEPS ? this.costPerStep(grid, setting) * steps : Infinity;
   }
 
   /** The planned setting, or a coarser one if that would leave no time to check it. */
@@ -128,15 +130,9 @@ class Search {
       try {
         const grid = this.gridAt(setting);
         const share = this.costOf(grid, setting) / BUDGET;
-        if (share < (level > COARSEST ? 0.04 : 0.2) || (options.points && share < 10)) return { setting, grid };
-        const advice =
-          options.steps || options.points
-            ? "Pin fewer steps or points."
-            : "Ask for lower energies or a looser tolerance.";
-        throw new OutOfReach(
-          "too-large",
-          `pseudo_time would take too long on a grid of ${grid.shape.join(" x ")} points. ${advice}`,
-        );
+        if (share < (level > COARSEST ? 0.04 : 0.2) || ((options.points ?? options.steps) && share < 4))
+          return { setting, grid };
+        throw tooSlow(grid, options);
       } catch (error) {
         if (!(error instanceof OutOfReach) || level === COARSEST) throw error;
       }
@@ -148,12 +144,12 @@ class Search {
     const restart = (starts = startVectors(plan, grid, setting.vectors), factor = 1) =>
       new Recursion(grid, dampingFor(plan, grid, options.damping ?? "I", factor * (options.strength ?? 1)), starts);
     const first = this.firstSteps(grid);
-    const affordable = (BUDGET - this.spent) / stepCost(grid, setting.vectors) / (this.runs.length < 2 ? 5 : 1.5);
+    const affordable = (BUDGET - this.spent) / this.costPerStep(grid, setting) / (this.runs.length < 2 ? 5 : 1.5);
     const earlier = this.runs.at(-1)?.poles ?? [];
     const known = earlier.filter((pole) => goals(pole, earlier)[0] < Infinity);
     const { poles, steps } = settledPoles(grid, restart(), {
       field,
-      steps: [first, options.steps ?? Math.ceil(Math.max(first, Math.min(affordable, 30 * first, 1e5)))],
+      steps: [first, options.steps ?? Math.ceil(Math.max(first, Math.min(affordable, 30 * first, MOST_STEPS)))],
       goal(pole, all) {
         const twin = known[partners(known, all).indexOf(pole)] as TrackedPole | undefined;
         return Math.min(goals(pole, all)[0], twin ? goals(twin, earlier)[0] : Infinity) / 8;
@@ -161,7 +157,7 @@ class Search {
       onProgress: (fraction) =>
         context.progress(`run ${this.runs.length + 1}, ${grid.shape.join(" x ")} points`, fraction),
     });
-    this.spent += stepCost(grid, setting.vectors) * steps * (this.quest.measure ? 3 : 1);
+    this.spent += this.costPerStep(grid, setting) * steps;
     const untracked = (pole: Pole) => ({ ...pole, means: [], changes: { grid: [], box: [] }, errors: [] });
     return { setting, grid, steps, restart, poles: poles.map(untracked) };
   }
@@ -255,9 +251,9 @@ class Search {
     if (source === "grid" && this.quest.options.damping === "II") next.box += 2;
     try {
       const grid = this.gridAt(next);
-      return isNeeded || this.spent + this.costOf(grid, next) < BUDGET
-        ? this.runAt(next, grid, base, source)
-        : undefined;
+      const cost = this.costOf(grid, next);
+      if (cost === Infinity) throw tooSlow(grid, this.quest.options);
+      return isNeeded || this.spent + cost < BUDGET ? this.runAt(next, grid, base, source) : undefined;
     } catch (error) {
       if (isNeeded || !(error instanceof OutOfReach)) throw error;
       return undefined;

@@ -39,6 +39,18 @@ describe("one coordinate", () => {
     await expectSolves(text, "energy", [[(400 - 0.5) / 2, -Math.sqrt(400 - 0.25) / 2]]);
   });
 
+  test("a narrow pole just above the threshold is found in a wide window", () => {
+    // The reference is from jost_mesh.
+    const text = `domain { r in radial(l = 2) }\nhamiltonian { potential = -13.2 * exp(-r^2) }
+solve resonances { window = [0, 20]; max_width = 0.5; tolerance = 1e-5; method = pseudo_time }`;
+    return expectSolves(text, "energy", [[0.0589821639025, -0.0009020714779]], 1e-11);
+  });
+
+  test("a hard core", () => {
+    const text = barrier("").replace("7.5 * r^2 * exp(-r)", "if r < 1 then inf else 7.5 * (r - 1)^2 * exp(1 - r)");
+    return expectSolves(text, "energy", [NARROW], 2e-12);
+  });
+
   test("free motion has none", () => expectSolves(onLine("0", "window = [1, 5]; tolerance = 1e-4"), "energy", []));
 
   test("widths beyond reach leave the result unconverged", async () => {
