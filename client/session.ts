@@ -189,6 +189,7 @@ export class Session {
   }
 
   async solve(blocks = this.blocks): Promise<void> {
+    this.previewing.abort();
     this.heading = { ...this.heading, preview: undefined };
     await Promise.all(blocks.map((block) => this.start(block, (signal) => this.solveBlock(block, signal, Infinity))));
   }

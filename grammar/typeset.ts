@@ -118,6 +118,9 @@ class Typesetter {
   private binary(operator: BinaryOperator, left: Expression, right: Expression): string {
     if (operator === "/" && left.kind === "unary") return `${left.operator}${this.binary("/", left.operand, right)}`;
     if (operator === "/") return `\\frac{${this.bare(left)}}{${this.bare(right)}}`;
+    if (operator === "^" && left.kind === "call" && right.kind === "number" && this.isTrigonometric(left.callee.text)) {
+      return this.latex(left).replace("}", `}^{${numeral(right.value)}}`);
+    }
     if (operator === "^") {
       const base = this.latex(left);
       return `{${/\^/.test(base) && left.kind !== "group" ? brackets(base) : base}}^{${this.bare(right)}}`;
@@ -126,6 +129,10 @@ class Typesetter {
     if (operator !== "*") return `${a} ${RELATIONS[operator] ?? operator} ${b}`;
     if (right.kind === "unary") return `${a}\\,${brackets(b)}`;
     return /^\{?(\d|\\frac\{\d)/.test(b) ? `${a}\\cdot ${b}` : `${a}\\,${b}`;
+  }
+
+  private isTrigonometric(name: string): boolean {
+    return /^(sin|cos|tan|sec)h?$/.test(name) && !this.analysis.evaluator.scope.has(name);
   }
 
   private call(name: string, args: string[]): string {
@@ -186,7 +193,10 @@ function hamiltonian(analysis: Analysis, domain: Domain, keys: Map<string, strin
   const hasUnits = analysis.units.fileHasUnits;
   const taken = (name: string) => analysis.evaluator.scope.has(name);
   const letter = (axes[0]?.kind === "angle" ? ["I", "M"] : ["m", "M", "mu"]).find((name) => !taken(name)) ?? "mass";
-  const mass = symbol(letter);
+  const written = keys.get("mass");
+  // A mass that is already one symbol needs no second name.
+  const isSymbol = !isMassList && /^(\p{L}|\\[a-zA-Z]+ ?|m_[epn])$/u.test(written ?? "");
+  const mass = isSymbol && written ? written : symbol(letter);
   const factor = (index: string) =>
     `\\frac{${hasUnits ? "\\hbar^2" : "1"}}{2${keys.has("mass") ? (index ? `{${mass}}_{${index}}` : mass) : ""}}`;
   const kinetic = isMassList
@@ -199,7 +209,7 @@ function hamiltonian(analysis: Analysis, domain: Domain, keys: Map<string, strin
     : `-${factor("")}${axes.length === 1 ? secondDerivative(axes[0], "d") : "\\nabla^2"}`;
   const coulomb = keys.has("coulomb") ? asTerm(`\\frac{${keys.get("coulomb")}}{${symbol(domain.coordinates[0])}}`) : "";
   const potential = keys.has("potential") ? asTerm(keys.get("potential") as string) : "";
-  return [`H = ${kinetic}${potential}${coulomb}`, ...(keys.has("mass") ? [`${mass} = ${keys.get("mass")}`] : [])];
+  return [`H = ${kinetic}${potential}${coulomb}`, ...(written && !isSymbol ? [`${mass} = ${written}`] : [])];
 }
 
 function equation(analysis: Analysis, keys: Map<string, string>, factors: Map<string, string>): string[] {

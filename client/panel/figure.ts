@@ -1,5 +1,5 @@
 /** One plot area with its controls: which plot, which state or frame, which slice. It is kept across results. */
-import type { PlotlyHTMLElement, PlotMouseEvent } from "plotly.js";
+import type { PlotData, PlotlyHTMLElement, PlotMouseEvent } from "plotly.js";
 import Plotly from "plotly.js-cartesian-dist-min";
 import { plainNumber } from "../../runner/digits";
 import type { Plot } from "../../solvers/result";
@@ -132,6 +132,11 @@ export class Figure {
         )
       : drawCurves(plot, frame, theme);
     this.canvas.setAttribute("aria-label", `${plot.title}. Plus and minus zoom, the arrows pan, and 0 resets.`);
+    const legend = layout.showlegend ? (data as Partial<PlotData>[]).filter(({ showlegend }) => showlegend) : [];
+    const legendWidth = legend.length * (50 + 6 * Math.max(0, ...legend.map(({ name }) => name?.length ?? 0)));
+    // A legend that wraps gets room of its own, instead of taking the plot's.
+    const legendRows = Math.min(legend.length, Math.ceil(legendWidth / Math.max(200, this.canvas.clientWidth - 70)));
+    this.canvas.style.setProperty("--legend", `${18 * legendRows}px`);
     this.zoomKey = JSON.stringify([plot.title, layout.xaxis?.title, layout.yaxis?.title]);
     this.zooms
       .get(this.zoomKey)

@@ -10,7 +10,7 @@ import { Sliders } from "./sliders";
 function formula(latex: string, isMain: boolean): HTMLElement {
   const node = element("span", { class: isMain ? "operator" : "definition" });
   // Display style without display mode, so that a long formula may break across lines.
-  katex.render(isMain ? `\\displaystyle ${latex}` : latex, node, {
+  katex.render(`\\displaystyle ${latex}`, node, {
     throwOnError: false,
     strict: "ignore",
     trust: false,

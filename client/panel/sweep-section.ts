@@ -84,7 +84,8 @@ export class SweepSection {
         "aria-label": `Point of the sweep over ${name}`,
         onchange: () => this.pick(),
       });
-      const showValue = () => (output.textContent = `${plainNumber(values[picker.valueAsNumber], 6)} ${unit}`);
+      const showValue = () =>
+        (output.textContent = `${plainNumber(values[picker.valueAsNumber], 6)} ${unit.replace(/^1\//, "/")}`);
       picker.addEventListener("input", showValue);
       showValue();
       return { picker, row: element("div", { class: "row" }, name, picker, output) };

@@ -33,6 +33,7 @@ function axisLayout(axis: PlotAxis<string>, theme: Theme): Partial<LayoutAxis> {
     automargin: true,
     exponentformat: "power",
     minexponent: 5,
+    minorloglabels: "complete",
     // Hover shows no more digits than a drawing supports; the table has the rest.
     hoverformat: ".4~g",
   } as Partial<LayoutAxis>;
@@ -47,7 +48,7 @@ function baseLayout(x: PlotAxis<string>, y: PlotAxis<string>, theme: Theme): Par
     paper_bgcolor: theme.background,
     plot_bgcolor: theme.background,
     hovermode: "closest",
-    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
+    legend: { orientation: "h", x: 0, y: 1.01, yanchor: "bottom", bgcolor: "rgba(0, 0, 0, 0)", font: { size: 11 } },
   };
 }
 

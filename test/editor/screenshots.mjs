@@ -39,7 +39,7 @@ async function solve(example) {
   await panel.locator("h1", { hasText: example }).waitFor();
   await panel.locator("section .canvas .main-svg").first().waitFor({ timeout: 300_000 });
   await panel.locator("header").getByRole("button", { name: "Solve" }).waitFor({ timeout: 300_000 });
-  await page.mouse.move(300, 700);
+  await page.mouse.move(20, 700);
 }
 
 try {
