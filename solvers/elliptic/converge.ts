@@ -20,6 +20,8 @@ export interface Solved extends Trial {
   scales: Record<string, number>;
   /** The share of those scales that is known to be missing from this basis. */
   missing?: number;
+  /** For values at points: the largest change since the last round within a wavelength of each. */
+  nearby?: ByQuantity;
   /** In multiplications. */
   work: number;
 }
@@ -123,7 +125,12 @@ class Ladder<T extends Solved> {
     const [trend, unseen] = [this.ratio() ** 2, this.unseen()];
     const least = (name: string, index: number) => {
       const [last, earlier] = [-1, -2].map((back) => changes.at(back)?.[name][index] ?? 0);
-      const expected = Math.max(trend * last, 0.5 * trend * trendBefore * earlier, unseen * round.scales[name]);
+      const expected = Math.max(
+        trend * last,
+        0.5 * trend * trendBefore * earlier,
+        this.ratio() * (round.nearby?.[name]?.[index] ?? 0),
+        unseen * round.scales[name],
+      );
       return scheme.isErratic
         ? Math.max(expected, last / 2, earlier / 5, this.atFirstOrder(name, index) / 2)
         : expected;

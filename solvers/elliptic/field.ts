@@ -2,6 +2,7 @@
 import { findTask } from "../catalog";
 
 import { dot, largestMagnitude } from "../numerics/arrays";
+import { lowerBound } from "../numerics/roots";
 import type { TaskOf, Unit } from "../problem";
 import { SolveError, type Context, type Solution, type Warning } from "../result";
 import { analyse, evaluate } from "./basis/transform";
@@ -65,6 +66,20 @@ function floats({ operator }: Scheme, { form }: Discretisation, system: FieldSys
     form.reaction.every((value) => value === 0) &&
     system.slopes().every((each) => each === 0)
   );
+}
+
+/** A point and its neighbours, a quarter of the shortest wave away. The error at the point itself may be at a node. */
+function around({ axes }: Scheme, sizes: number[], at: number[]): Nodes {
+  return axes.map(({ edges, isFourier, size }, a) => {
+    const piece = Math.min(Math.max(1, lowerBound(edges, at[a])), edges.length - 1);
+    const [from, to, x] = [edges[piece - 1], edges[piece], at[a]];
+    // The zeros of a polynomial crowd toward the ends of its piece.
+    const step =
+      (isFourier ? (to - from) / 4 : 1.5 * Math.sqrt(Math.max(0, (x - from) * (to - x)))) / Math.max(4, sizes[size]);
+    return isFourier || step === 0
+      ? Float64Array.of(x - step, x, x + step)
+      : Float64Array.of(Math.max(from, x - step), x, Math.min(to, x + step));
+  });
 }
 
 class FieldSolver {
@@ -162,6 +177,12 @@ class FieldSolver {
     const noise = 64 * Number.EPSILON + 8 * scheme.chart.blur;
     const moved = u.map((value, q) => (value - found.before[q]) ** 2 * grid.volume[q]);
     const values = this.probes.map((at) => sample(singlePoint(at))[0]);
+    const old = previous && carryOver(previous.layout, layout, previous.vectors[0], new Float64Array(a.length));
+    const change = old && scheme.axes.length > 0 ? a.map((value, j) => value - old[j]) : undefined;
+    const changeNear = (at: number[]) => {
+      const nodes = around(scheme, sizes, at);
+      return change ? largestMagnitude(evaluate(space.tree(nodes), nodes, [change])[0]) : 0;
+    };
     const remainder = this.remainder(basis, sizes, found.f, u);
     return {
       size: layout.size,
@@ -180,6 +201,7 @@ class FieldSolver {
       layout,
       vectors: [a],
       drift: Math.sqrt(total(moved)),
+      nearby: change && { u: this.probes.map(changeNear) },
       work: found.work,
       sample,
       isStubborn: basis.isFactorised || found.steps > MOST_EASY_STEPS,

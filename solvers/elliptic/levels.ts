@@ -135,9 +135,12 @@ class LevelSolver {
     const { values, residuals } = states;
     const [count, accurate] = [this.reported(values), this.wanted(values)].map((each) => Math.min(each, values.length));
     const span = states.spacing + values[accurate - 1] - values[0];
+    // Without a reaction nothing cancels, and each value is rounded at its own size.
+    const offset = basis.form.reaction.some((value) => value !== 0) ? span : 1e-3 * states.spacing;
     const errors = upTo(accurate).map(
       (k) =>
-        RESIDUAL_TO_ERROR * residuals[k] + (32 * Number.EPSILON + 4 * scheme.chart.blur) * (Math.abs(values[k]) + span),
+        RESIDUAL_TO_ERROR * residuals[k] +
+        (32 * Number.EPSILON + 4 * scheme.chart.blur) * (Math.abs(values[k]) + offset),
     );
     const changes = upTo(accurate).map((k) => Math.abs(values[k] - (previous?.block.values.at(k) ?? values[k])));
     const vectors = states.vectors.slice(0, accurate);
