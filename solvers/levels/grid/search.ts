@@ -10,7 +10,7 @@ import { needsOf } from "./mesh/layout";
 import type { Needs, Plan } from "./mesh/plan";
 import type { Setting } from "./setting";
 import { Spectrum, type Guess, type Level, type Stepper } from "./spectrum";
-import { levelCounter, oscillatorBox } from "./survey/profile";
+import { boxFor, levelCounter, oscillatorBox } from "./survey/profile";
 import { sizeOf } from "./survey/surface";
 import { TensorMesh } from "./tensor-mesh";
 
@@ -48,36 +48,44 @@ const MOST_LAYOUTS = 12;
 /** Floating-point operations after which a solve gives up: about a minute. */
 export const BUDGET = 5e11;
 
+/** The energy, between two others, below which about `count` levels lie. */
+function energyHolding(held: (energy: number) => number, count: number, low: number, high: number): number {
+  for (let halving = 0, most = held(high); halving < 60 && (halving < 8 || most > 1.1 * count); halving++) {
+    const middle = (low + high) / 2;
+    const there = held(middle);
+    if (there < count) low = middle;
+    else [high, most] = [middle, there];
+  }
+  return high;
+}
+
 /** Weyl's estimate of the energy below which `count` levels lie, or of how many lie below an energy. */
-export function firstGuess({ survey, continuum, scale }: Setting, { count, below }: Request): Guess {
+export function firstGuess({ survey, continuum, scale, irregularities }: Setting, { count, below }: Request): Guess {
   const { threshold, infinitelyMany } = continuum;
-  const [{ level, value }] = survey.wells;
-  const ground = Math.min(
-    level,
-    threshold - (Number.isFinite(value) ? Math.min(scale, Math.max(survey.threshold - value, 1e-3 * scale)) / 2 : 0),
-  );
-  const limit = Math.min(
-    below,
-    threshold - (below < threshold ? 0 : (threshold - ground) / (infinitelyMany ? 20 : 8) || 0),
-  );
-  const ceiling = Math.max(ground, Number.isNaN(limit) ? below : limit);
   const { channels, axes } = survey.surface;
+  const [{ level, value }] = survey.wells;
+  const leastBinding = Number.isFinite(value)
+    ? Math.min(scale, Math.max(survey.threshold - value, 1e-3 * scale)) / 2
+    : 0;
+  const ground = Math.min(level, threshold - leastBinding);
+  const isOpen = below >= threshold && threshold < Infinity;
+  const ceiling = Math.max(ground, isOpen ? threshold - (threshold - ground) / (infinitelyMany ? 20 : 8) : below);
+  // Weyl counts from the bottom of a valley, but its states start at the threshold.
+  const lift =
+    threshold < Infinity ? Math.min(threshold - survey.threshold, Math.max(0, ground - survey.threshold)) : 0;
+  // Between far walls, a potential that levels off holds many more states than its wells do.
+  const mayLevelOff = !irregularities.isPolynomial && axes.some(({ from, to }) => Number.isFinite(to - from));
   let span = Math.min(scale * (1 + 2 * count ** (1 / axes.length)), ceiling - ground);
   for (let step = 0; ; step++, span = Math.min(4 * span, ceiling - ground)) {
-    // Weyl counts from the bottom of a valley, but its states start at the threshold.
-    const lift =
-      threshold < Infinity ? Math.min(threshold - survey.threshold, Math.max(0, ground - survey.threshold)) : 0;
-    const counter = levelCounter(survey, oscillatorBox(survey, ground + span, 1), ground + span);
+    const top = ground + span;
+    const counter = levelCounter(survey, mayLevelOff ? boxFor(survey, top, 1) : oscillatorBox(survey, top, 1), top);
     const held = (energy: number) => (counter(energy - lift) * (1 + channels)) / 2;
-    const most = held(ground + span);
+    const most = held(top);
     if (most < count && span < ceiling - ground && step < 40) continue;
-    if (most < count) return { ground, top: ground + span, count: Math.ceil(most) + 1 };
-    let [low, high] = [ground, ground + span];
-    for (let halving = 0; halving < 10; halving++) {
-      if (held((low + high) / 2) < count) low = (low + high) / 2;
-      else high = (low + high) / 2;
-    }
-    return { ground, top: Math.min(ceiling, Math.max(high, ground + scale * (count ** (1 / axes.length) - 1))), count };
+    if (most < count) return { ground, top, count: Math.ceil(most) + 1 };
+    // Weyl knows no zero-point energy, which in a narrow well is most of a level.
+    const least = mayLevelOff ? ground : Math.min(ceiling, ground + scale * (count ** (1 / axes.length) - 1));
+    return { ground, top: Math.max(energyHolding(held, count, ground, top), least), count };
   }
 }
 
@@ -180,9 +188,9 @@ export class Search<P extends Pick<Plan, "mesh"> = Pick<Plan, "mesh">> {
         this.scaleOf(request.below, guess);
       const isCut = request.below < threshold;
       const below = isCounted ? Infinity : isCut ? request.below + window : threshold;
-      // Only a limit on the energy makes it matter much where a level lies.
+      // Only a limit on the energy, or a plateau, makes it matter much where a level lies.
       const accuracy = (energy: number) =>
-        below < Infinity
+        below < Infinity || !setting.irregularities.isPolynomial
           ? 1e-3 * this.scaleOf(Math.min(energy, guess.top), guess)
           : 0.06 * this.scaleOf(guess.top, guess);
       let found = spectrum.converge({ count, below, accuracy });

@@ -28,15 +28,17 @@ export interface Guide {
 /** The steps that the preconditioned solver is expected to take, for the gain of exp(-10) by a filter. Empirical. */
 const EXPECTED_STEPS = 16;
 const MOST_STALLS = 3;
+/** One pass of the filter is kept to a few seconds, so that progress shows and the budget holds. */
+const [MOST_DEGREE, PASS_WORK] = [600, 2e10];
 
 export class Sector {
   readonly H: TensorOperator;
   ritz: Ritz = { vectors: new Float64Array(), values: new Float64Array(), errors: new Float64Array() };
   /** Vectors that have not been through the eigensolver yet. */
   private fresh: Float64Array | undefined;
-    /** Set if the sector is left idle: a coarser mesh has shown that it has no level up to this energy. */
+  /** Set if the sector is left idle: a coarser mesh has shown that it has no level up to this energy. */
   emptyUpTo = -Infinity;
-    /** The rounding that the eigensolver adds to the matrix, as a level feels it. */
+  /** The rounding that the eigensolver adds to the matrix, as a level feels it. */
   solverNoise = (_value: number): number => 0;
   private isExact = false;
   private stalls = 0;
@@ -127,7 +129,13 @@ export class Sector {
     const { H, guide } = this;
     if (guide.isObligatory) return false;
     this.ceiling ??= this.spectrumCeiling();
-    const degree = 10 / growthRate(guide.top, guide.top + guide.gap, Math.max(this.ceiling, guide.top + 2 * guide.gap));
+    // The levels may prove far denser than was guessed, as on a plateau beside a deep well.
+    const { values } = this.ritz;
+    const gap = Math.min(
+      guide.gap,
+      values.length > 2 ? 3 * (values[values.length - 1] - values[(values.length - 1) >> 1]) : Infinity,
+    );
+    const degree = 10 / growthRate(guide.top, guide.top + gap, Math.max(this.ceiling, guide.top + 2 * guide.gap));
     const transforms = 4 * H.size * H.shape.reduce((sum, n) => sum + n + 4, 0);
     return (
       degree * H.cost < EXPECTED_STEPS * (2 * H.cost + transforms + 40 * this.count * H.size + 500 * this.count ** 2)
@@ -142,6 +150,7 @@ export class Sector {
       const operator: Filterable = {
         ceiling: this.ceiling ?? Infinity,
         batch: H.batch,
+        mostDegree: Math.max(40, Math.min(MOST_DEGREE, PASS_WORK / (this.count * H.cost))),
         apply: H.bind(space, arena),
         shifted: (factor, shift) => H.bind(space, arena, factor, shift),
       };

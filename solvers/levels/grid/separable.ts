@@ -168,12 +168,28 @@ export class Separable {
     };
   }
 
-  /** By how much the potential exceeds that of H0 at each entry of a vector. */
+  /** The kinetic energy of a state that varies as fast as it must to keep away from the singularities. */
+  private nearSingularities(H: TensorOperator): Float64Array {
+    const { irregularities, survey } = this.mesh.setting;
+    const total = new Float64Array(H.points);
+    for (const { position, axes } of irregularities.singularities) {
+      const squares = this.mesh.axes.map(({ positions }, axis) =>
+        positions
+          .slice(-H.shape[axis])
+          .map((x) => (axes.includes(axis) ? survey.surface.masses[axis] * (x - position[axis]) ** 2 : 0)),
+      );
+      outerSum(squares).forEach((square, i) => (total[i] += 1 / square));
+    }
+    return total;
+  }
+
+  /** By how much the potential exceeds that of H0 at each entry of a vector, where a state would notice. */
   excess(H: TensorOperator): Float64Array {
     const remainder = this.remainder(H);
     const excess = new Float64Array(H.size);
     for (let channel = 0; channel < H.channels; channel++) excess.set(remainder.onChannel(channel), channel * H.points);
-    return excess.map((value) => Math.max(0, value - this.spread / 2));
+    const unnoticed = this.nearSingularities(H);
+    return excess.map((value, i) => Math.max(0, value - this.spread / 2 - unnoticed[i % H.points]));
   }
 
   /**
@@ -195,16 +211,11 @@ export class Separable {
     const { continuum, origin } = this.mesh.setting;
     return (residual, out, value, gap) => {
       // The block's own gap overstates the true one while its guards are unsettled, or a continuum lies between.
-      const floor = Math.max(Math.min(gap, span, Math.abs(continuum.threshold - origin - value)), this.spread, 1e-13 * span) / 2;
+      const floor =
+        Math.max(Math.min(gap, span, Math.abs(continuum.threshold - origin - value)), this.spread, 1e-13 * span) / 2;
       kernel.multiplyDiagonal(S.byteOffset, residual.byteOffset, out.byteOffset, size, 1, 0, 0);
       transform(out, "forward");
-      kernel.divideByDistance(
-        out.byteOffset,
-        levels.byteOffset,
-        size,
-        value,
-        floor,
-      );
+      kernel.divideByDistance(out.byteOffset, levels.byteOffset, size, value, floor);
       transform(out, "backward");
       kernel.multiplyDiagonal(S.byteOffset, out.byteOffset, out.byteOffset, size, 1, 0, 0);
       kernel.multiplyDiagonal(J.byteOffset, residual.byteOffset, out.byteOffset, size, 1, 0, 1);

@@ -4,7 +4,7 @@ import { guardsFor, idealSize, type Goal } from "./eigen/ritz";
 import { folding } from "./mesh/axis-mesh";
 import { Sector, type Guide } from "./sector";
 import { Separable, separableRoom } from "./separable";
-import { interpolation, startingVectors } from "./start";
+import { interpolation, plainVectors, startingVectors } from "./start";
 import { wellsBelow } from "./survey/profile";
 import { sizeOf } from "./survey/surface";
 import { describeShape, type TensorMesh } from "./tensor-mesh";
@@ -39,6 +39,8 @@ export type Stepper = (guide: Guide) => Pick<Guide, "room" | "preconditioner">;
 /** How well the sectors know their levels before they share out the count, relative to their span. */
 const FIRST_ACCURACY = 0.03;
 const MOST_ADVANCES = 400;
+/** A grid of finite differences needs no separable Hamiltonian but for a start, which on a longer axis costs too much. */
+const LONGEST_DIAGONALISED = 100;
 
 const once = <T>(make: () => T) => {
   let made: T | undefined;
@@ -72,7 +74,10 @@ function guideFor(mesh: TensorMesh, guess: Guess): Guide {
       (span * guardsFor(perSector)) / (perSector + guardsFor(perSector)) / mesh.shape.length,
       Math.max(binding, 1e-12 * span),
     ),
-    start: ({ H, parities }, from, to) => startingVectors(mesh, H, parities, start(), from, to),
+    start: ({ H, parities }, from, to) =>
+      mesh.axes[0].name === "uniform" && Math.max(...H.shape) > LONGEST_DIAGONALISED
+        ? plainVectors(mesh, H, parities, { span, wells }, top, from, to)
+        : startingVectors(mesh, H, parities, start(), from, to),
     room: separableRoom,
     preconditioner: ({ H, parities }, blocks) => ({
       precondition: separable().bindPreconditioner(blocks, arena, H, parities, span),

@@ -1,5 +1,5 @@
 /** Starting vectors. They hold noise, so that no symmetry that went unnoticed can hide a state from the eigensolver. */
-import { dot } from "../../numerics/arrays";
+import { dot, stacked, tabulate } from "../../numerics/arrays";
 import { alongAxes, dense, product, transpose } from "../../numerics/dense";
 import { Blocks } from "./eigen/blocks";
 import { folding, valuesAt, type Parity } from "./mesh/axis-mesh";
@@ -20,13 +20,21 @@ export interface Start {
 const NOISE = 0.03;
 
 /** A Gaussian in a well, times a parabola along each axis. `tilts` are its coefficients, in (-1, 1). */
-function packetIn(mesh: TensorMesh, H: TensorOperator, parities: readonly Parity[], { position, widths }: Well, tilts: Float64Array): Float64Array {
+function packetIn(
+  mesh: TensorMesh,
+  H: TensorOperator,
+  parities: readonly Parity[],
+  { position, widths }: Well,
+  tilts: Float64Array,
+): Float64Array {
   const factors = mesh.axes.map(({ positions, roots }, axis) => {
     const values = positions.map((x, i) => {
       const s = (x - position[axis]) / (1.7 * widths[axis]);
       return roots[i] * (1 + s * (tilts[2 * axis] + s * tilts[2 * axis + 1])) * Math.exp(-Math.min(s * s, 100) / 2);
     });
-    return parities[axis] === 0 ? values : product(folding(values.length, parities[axis]), dense(values, values.length)).values;
+    return parities[axis] === 0
+      ? values
+      : product(folding(values.length, parities[axis]), dense(values, values.length)).values;
   });
   return outerProduct([tilts.slice(6, 6 + H.channels), ...factors]);
 }
@@ -80,6 +88,48 @@ export function startingVectors(
     }
   });
   return vectors;
+}
+
+/** A start that needs no eigenvectors: smooth noise where the potential is below `top`, and packets in the wells. */
+export function plainVectors(
+  mesh: TensorMesh,
+  H: TensorOperator,
+  parities: readonly Parity[],
+  { span, wells }: Omit<Start, "separable">,
+  top: number,
+  from: number,
+  to: number,
+): Float64Array {
+  let seed = from + 1;
+  const random = () => (seed = (seed * 48271) % 2147483647) / 1073741823.5 - 1;
+  const waves = 2 * Math.ceil(to ** (1 / H.shape.length)) + 2;
+  const damping = stacked(
+    Array.from({ length: H.channels }, (_, channel) =>
+      H.onChannel(channel).map((V) => 1 / (1 + Math.max(0, V - top) / span) ** 2),
+    ),
+  );
+  const noise = () =>
+    outerProduct([
+      tabulate(H.channels, random),
+      ...mesh.axes.map(({ roots }, axis) => {
+        const [n, weights] = [roots.length, tabulate(waves, random)];
+        const values = roots.map(
+          (root, i) =>
+            root * weights.reduce((sum, weight, k) => sum + weight * Math.sin((Math.PI * (k + 1) * (i + 0.5)) / n), 0),
+        );
+        return product(folding(n, parities[axis]), dense(values, n)).values;
+      }),
+    ]);
+  const vectors = Array.from({ length: to - from }, (_, k) => {
+    const seeds = wells.filter((_, w) => w % (to - from) === k || k % wells.length === w);
+    const parts = [
+      noise(),
+      ...seeds.map((well) => packetIn(mesh, H, parities, well, tabulate(6 + H.channels, random))),
+    ];
+    const factors = parts.map((part) => 1 / (Math.sqrt(dot(part, part)) || 1));
+    return damping.map((weight, i) => weight * parts.reduce((sum, part, p) => sum + factors[p] * part[i], 0));
+  });
+  return stacked(vectors);
 }
 
 /** Gives the function that interpolates a sector's vectors from one mesh to another with the same reflections. */

@@ -24,7 +24,9 @@ const PINNED_STEPS = 4;
 /** The longest step is one in which no state grows or decays by much; the shortest damps the finest ripple. */
 export function cycleFor({ hamiltonian, shape }: TensorMesh, span: number, pinned: number | undefined): number[] {
   if (pinned !== undefined) return new Array<number>(PINNED_STEPS).fill(pinned);
-  const finest = Math.max(...hamiltonian.matrices.map((matrix, axis) => 2 * (matrix?.[(shape[axis] >> 1) * (shape[axis] + 1)] ?? 0)));
+  const finest = Math.max(
+    ...hamiltonian.matrices.map((matrix, axis) => 2 * (matrix?.[(shape[axis] >> 1) * (shape[axis] + 1)] ?? 0)),
+  );
   const [longest, shortest] = [1.5 / span, Math.min(3 / finest, 1 / span)];
   const count = Math.min(MOST_STEPS, 1 + Math.ceil(Math.log(longest / shortest) / Math.log(STEP_RATIO)));
   return Array.from({ length: count }, (_, k) => longest * (shortest / longest) ** (k / (count - 1)));
@@ -36,19 +38,27 @@ function bindSweeps({ H, mesh, parities }: Sector, { space, kernel }: Blocks, en
   const axes = H.shape.map((n, axis) => {
     const { threePoint, laplacian } = mesh.axes[axis] as EvenGrid;
     // Five points give up to 4/3 of the energy that three do, and a step that underrates it is unstable.
-    const bound = threePoint.map((value) => (laplacian === threePoint ? value : (4 / 3) * value));
-    const T = foldedMatrix(bound, mesh.shape[axis], parities[axis]);
-    const [d, e] = [0, 1].map((below) => space.copy(new Float64Array(n).map((_, i) => (i < below ? 0 : T[i * (n + 1) - below] / (2 * masses[axis])))));
+    const factor = (laplacian === threePoint ? 1 : 4 / 3) / (2 * masses[axis]);
+    const T = foldedMatrix(threePoint, mesh.shape[axis], parities[axis]);
+    const [d, e] = [0, 1].map((below) =>
+      space.copy(new Float64Array(n).map((_, i) => (i < below ? 0 : factor * T[i * (n + 1) - below]))),
+    );
     const after = sizeOf(H.shape.slice(axis + 1));
     return { d, e, n, after, before: H.size / (n * after), pivots: space.array(H.size) };
   });
   space.scoped(() => {
     const U = space.array(H.size);
-    for (let channel = 0; channel < H.channels; channel++) U.set(H.onChannel(channel).map((V) => (V - energy) / axes.length), channel * H.points);
-    for (const { d, e, n, before, after, pivots } of axes) kernel.factorLines(d.byteOffset, e.byteOffset, n, a, U.byteOffset, before, after, pivots.byteOffset);
+    for (let channel = 0; channel < H.channels; channel++)
+      U.set(
+        H.onChannel(channel).map((V) => (V - energy) / axes.length),
+        channel * H.points,
+      );
+    for (const { d, e, n, before, after, pivots } of axes)
+      kernel.factorLines(d.byteOffset, e.byteOffset, n, a, U.byteOffset, before, after, pivots.byteOffset);
   });
   return (x: Float64Array) => {
-    for (const { e, n, before, after, pivots } of axes) kernel.solveLines(e.byteOffset, n, a, pivots.byteOffset, before, after, x.byteOffset);
+    for (const { e, n, before, after, pivots } of axes)
+      kernel.solveLines(e.byteOffset, n, a, pivots.byteOffset, before, after, x.byteOffset);
     mesh.setting.arena.work += 30 * axes.length * H.size;
   };
 }
@@ -60,7 +70,8 @@ function bindSweeps({ H, mesh, parities }: Sector, { space, kernel }: Blocks, en
 export const stepperFor =
   (pinned: number | undefined): Stepper =>
   ({ top, span }: Guide) => ({
-    room: (H) => (MOST_STEPS * H.shape.length + 3) * H.size + H.room + 2 * MOST_STEPS * H.shape.reduce((sum, n) => sum + n + 8, 0),
+    room: (H) =>
+      (MOST_STEPS * H.shape.length + 3) * H.size + H.room + 2 * MOST_STEPS * H.shape.reduce((sum, n) => sum + n + 8, 0),
     preconditioner(sector, blocks) {
       const { H, mesh } = sector;
       const cycle = cycleFor(mesh, span, pinned);

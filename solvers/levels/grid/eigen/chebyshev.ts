@@ -12,6 +12,8 @@ export interface Filterable {
   ceiling: number;
   /** How many vectors fit the cache together. */
   batch: number;
+  /** The highest degree that one pass can afford. */
+  mostDegree: number;
   apply(block: Float64Array, out: Float64Array): void;
   /** Gives a function that sets out = factor (H - shift) block + keep out. */
   shifted(factor: number, shift: number): (block: Float64Array, out: Float64Array, keep: number) => void;
@@ -19,7 +21,6 @@ export interface Filterable {
 
 /** One pass may raise the lowest state over the guards by exp of this, and still leave the block independent. */
 const MOST_GROWTH = 12;
-const MOST_DEGREE = 600;
 
 export const chebyshevRoom = (count: number, size: number): number => 2 * count * size + 2 * Blocks.room(count);
 
@@ -65,7 +66,7 @@ export function filterPass(operator: Filterable, blocks: Blocks, ritz: Ritz, goa
   const { ceiling, batch } = operator;
   const count = values.length;
   const edge = Math.min(values[count - 1], values[0] + 0.8 * (ceiling - values[0]));
-  const most = Math.min(MOST_GROWTH / growthRate(values[0], edge, ceiling), MOST_DEGREE);
+  const most = Math.min(MOST_GROWTH / growthRate(values[0], edge, ceiling), operator.mostDegree);
   const degrees = shortfalls(ritz, goal).map((shortfall, k) =>
     shortfall > 1 ? Math.min(most, (Math.log(shortfall) / 2 + 1.2) / growthRate(values[k], edge, ceiling)) : 0,
   );

@@ -50,7 +50,8 @@ export function idealSize(values: Float64Array, goal: Goal): number {
   const guards = guardsFor(wanted);
   if (wanted === 0) return guards;
   const isClear = (size: number) =>
-    values[size - 1] - values[wanted - 1] > (0.2 * (values[size - 1] - values[0]) * guards) / (wanted + guards);
+    values[size - 1] - values[wanted - 1] >
+    (0.2 * (values[size - 1] - values[wanted >> 1]) * guards) / (wanted / 2 + guards);
   let size = Math.min(wanted + guards, values.length);
   while (size < values.length && !isClear(size)) size++;
   if (isClear(size) && size - wanted >= guards / 2) return size;

@@ -23,7 +23,7 @@ export interface Irregularities {
   singularities: Singularity[];
   /** The conditions of the jumps that follow curves. */
   jumps: Formula[];
-    /** The conditions of all jumps and kinks along curves. */
+  /** The conditions of all jumps and kinks along curves. */
   curves: Formula[];
   /** Whether the states may reach one, so that convergence is algebraic and erratic. */
   isRough: boolean;
@@ -45,12 +45,32 @@ function criticalOperand(part: Formula): Formula | undefined {
     : undefined;
 }
 
-function findSingularities(survey: Survey, formulas: Formula[]): Singularity[] {
+/** The conditions that change across an oblique line of singularities, as in 1 / (x - y)^2. */
+function singularLines({ surface: { names }, wells }: Survey, operand: Formula): Formula[] {
+  if (operand.variables.length < 2) return [];
+  const { forms, centres } = findCentres([operand.apply("exp")], names, wells[0].position);
+  if (forms.length !== 1) return [];
+  const [{ normal, offset }] = forms;
+  const evaluator = operand.compile(names);
+  const beside = moved(
+    centres[0],
+    normal.indexOf(1),
+    centres[0][normal.indexOf(1)] + wells[0].widths[normal.indexOf(1)],
+  );
+  if (!(Math.abs(evaluator.at(...centres[0])) < 1e-7 * Math.abs(evaluator.at(...beside)))) return [];
+  return [
+    names
+      .reduce((sum, name, axis) => sum.plus(operand.variable(name).times(normal[axis])), operand.constant(offset))
+      .apply("less", 0),
+  ];
+}
+
+function findSingularities(survey: Survey, operands: readonly Formula[]): Singularity[] {
   const { surface, wells } = survey;
   const { names } = surface;
-  const operands = new Set(partsOf(formulas).flatMap((part) => criticalOperand(part) ?? []));
+
   const found = new Map<string, Singularity>();
-  for (const operand of [...operands].filter(({ variables }) => variables.length > 0)) {
+  for (const operand of operands.filter(({ variables }) => variables.length > 0)) {
     const evaluator = operand.compile(names);
     const axes = [...names.keys()].filter((axis) => operand.dependsOn(names[axis]));
     const { centres } = findCentres([operand.apply("exp")], names, wells[0].position);
@@ -108,7 +128,14 @@ export function findIrregularities(survey: Survey, observables: readonly Formula
       (part.operation === "div" && part.operands[1].value !== undefined),
   );
   if (isPolynomial)
-    return { breaks: surface.axes.map(() => []), singularities: [], jumps: [], curves: [], isRough: false, isPolynomial };
+    return {
+      breaks: surface.axes.map(() => []),
+      singularities: [],
+      jumps: [],
+      curves: [],
+      isRough: false,
+      isPolynomial,
+    };
 
   const squares = parts.filter(
     (part) => part.operation.startsWith("less") && part.variables.length > 1 && comparesOneAxisAtATime(part),
@@ -139,10 +166,12 @@ export function findIrregularities(survey: Survey, observables: readonly Formula
     return [...sortedUnique([...findBreakpoints(own, axis.name, probes), ...crossings])];
   });
   const jumps = curved.filter(({ isJump }) => isJump).map(({ condition }) => condition);
-  return {
-    breaks,
-    singularities: findSingularities(survey, formulas),
-    jumps, curves: curved.map(({ condition }) => condition), isRough: curved.length > 0,
-    isPolynomial,
-  };
+  const operands = [...new Set(parts.flatMap((part) => criticalOperand(part) ?? []))];
+  const lines = operands.map((operand) => singularLines(survey, operand));
+  const singularities = findSingularities(
+    survey,
+    operands.filter((_, k) => lines[k].length === 0),
+  );
+  const curves = [...curved.map(({ condition }) => condition), ...lines.flat()];
+  return { breaks, singularities, jumps, curves, isRough: curves.length > 0, isPolynomial };
 }

@@ -85,10 +85,14 @@ function valleyAt(
   // At a pole the rises above the bottom cannot be added.
   const level =
     free.length > 1 && survey.poles.length > 0 ? Math.max(...energies) : free.length === 1 ? energies[0] : sum;
-    // On a pole the depth is no guide to the momentum, which the size of the lowest state bounds.
+  // On a pole the depth is no guide to the momentum, which the size of the lowest state bounds.
   const [lowest] = survey.wells;
-  const deepest = survey.poles.length > 0 ? lowest.level - 2 / (surface.masses[axis] * lowest.widths[axis] ** 2) : -Infinity;
-  return { floor: Number.isNaN(value) ? level : value, level: Number.isNaN(level) ? Infinity : Math.max(level, deepest) };
+  const deepest =
+    survey.poles.length > 0 ? lowest.level - 2 / (surface.masses[axis] * lowest.widths[axis] ** 2) : -Infinity;
+  return {
+    floor: Number.isNaN(value) ? level : value,
+    level: Number.isNaN(level) ? Infinity : Math.max(level, deepest),
+  };
 }
 
 /** The profiles over given ranges. Past three coordinates, the valleys are followed from the lowest well. */
@@ -163,9 +167,17 @@ export interface Extent {
 }
 
 /** Shifts a profile so that its own ground state could be the given one. */
-function calibrated(survey: Survey, profile: Profile, axis: number, ground: number | undefined): Profile {
+function calibrated(
+  survey: Survey,
+  profile: Profile,
+  axis: number,
+  energy: number,
+  ground: number | undefined,
+): Profile {
   if (ground === undefined || survey.poles.length > 0) return profile;
   const bottom = Math.min(...profile.levels);
+  // A shift would flood a plateau that lies just above the energy, or drain one just below.
+  if (Math.max(...profile.levels) - energy < energy - bottom) return profile;
   const zeroPoint =
     1 / (4 * profile.mass * Math.min(...wellsBelow(survey, ground).map(({ widths }) => widths[axis])) ** 2);
   const shift = Math.max(ground - 3 * zeroPoint, Math.min(bottom, ground)) - bottom;
@@ -193,7 +205,7 @@ export function profilesFor(
       to: Math.min(to, limits[axis].to),
     }));
     const profiles = profilesOver(survey, ranges, energy).map((profile, axis) =>
-      calibrated(survey, profile, axis, ground),
+      calibrated(survey, profile, axis, energy, ground),
     );
     let isShort = false;
     ranges = ranges.map(({ from, to }, axis) => {
