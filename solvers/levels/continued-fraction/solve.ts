@@ -116,7 +116,7 @@ export function solveByFraction(problem: Problem, task: Task, context: Context):
       `${count} levels from ${terms ?? first} terms would take too long. Ask for fewer.`,
     );
   }
-  if (terms !== undefined) return checkedAgainst(solve(terms), reference);
+  if (terms !== undefined) return context.estimate ? checkedAgainst(solve(terms), reference) : solve(terms);
   return growToward(reference, task, context, {
     first,
     most,

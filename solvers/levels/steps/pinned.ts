@@ -64,8 +64,10 @@ export function solvePinned(whole: Survey, task: Task, context: Context): LineTr
     const settings = { ...trial.settings, order: 2 * degree + 2, ...(steps && { steps }) };
     return { ...trial, settings, warnings: reference.warnings };
   };
-  if (steps !== undefined)
-    return checkedAgainst(solveOn(equalSteps(plan, energies[count - 1], steps, degree)), reference);
+  if (steps !== undefined) {
+    const trial = solveOn(equalSteps(plan, energies[count - 1], steps, degree));
+    return context.estimate ? checkedAgainst(trial, reference) : trial;
+  }
 
   const layout = plan.ladder.steps.map(({ piece }) => piece);
   return growToward(reference, task, context, {

@@ -63,7 +63,8 @@ export function searchLevels(search: Search): void {
       const isRounding =
         Math.abs(miss) < 4 * Number.EPSILON * (8 + n) && (Math.abs(newton) <= noise || Math.abs(newton) > last / 2);
       if (isRounding || (high - low <= 3 * noise && Math.abs(newton) <= 3 * noise)) {
-        [energy, uncertainty] = [energy + newton, Math.max(0, Math.abs(newton) - noise)];
+        energy += newton;
+        uncertainty = Math.max(0, Math.abs(newton) - noise);
         break;
       }
       if (high - low <= Math.max(2 * Number.EPSILON * Math.abs(energy), finest) || shots === MOST_SHOTS) {
@@ -73,11 +74,13 @@ export function searchLevels(search: Search): void {
       // In a cluster, the nearest root of this well may be the level, although its index seems to differ.
       const nearest = -(shot.angle - Math.PI * Math.round(shot.angle / Math.PI)) / shot.slope;
       const isUseful = (step: number) => energy + step > low && energy + step < high && Math.abs(step) < before / 2;
-      const step = [newton, nearest].find(isUseful);
+      const step = isUseful(newton) ? newton : isUseful(nearest) ? nearest : 0;
       const isClose: boolean = Math.abs(newton) <= noise && !wasClose;
       const next = isClose ? energy + (shot.count > n ? -1.5 : 1.5) * noise : step ? energy + step : between(low, high);
       wasClose = isClose;
-      [before, last, energy] = [last, Math.abs(next - energy), next];
+      before = last;
+      last = Math.abs(next - energy);
+      energy = next;
     }
     levels.push(energy);
     search.found(energy, uncertainty);

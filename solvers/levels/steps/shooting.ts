@@ -56,7 +56,10 @@ export class Sweep {
       let u = T[far] * a + T[far + 2] * b;
       let du = T[far + 1] * a + T[far + 3] * b;
       // A purely decaying solution can cancel to nothing across a thick barrier.
-      if (u === 0 && du === 0) [u, du] = [1e-17 * u0, -1e-17 * du0];
+      if (u === 0 && du === 0) {
+        u = 1e-17 * u0;
+        du = -1e-17 * du0;
+      }
       const isFlipped = u < 0 || (u === 0 && direction * du < 0);
       const scale = (isFlipped ? -1 : 1) / (Math.abs(u) + Math.abs(du));
       u *= scale;
@@ -120,7 +123,8 @@ export class Shooter {
   /** The edge beyond which a state of this energy has died away toward one end. */
   private reach(energy: number, side: 0 | 1): number {
     const { steps } = this;
-    const [end, outward] = side ? [steps.length - 1, 1] : [0, -1];
+    const end = side * (steps.length - 1);
+    const outward = 2 * side - 1;
     const lowest = (j: number) => (steps[j].piece.mean - energy) * steps[j].piece.half ** 2 - steps[j].piece.spread;
     // A Robin end can hold a state of its own.
     if (this.ends[side].y * this.ends[side].z * outward > 0) return end + side;
@@ -179,16 +183,23 @@ export class Shooter {
   }
 
   private sizeAt({ y, z }: Sweep, edge: number): number {
-    return Math.hypot(y[edge], z[edge] / this.scales[edge]);
+    // Math.hypot is several times slower.
+    const slope = Math.abs(z[edge]) / this.scales[edge];
+    const sum = y[edge] + slope;
+    return sum * Math.sqrt(1 - 2 * (y[edge] / sum) * (slope / sum));
   }
 
   matchAt(edge: number): Match {
     const { forward, backward } = this;
     const s = this.scales[edge];
-    const [left, right] = [this.sizeAt(forward, edge), this.sizeAt(backward, edge)];
-    const [sinLeft, cosLeft] = [forward.y[edge] / left, forward.z[edge] / s / left];
-    const [sinRight, cosRight] = [backward.y[edge] / right, -backward.z[edge] / s / right];
-    const [sine, cosine] = [sinLeft * cosRight + cosLeft * sinRight, cosLeft * cosRight - sinLeft * sinRight];
+    const left = this.sizeAt(forward, edge);
+    const right = this.sizeAt(backward, edge);
+    const sinLeft = forward.y[edge] / left;
+    const cosLeft = forward.z[edge] / s / left;
+    const sinRight = backward.y[edge] / right;
+    const cosRight = -backward.z[edge] / s / right;
+    const sine = sinLeft * cosRight + cosLeft * sinRight;
+    const cosine = cosLeft * cosRight - sinLeft * sinRight;
     return {
       edge,
       nodes: forward.nodes[edge] + backward.nodes[edge],

@@ -20,7 +20,13 @@ export function surveyOpenLine(problem: Problem): Survey {
   try {
     survey = surveyOf(lineOperator(problem));
   } catch (error) {
-    throw error instanceof NoLimit ? doesNotDecay(error.where) : error;
+    if (error instanceof NoLimit) throw doesNotDecay(error.where);
+    if (!(error instanceof SolveError && error.code === "unbounded-below")) throw error;
+    const where = / (at .*?), so /.exec(error.message)?.[1] ?? "somewhere";
+    throw new SolveError(
+      error.code,
+      `The potential falls to -inf ${where}, so no wave can be carried across. Soften it.`,
+    );
   }
   const side = survey.ends.findIndex(({ limit }) => limit === Infinity);
   if (side >= 0) throw doesNotDecay(`as ${survey.operator.axis.name} -> ${side ? "inf" : "-inf"}`);

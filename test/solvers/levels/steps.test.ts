@@ -68,6 +68,12 @@ describe("pinned options", () => {
     expect(result.settings.steps).toBe(1);
   });
 
+  test("without an estimate the values are the same, and nothing is said of their errors", async () => {
+    const result = await solved(file(...MATHIEU, "count = 1", "(order = 2, steps = 200)"), { estimate: false });
+    expect(result).toMatchObject({ status: "unchecked", warnings: [] });
+    expect(result.quantities.energy.values[0]).toBeCloseTo(-67.6031229, 6);
+  });
+
   test("an odd order is refused", () =>
     expect(diagnose(file(...MATHIEU, "count = 1", "(order = 3)"))[0].message).toMatch(/even/));
 });

@@ -76,6 +76,7 @@ test("a curve is drawn through a few energies", async () => {
 test.each([
   ["x^2", "[1]", /does not decay to a constant as x -> -inf/],
   ["-exp(x)", "[1]", /does not decay to a constant as x -> inf/],
+  ["-1/abs(x - 2)", "[1]", /falls to -inf at x = 2, so/],
   ["cos(x)", "[2]", /does not decay/],
   ["2 + tanh(x)", "[4, 0.5]", /energy 0.5 is at or below the threshold 1,/],
 ])("%s at %s is an error that says why", (potential, energies, message) =>
