@@ -272,7 +272,7 @@ export class Convergence {
     const cost = experiment.cost(plan, this.baseStepping(plan));
     if (cost > LONGEST_FIRST_RUN && cost < Infinity) {
       const grid = describeGrid(experiment.method.mesher.shapeOf(plan));
-      const message = `${grid} and the steps that go with it would take about ${Number((cost / 1e12).toPrecision(2))} hours. Shorten the run, or pin points and step.`;
+      const message = `${grid} and the steps that go with it would take about ${Number((cost / 3.6e12).toPrecision(2))} hours. Shorten the run, or pin points and step.`;
       throw new OutOfReach("too-long", message);
     }
     for (const rounds: Round[] = []; ;) {

@@ -66,7 +66,6 @@ class Log {
 export function follow(job: Job, { propagator, remainder, settings, roundings }: Launch, course: Course): Run {
   const { model, task, context } = job;
   const { grid } = propagator;
-  const end = task.times[task.times.length - 1];
   const total = course.segments.reduce((sum, { steps }) => sum + steps, 0);
   const [meter, log] = [new Meter(model, grid, remainder, task.observables), new Log(job)];
   const watch = course.guard && new Watch(model, grid);
@@ -103,7 +102,7 @@ export function follow(job: Job, { propagator, remainder, settings, roundings }:
         const leak = largestMagnitude(watch?.peak.edges.flat() ?? []);
         const isLeaking = leak > 2 * negligibleAt(task.tolerance);
         log.add(time, taken === 0 && time === 0 ? first : meter.read(time), relative, isLeaking ? leak : 0);
-        film?.keep(time === end);
+        film?.keep(log.quantities.time.values.length === task.times.length);
       }
     }
   });

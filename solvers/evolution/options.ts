@@ -53,8 +53,9 @@ export function checked(pinned: Solution, solveTo: (tolerance: number) => Soluti
   const excessOf = ({ quantities }: Solution) => worstError(quantities, tolerance).excess;
   const rough = solveTo(Math.max(LOOSE, tolerance));
   const first = checkedAgainst(pinned, rough);
+  const bias = excessOf(first);
   const isEnough =
-    tolerance >= LOOSE || excessOf(rough) <= Math.max(0.5, excessOf(first) / 10) || excessOf(rough) * tolerance > LOOSE;
+    tolerance >= LOOSE || (bias < Infinity && excessOf(rough) <= Math.max(0.5, bias / 10)) || excessOf(rough) * tolerance > LOOSE;
   return isEnough ? first : checkedAgainst(pinned, solveTo(tolerance));
 }
 

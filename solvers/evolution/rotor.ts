@@ -11,6 +11,7 @@ import { TIME } from "../formula";
 import { largestMagnitude, linspace } from "../numerics/arrays";
 import type { Dense } from "../numerics/dense";
 import { findFeatures } from "../numerics/features";
+import { OutOfReach } from "../result";
 import type { Job } from "./grid/engine";
 import { Grid } from "./grid/grid";
 import { fastSize, uniformMesh } from "./grid/mesh";
@@ -161,6 +162,9 @@ export function rotor(mesher: Mesher, end: number, isPinned: boolean): Method {
       sizeOf(plan) > MOST_POINTS ? Infinity : 200 * sizeOf(plan) ** 2 + steps * (800 + 150 * sizeOf(plan)),
     launch(plan, start) {
       const n = sizeOf(plan);
+      if (n > MOST_POINTS) {
+        throw new OutOfReach("too-large", `fourier_taylor would need ${2 * n} points, and has at most ${2 * MOST_POINTS}.`);
+      }
       const quadrature = mesher.elements({ from: 0, to: Math.PI, spacing: Math.PI / n / QUADRATURE }, 0);
       const grid = new Grid({ meshes: [quadrature], names: model.names, channels: 1, fields: 0, threads: 1 });
       return {

@@ -22,13 +22,12 @@ export class Film {
   /** `energy` is where a curve is drawn over the potential. */
   constructor(
     private readonly model: Model,
-    private grid: Grid | undefined,
+    private readonly grid: Grid,
     private readonly times: number[],
     private readonly energy: number,
   ) {
-    const own = grid as Grid;
-    this.view = new View(model, own);
-    this.keepsAll = times.length * own.psi.length <= 2 * MOST_EXPORTED;
+    this.view = new View(model, grid);
+    this.keepsAll = times.length * grid.psi.length <= 2 * MOST_EXPORTED;
     this.interval = times[times.length - 1] / FRAMES[model.axes.length];
   }
 
@@ -36,18 +35,17 @@ export class Film {
   shoot(time: number): void {
     const slot = (at: number) => Math.floor(at / this.interval + 1e-6);
     const last = this.frames.at(-1);
-    if (this.grid && (!last || slot(time) > slot(last.time)))
+    if (!last || slot(time) > slot(last.time))
       this.frames.push({ time, snapshot: this.view.snapshot(this.grid.psi) });
   }
 
   /** Called at each time that is reported. */
   keep(isLast: boolean): void {
-    if (this.grid && (this.keepsAll || isLast)) this.states.push(unpacked(this.grid, this.grid.psi));
-    if (isLast) this.grid = undefined;
+    if (this.keepsAll || isLast) this.states.push(unpacked(this.grid, this.grid.psi));
   }
 
   arrays(): Record<string, SampledArray> {
-    const times = Float64Array.from(this.keepsAll ? this.times.slice(0, this.states.length) : this.times.slice(-1));
+    const times = Float64Array.from(this.keepsAll ? this.times : this.times.slice(-1));
     return {
       ...this.view.gridArrays(),
       state_times: { unit: this.model.problem.unit({ time: 1 }), shape: [times.length], values: times },

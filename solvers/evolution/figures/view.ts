@@ -24,7 +24,6 @@ export function amplitudeUnit({ axes, problem }: Model, power: number): Unit {
   return problem.unit({ length: (-power * dimensions) / 2 });
 }
 
-/** It holds on to no grid, whose memory may be large. */
 export class View {
   private readonly meshes: Mesh[];
   private readonly kept: number[][];

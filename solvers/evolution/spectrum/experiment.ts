@@ -31,6 +31,8 @@ const [LONGEST_SIGNAL, ANALYSIS] = [10e9, 1e6];
 const [SHARE, PATIENCE] = [0.2, 4];
 /** Lines are followed this far past the limits asked for, so that one on a limit does not come and go between runs. */
 const [WIDER, WEAKER] = [0.0037, 0.83];
+/** The resolution that the plot aims at, as parts of the window, and the nanoseconds that it may take. */
+const [WIDTHS_SHOWN, LONGEST_SHOWN] = [100, 1.5e9];
 const MOST_STATES = [0, 40, 24, 8];
 
 /** A lower bound on the energies of a grid. */
@@ -63,6 +65,18 @@ function windowFor({ scope, task }: SpectrumJob, launch: Launch, interval: numbe
   return [low - margin, high + (scope.window[1] < task.window[1] ? 0 : margin)];
 }
 
+/** Filter diagonalisation is done long before peaks stand apart, so the plot gets a longer signal where that is cheap. */
+function signalToShow(job: SpectrumJob, method: Method, plan: Plan, sampling: Sampling, signal: Signal, [low, high]: Window): Signal {
+  const wanted = (2 * Math.PI * WIDTHS_SHOWN) / ((high - low) * signal.step);
+  const affordable = LONGEST_SHOWN / (method.cost(plan, sampling.steps) - method.cost(plan, 0));
+  const count = Math.floor(Math.min(wanted, affordable, MOST_SAMPLES / 16));
+  if (count <= signal.re.length) return signal;
+  const { propagator } = method.launch(plan, job.start, job.context.threads);
+  const recording = new Recording(propagator, sampling, job.isSymmetric);
+  propagator.grid.engine.withThreads(() => recording.extendTo(count, (share) => job.context.progress("drawing the spectrum", share)));
+  return recording;
+}
+
 function figuresOf(
   job: SpectrumJob,
   method: Method,
@@ -75,8 +89,9 @@ function figuresOf(
   const [{ task, start, context }, { model }] = [job, method.mesher];
   const known = all.filter(({ weight }) => weight > 1e-6 * search.weakest);
   const lines = known.filter(({ energy, weight }) => job.isListed(energy, weight));
-  const plots = [spectrumPlot(signal, search.window, lines, task.min_weight, search.unit)];
-  const arrays = signalArrays(model, signal);
+  const shown = signalToShow(job, method, plan, sampling, signal, search.window);
+  const plots = [spectrumPlot(shown, search.window, lines, task.min_weight, search.unit)];
+  const arrays = signalArrays(model, shown);
   const strongest = lines.toSorted((a, b) => b.weight - a.weight).slice(0, MOST_STATES[plan.length]);
   const wanted = [...known.keys()].filter((k) => strongest.includes(known[k]));
   if (wanted.length === 0) return { plots, arrays };
