@@ -55,7 +55,9 @@ export function checked(pinned: Solution, solveTo: (tolerance: number) => Soluti
   const first = checkedAgainst(pinned, rough);
   const bias = excessOf(first);
   const isEnough =
-    tolerance >= LOOSE || (bias < Infinity && excessOf(rough) <= Math.max(0.5, bias / 10)) || excessOf(rough) * tolerance > LOOSE;
+    tolerance >= LOOSE ||
+    (bias < Infinity && excessOf(rough) <= Math.max(0.5, bias / 10)) ||
+    excessOf(rough) * tolerance > LOOSE;
   return isEnough ? first : checkedAgainst(pinned, solveTo(tolerance));
 }
 

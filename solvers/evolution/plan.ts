@@ -79,7 +79,10 @@ export class Mesher {
     if (span.points || !(isCut || span.pressesOnWall)) return transform;
     // A wall costs a sine series less than a jump does, and many steps on a dense matrix would cost more.
     const takesSteps = isDriven(problem) || isComplex(problem) || channels > 1;
-    const most = Math.min(MOST_OPTIONAL_ELEMENT_POINTS[axes.length], takesSteps && !isCut ? MOST_STEPPED_AT_WALL : Infinity);
+    const most = Math.min(
+      MOST_OPTIONAL_ELEMENT_POINTS[axes.length],
+      takesSteps && !isCut ? MOST_STEPPED_AT_WALL : Infinity,
+    );
     return elementCount(this.request(span, index)) <= most ? "elements" : transform;
   }
 

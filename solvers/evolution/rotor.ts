@@ -163,7 +163,10 @@ export function rotor(mesher: Mesher, end: number, isPinned: boolean): Method {
     launch(plan, start) {
       const n = sizeOf(plan);
       if (n > MOST_POINTS) {
-        throw new OutOfReach("too-large", `fourier_taylor would need ${2 * n} points, and has at most ${2 * MOST_POINTS}.`);
+        throw new OutOfReach(
+          "too-large",
+          `fourier_taylor would need ${2 * n} points, and has at most ${2 * MOST_POINTS}.`,
+        );
       }
       const quadrature = mesher.elements({ from: 0, to: Math.PI, spacing: Math.PI / n / QUADRATURE }, 0);
       const grid = new Grid({ meshes: [quadrature], names: model.names, channels: 1, fields: 0, threads: 1 });

@@ -35,8 +35,7 @@ export class Film {
   shoot(time: number): void {
     const slot = (at: number) => Math.floor(at / this.interval + 1e-6);
     const last = this.frames.at(-1);
-    if (!last || slot(time) > slot(last.time))
-      this.frames.push({ time, snapshot: this.view.snapshot(this.grid.psi) });
+    if (!last || slot(time) > slot(last.time)) this.frames.push({ time, snapshot: this.view.snapshot(this.grid.psi) });
   }
 
   /** Called at each time that is reported. */

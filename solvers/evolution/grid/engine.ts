@@ -29,7 +29,7 @@ export type Job = () => void;
 /** Room for the records of passes and jobs. */
 const RECORDS = 200_000;
 
-/** The stages of a transform, the largest radix last. A power of two has none above 4, as pairs of lines need. */
+/** The stages of a transform, the largest radix last. A power of two has those of waves/pairs.ts. */
 export function radicesOf(n: number): number[] {
   const radices: number[] = [];
   let rest = n;
@@ -37,7 +37,10 @@ export function radicesOf(n: number): number[] {
     radices.unshift(radix);
     rest /= radix;
   };
-  if ((n & (n - 1)) !== 0) while (rest % 8 === 0 && (rest % 16 !== 0 || rest % 32 === 0)) take(8);
+  if ((n & (n - 1)) === 0 && n >= 16) {
+    take(4);
+    if (Math.log2(n) % 2 === 1) take(2);
+  } else while (rest % 8 === 0 && (rest % 16 !== 0 || rest % 32 === 0)) take(8);
   while (rest % 4 === 0) take(4);
   for (let prime = 2; rest > 1; prime++) while (rest % prime === 0) take(prime);
   return radices;

@@ -66,14 +66,23 @@ function windowFor({ scope, task }: SpectrumJob, launch: Launch, interval: numbe
 }
 
 /** Filter diagonalisation is done long before peaks stand apart, so the plot gets a longer signal where that is cheap. */
-function signalToShow(job: SpectrumJob, method: Method, plan: Plan, sampling: Sampling, signal: Signal, [low, high]: Window): Signal {
+function signalToShow(
+  job: SpectrumJob,
+  method: Method,
+  plan: Plan,
+  sampling: Sampling,
+  signal: Signal,
+  [low, high]: Window,
+): Signal {
   const wanted = (2 * Math.PI * WIDTHS_SHOWN) / ((high - low) * signal.step);
   const affordable = LONGEST_SHOWN / (method.cost(plan, sampling.steps) - method.cost(plan, 0));
   const count = Math.floor(Math.min(wanted, affordable, MOST_SAMPLES / 16));
   if (count <= signal.re.length) return signal;
   const { propagator } = method.launch(plan, job.start, job.context.threads);
   const recording = new Recording(propagator, sampling, job.isSymmetric);
-  propagator.grid.engine.withThreads(() => recording.extendTo(count, (share) => job.context.progress("drawing the spectrum", share)));
+  propagator.grid.engine.withThreads(() =>
+    recording.extendTo(count, (share) => job.context.progress("drawing the spectrum", share)),
+  );
   return recording;
 }
 

@@ -5,6 +5,8 @@ import { convolve } from "./waves/fourier";
 import { kick, mix, multiply } from "./waves/kick";
 import { convolvePair } from "./waves/pairs";
 
+export { gather, scatter } from "./waves/pairs";
+
 const PERIODIC = 0;
 const ODD = 1;
 const EVEN = 2;
@@ -94,7 +96,7 @@ function runChunk(job: usize, chunk: usize, scratch: usize): void {
     const from = <usize>((lines * chunk) / chunks);
     const to = <usize>((lines * (chunk + 1)) / chunks);
     const n = field(pass, 2);
-    const isPaired = <i32>field(pass, 0) === PERIODIC && n >= 8 && (n & (n - 1)) === 0;
+    const isPaired = <i32>field(pass, 0) === PERIODIC && n >= 16 && (n & (n - 1)) === 0;
     for (let line = from, plane = from / perPlane, within = from % perPlane; line < to; line++) {
       const offset = plane * field(pass, 7) + within * field(pass, 6);
       if (isPaired && line + 1 < to && within + 1 < perPlane) {

@@ -13,7 +13,7 @@ const BACK = 3;
 const BACK_MULTIPLY = 4;
 
 export const ENTRY: usize = 20;
-const ROOT_HALF = memory.data<f64>([Math.SQRT1_2]);
+export const ROOT_HALF = memory.data<f64>([Math.SQRT1_2]);
 
 // @inline
 function times(z: v128, w: usize, q: usize): v128 {

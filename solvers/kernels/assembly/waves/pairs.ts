@@ -1,8 +1,8 @@
 // The convolution of fourier.ts for two lines at once, when their length is a power of two. The first stage moves them
 // to a scratch line that has one of them in each lane, real parts apart from imaginary ones, and the last moves them
-// back. In between nothing is shuffled, and each address and twiddle serves both. The stages are 2 (perhaps), 4, ..., 4.
+// back. In between nothing is shuffled, and each address and twiddle serves both. The stages are 4, ..., 4, perhaps 2, and 4.
 import { add, mul, sub } from "./complex";
-import { ENTRY } from "./fourier";
+import { ENTRY, ROOT_HALF } from "./fourier";
 
 // Which points a butterfly reads or writes: the scratch line, or the two lines themselves.
 const SCRATCH = 0;
@@ -151,45 +151,61 @@ function inward(start: usize, end: usize, t: usize, table: usize): void {
   }
 }
 
-function gather(entry: usize, p: usize, stride: usize, other: usize, scratch: usize): void {
-  const s = load<usize>(entry, 4) * stride;
-  const t = load<usize>(entry, 4) * 32;
-  let w = load<usize>(entry, 12);
-  if (load<usize>(entry) === 4) {
-    for (let q = scratch; q < scratch + t; q += 32, p += stride, w += 128) out4(LINES, TWIDDLE, p, s, other, q, t, w);
-    return;
-  }
-  for (let q = scratch; q < scratch + t; q += 32, p += stride, w += 64) {
-    const a = v128.load(p);
-    const b = v128.load(p + other);
-    const c = v128.load(p + s);
-    const d = v128.load(p + s + other);
-    put(SCRATCH, q, 0, v128.shuffle<f64>(add(a, c), add(b, d), 0, 2), v128.shuffle<f64>(add(a, c), add(b, d), 1, 3));
-    const re = v128.shuffle<f64>(sub(a, c), sub(b, d), 0, 2);
-    putTimes(q + t, re, v128.shuffle<f64>(sub(a, c), sub(b, d), 1, 3), v128.load(w, 32), v128.load64_splat(w, 56));
+/** The stage of radix 2, on blocks of eight points. Its twiddles are the eighth roots of unity. */
+// prettier-ignore
+function outwardByTwo(start: usize, end: usize): void {
+  const h = v128.load64_splat(ROOT_HALF);
+  const minusH = f64x2.neg(h);
+  for (let q = start; q < end; q += 256) {
+    let ar = v128.load(q), ai = v128.load(q, 16), br = v128.load(q, 128), bi = v128.load(q, 144);
+    v128.store(q, add(ar, br)); v128.store(q, add(ai, bi), 16);
+    v128.store(q, sub(ar, br), 128); v128.store(q, sub(ai, bi), 144);
+    ar = v128.load(q, 32); ai = v128.load(q, 48); br = v128.load(q, 160); bi = v128.load(q, 176);
+    v128.store(q, add(ar, br), 32); v128.store(q, add(ai, bi), 48);
+    v128.store(q, mul(add(sub(ar, br), sub(ai, bi)), h), 160); v128.store(q, mul(sub(sub(ai, bi), sub(ar, br)), h), 176);
+    ar = v128.load(q, 64); ai = v128.load(q, 80); br = v128.load(q, 192); bi = v128.load(q, 208);
+    v128.store(q, add(ar, br), 64); v128.store(q, add(ai, bi), 80);
+    v128.store(q, sub(ai, bi), 192); v128.store(q, sub(br, ar), 208);
+    ar = v128.load(q, 96); ai = v128.load(q, 112); br = v128.load(q, 224); bi = v128.load(q, 240);
+    v128.store(q, add(ar, br), 96); v128.store(q, add(ai, bi), 112);
+    v128.store(q, mul(sub(sub(ai, bi), sub(ar, br)), h), 224);
+    v128.store(q, mul(add(sub(ar, br), sub(ai, bi)), minusH), 240);
   }
 }
 
-function scatter(entry: usize, p: usize, stride: usize, other: usize, scratch: usize): void {
-  const s = load<usize>(entry, 4) * stride;
-  const t = load<usize>(entry, 4) * 32;
-  let w = load<usize>(entry, 12);
-  if (load<usize>(entry) === 4) {
-    for (let q = scratch; q < scratch + t; q += 32, p += stride, w += 128) back4(LINES, TWIDDLE, p, s, other, q, t, w);
-    return;
+// prettier-ignore
+function inwardByTwo(start: usize, end: usize): void {
+  const h = v128.load64_splat(ROOT_HALF);
+  for (let q = start; q < end; q += 256) {
+    let ar = v128.load(q), ai = v128.load(q, 16), br = v128.load(q, 128), bi = v128.load(q, 144);
+    v128.store(q, add(ar, br)); v128.store(q, add(ai, bi), 16);
+    v128.store(q, sub(ar, br), 128); v128.store(q, sub(ai, bi), 144);
+    ar = v128.load(q, 32); ai = v128.load(q, 48); br = v128.load(q, 160); bi = v128.load(q, 176);
+    let gap = mul(sub(br, bi), h), sum = mul(add(br, bi), h);
+    v128.store(q, add(ar, gap), 32); v128.store(q, add(ai, sum), 48);
+    v128.store(q, sub(ar, gap), 160); v128.store(q, sub(ai, sum), 176);
+    ar = v128.load(q, 64); ai = v128.load(q, 80); br = v128.load(q, 192); bi = v128.load(q, 208);
+    v128.store(q, sub(ar, bi), 64); v128.store(q, add(ai, br), 80);
+    v128.store(q, add(ar, bi), 192); v128.store(q, sub(ai, br), 208);
+    ar = v128.load(q, 96); ai = v128.load(q, 112); br = v128.load(q, 224); bi = v128.load(q, 240);
+    gap = mul(sub(br, bi), h); sum = mul(add(br, bi), h);
+    v128.store(q, sub(ar, sum), 96); v128.store(q, add(ai, gap), 112);
+    v128.store(q, add(ar, sum), 224); v128.store(q, sub(ai, gap), 240);
   }
-  for (let q = scratch; q < scratch + t; q += 32, p += stride, w += 64) {
-    const ar = v128.load(q);
-    const ai = v128.load(q, 16);
-    const re = v128.load(q + t);
-    const im = v128.load(q + t, 16);
-    const cosine = v128.load(w, 32);
-    const sine = v128.load64_splat(w, 56);
-    const br = add(mul(re, cosine), mul(im, sine));
-    const bi = sub(mul(im, cosine), mul(re, sine));
-    put(LINES, p, other, add(ar, br), add(ai, bi));
-    put(LINES, p + s, other, sub(ar, br), sub(ai, bi));
-  }
+}
+
+// These two are exported only so that they are not inlined, which would leave them too few registers.
+
+export function gather(p: usize, stride: usize, other: usize, q: usize, span: usize, w: usize): void {
+  const s = span * stride;
+  const t = span * 32;
+  for (const end = q + t; q < end; q += 32, p += stride, w += 128) out4(LINES, TWIDDLE, p, s, other, q, t, w);
+}
+
+export function scatter(p: usize, stride: usize, other: usize, q: usize, span: usize, w: usize): void {
+  const s = span * stride;
+  const t = span * 32;
+  for (const end = q + t; q < end; q += 32, p += stride, w += 128) back4(LINES, TWIDDLE, p, s, other, q, t, w);
 }
 
 // prettier-ignore
@@ -199,13 +215,15 @@ export function convolvePair(
   const end = scratch + n * 32;
   const first = plan + 4;
   const last = first + ENTRY * (load<usize>(plan) - 1);
-  gather(first, start, stride, other, scratch);
+  gather(start, stride, other, scratch, n >> 2, load<usize>(first, 12));
   for (let entry = first + ENTRY; entry < last; entry += ENTRY) {
-    outward(scratch, end, load<usize>(entry, 4) * 32, load<usize>(entry, 12));
+    if (load<usize>(entry) === 2) outwardByTwo(scratch, end);
+    else outward(scratch, end, load<usize>(entry, 4) * 32, load<usize>(entry, 12));
   }
   middle(scratch, end, multiplier);
   for (let entry = last - ENTRY; entry > first; entry -= ENTRY) {
-    inward(scratch, end, load<usize>(entry, 4) * 32, load<usize>(entry, 12));
+    if (load<usize>(entry) === 2) inwardByTwo(scratch, end);
+    else inward(scratch, end, load<usize>(entry, 4) * 32, load<usize>(entry, 12));
   }
-  scatter(first, start, stride, other, scratch);
+  scatter(start, stride, other, scratch, n >> 2, load<usize>(first, 12));
 }
