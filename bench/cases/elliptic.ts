@@ -26,14 +26,17 @@ const doubling = (angular: number, radial: number): Benchmark => ({
   }),
 });
 
+/** A solve of a few milliseconds needs this many runs to warm up, which a busy machine would not fit in the time. */
+const SHORT_RUNS = 300;
+
 offer(
   {
     name: "limacon",
     against: "SciPy",
     target: 1,
     measure: async () => ({
-      ours: await timeSolve(problemText("limacon")),
-      against: timePeer("elliptic_peer", "limacon").seconds,
+      ours: await timeSolve(problemText("limacon"), {}, SHORT_RUNS),
+      against: timePeer("elliptic_peer", "limacon", SHORT_RUNS).seconds,
     }),
   },
   doubling(64, 24),
