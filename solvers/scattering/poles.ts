@@ -53,12 +53,14 @@ export function finishPoles(
     const f = determinantAt(pole);
     const rounding = roundingOf(router.track, energy);
     const radius = Math.min(size / 2, Math.max((1e-4 * size) / reach, 1e4 * rounding));
-    const found = f && mullerZero(f, energy, radius, known, (z) => distance(z, energy) < size);
+    const from = (start: number) => f && mullerZero(f, energy, start, known, (z) => distance(z, energy) < size);
+    // A wider start sees through more rounding.
+    const found = from(radius) ?? from(size / 10);
     if (!f || !found) {
       done.push({ sheet, energy, noise: Infinity });
       continue;
     }
-    const close = Math.min(radius, 1e3 * Math.max(rounding, found.noise));
+    const close = Math.min(size / 10, 1e3 * Math.max(rounding, found.noise));
     const isAlone = poles.every((other) => other === pole || distance(other.energy, energy) > 1e3 * close);
     const noise = rounding + found.noise + (isAlone ? scatterOf(f, found.zero, close) : 0);
     done.push({ sheet, energy: found.zero, noise });

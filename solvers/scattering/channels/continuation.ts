@@ -1,6 +1,16 @@
 /** The potential beyond its last jump, continued to complex values of the coordinate. */
 import type { BinaryOperation, ComplexFormula, Formula, UnaryOperation } from "../../formula";
-import { complex, distance, magnitude, minus, plus, scaled, times, type Complex } from "../../numerics/complex-number";
+import {
+  complex,
+  distance,
+  magnitude,
+  minus,
+  over,
+  plus,
+  scaled,
+  times,
+  type Complex,
+} from "../../numerics/complex-number";
 import { element } from "../../numerics/element";
 import type { Channels } from "./channels";
 import { mapEntries, matrixAt, normOf, sampleMatrix, type PotentialMatrix } from "./matrix-samples";
@@ -95,24 +105,33 @@ export function continueTail(channels: Channels, { side, limit }: Tail, unit: nu
 const RULE = element(16);
 const MOST_PANELS = 1500;
 
-/** Whether the integral of the potential around a triangle vanishes, as it does when no pole or cut lies within. */
+/**
+ * Whether the integral of V(z) / (z - w) around a triangle vanishes for a point w outside, as it does when no pole or
+ * cut lies within. The integral of V alone would miss the poles without a residue, such as those of sech^2.
+ */
 export function isAnalyticWithin(sample: Sampler, corners: Complex[], scale: number): boolean {
+  const [vertex, onAxis, onRay] = corners;
+  const w = plus(vertex, complex(0, -Math.sign(onRay.im - vertex.im) * scale));
   let [sum, size, panels] = [complex(0), 0, 0];
   const integrate = (a: Complex, b: Complex): boolean => {
-    const all = sample(RULE.placed(a.re, b.re), RULE.placed(a.im, b.im));
+    const [x, y] = [RULE.placed(a.re, b.re), RULE.placed(a.im, b.im)];
+    const all = sample(x, y);
     const [re, im] = [new Float64Array(RULE.size), new Float64Array(RULE.size)];
     const stride = all.length / RULE.size;
     // Unequal shares, so that the residues of different entries do not cancel.
     all.forEach(
       (value, at) => ((at % 2 ? im : re)[Math.floor(at / stride)] += value / Math.sqrt(1 + ((at % stride) >> 1))),
     );
+    for (let i = 0; i < RULE.size; i++) {
+      ({ re: re[i], im: im[i] } = over(complex(re[i], im[i]), complex(x[i] - w.re, y[i] - w.im)));
+    }
     const half = scaled(minus(b, a), 0.5);
     const weighted = (values: Float64Array) => values.reduce((total, value, i) => total + RULE.weights[i] * value, 0);
     const own = weighted(re.map((value, i) => Math.hypot(value, im[i]))) * magnitude(half);
     const error = (RULE.coefficientsNear(15, re) + RULE.coefficientsNear(15, im)) * magnitude(half);
     if (++panels > MOST_PANELS || !Number.isFinite(own)) return false;
     const nearest = Math.min(distance(a, corners[0]), distance(b, corners[0]));
-    if (error > 1e-9 * (own + size) || distance(a, b) > scale + 4 * nearest) {
+    if (error > 1e-9 * (own + size) || distance(a, b) > scale / 300 + 4 * nearest) {
       const middle = plus(a, half);
       return integrate(a, middle) && integrate(middle, b);
     }
@@ -120,7 +139,6 @@ export function isAnalyticWithin(sample: Sampler, corners: Complex[], scale: num
     size += own;
     return true;
   };
-  const [vertex, onAxis, onRay] = corners;
   if (!integrate(vertex, onAxis) || !integrate(onRay, vertex)) return false;
   // A potential can be small on both sides and huge between them, as exp(-z^8) is.
   const sides = size;

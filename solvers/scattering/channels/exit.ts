@@ -244,7 +244,7 @@ export class Exit {
       const corners = [ray.origin, plus(ray.origin, complex(this.tail.side * to)), track.pointAt(to)];
       const isSound =
         (!!this.tail.limit || this.staysInSector(ray.sample, corners)) &&
-        isAnalyticWithin(ray.sample, corners, 1e-3 * Math.min(track.unit, to));
+        isAnalyticWithin(ray.sample, corners, 0.3 * Math.min(track.unit, to));
       this.checked.set(track, isSound ? { ...known, sound: to } : { ...known, unsound: to });
       return isSound;
     });

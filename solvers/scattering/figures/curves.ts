@@ -19,11 +19,21 @@ export function resampled({ points, values }: Curve, entry: number, grid: Float6
   const spare = [points[1] - points[0], points[points.length - 1] - points[points.length - 2]];
   return grid.map((x) => {
     if (!(x >= points[0] - spare[0] && x <= points[points.length - 1] + spare[1])) return 0;
-    const first = Math.max(0, Math.min(lowerBound(points, x) - 3, points.length - 6));
+    const next = Math.max(1, Math.min(lowerBound(points, x), points.length - 1));
+    if (points[next] === points[next - 1]) return values[next][entry];
+    // The crowded points of a sliver of mesh count as one.
+    const least = 0.1 * (points[next] - points[next - 1]);
+    const stencil = [next - 1, next];
+    for (const way of [-1, 1, -1, 1]) {
+      const last = way < 0 ? Math.min(...stencil) : Math.max(...stencil);
+      let i = last + way;
+      while (Math.abs(points[i] - points[last]) <= least) i += way;
+      if (i >= 0 && i < points.length) stencil.push(i);
+    }
     let sum = 0;
-    for (let i = first; i < first + 6; i++) {
+    for (const i of stencil) {
       let weight = 1;
-      for (let j = first; j < first + 6; j++) if (j !== i) weight *= (x - points[j]) / (points[i] - points[j]);
+      for (const j of stencil) if (j !== i) weight *= (x - points[j]) / (points[i] - points[j]);
       sum += weight * values[i][entry];
     }
     return sum;

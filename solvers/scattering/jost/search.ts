@@ -5,13 +5,15 @@ import {
   diagonalOf,
   halvesOf,
   LostArgument,
+  mullerZero,
   zerosWithin,
 } from "../../numerics/argument-principle";
 import type { Rectangle } from "../../numerics/argument-principle";
-import { complex, plus, scaled, type Complex } from "../../numerics/complex-number";
+import { complex, distance, plus, scaled, type Complex } from "../../numerics/complex-number";
 import type { Context, Warning } from "../../result";
 import { FORGETTING } from "../channels/closed-end";
 import type { Router } from "../channels/route";
+import type { Sheet } from "../channels/sheet";
 import type { Pole, SearchWindow, Strip } from "../channels/window";
 import { jostDeterminant } from "./determinant";
 
@@ -31,6 +33,8 @@ const LONG_ROUTE = 400;
 const HOPELESS_ROUTE = 3e4;
 /** Pieces of one channel, about half a minute's work. */
 const MOST_WORK = 1e7;
+/** After a greater loss each zero is sought again on a route of its own. */
+const SAFE_LOSS = 4;
 const PLANNING_WORK = 1e4;
 const ORDER = 9;
 
@@ -46,6 +50,15 @@ export function findPoles(window: SearchWindow, router: Router, context: Context
     if ((work += pieces * count ** 2.5) > MOST_WORK) throw new OutOfTime();
   };
 
+  /** Where errors swamp the Jost function they have zeros of their own, which move with the mesh and the path. */
+  function isConfirmed(sheet: Sheet, energy: Complex): boolean {
+    const demand = { sheet, energies: [energy], inertia, action: FORGETTING + 1, mostLoss: MOST_LOSS };
+    const route = router.plan({ ...demand, tilt: 0.96 }) ?? router.plan(demand);
+    const room = 1e-3 * Math.min(window.clearance(energy), reach);
+    const f = route && jostDeterminant({ channels, route, sheet, order: ORDER + 2, inertia, spend });
+    return !!f && !!mullerZero(f, energy, room / 10, [], (z) => distance(z, energy) < room);
+  }
+
   /** Whether one route served the cell, and its zeros were all found. */
   function search({ sheet, box }: Strip, longest: number): boolean {
     if (work > MOST_WORK) return false;
@@ -60,6 +73,7 @@ export function findPoles(window: SearchWindow, router: Router, context: Context
     if (route.cost > longest && route.cost > 1.5 * (plan([slowest])?.cost ?? 0)) return false;
     try {
       const zeros = zerosWithin(jostDeterminant({ channels, route, sheet, order: ORDER, inertia, spend }), box);
+      if (route.loss > SAFE_LOSS && !zeros.every((zero) => isConfirmed(sheet, zero))) return false;
       census.poles.push(...zeros.map((energy) => ({ sheet, energy })));
       return true;
     } catch (error) {

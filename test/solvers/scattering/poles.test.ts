@@ -122,6 +122,13 @@ describe.each(METHODS)("%s", (method) => {
 
 test.each([
   ["a Coulomb barrier", "r in radial(l = 2)", "-8 * exp(-r^2 / 2)", "window = [0.1, 5]; max_width = 2", "coulomb = 4"],
+  [
+    "double poles beside a long tail",
+    LINE,
+    "6 / (1 + (2 * x + 4)^2)^2 - 9.6 * sech(x / 1.2 - 2.4)^2",
+    "window = [1, 6]; max_width = 5",
+    "mass = 1",
+  ],
   ["the plane", "rho in polar(m = 0)", "7.5 * rho^2 * exp(-rho)", "window = [1, 6]; max_width = 3", "mass = 1"],
   ["a static field", LINE, "-2 * sech(x)^2 - 0.2 * x", "window = [-2, 0]; max_width = 0.5", "mass = 1"],
   ["a quartic that falls on both sides", LINE, "x^2 / 2 - 0.02 * x^4", "window = [0, 3]; max_width = 1", "mass = 1"],
@@ -157,6 +164,16 @@ describe("narrow and virtual states", () => {
     const text = poles(RADIAL, "if r < 1 then -2 else 0", "window = [-1, 1]; max_width = 1", "mass = 1 / 2");
     const { quantities } = await expectSolves(text, "virtual", [-0.0635680630337835]);
     expect(quantities.energy.values).toEqual([]);
+  });
+
+  test("rounding makes no poles beneath a Coulomb threshold", async () => {
+    const potential = `-5.123 * sech((r - 1.262) / 0.8055)^2 - 6.421 / (1 + ((r - 1.549) / 0.6607)^2)^2 +
+      16.55 * exp(-((r - 1.658) / 0.249)^2)`;
+    const within = (low) =>
+      solved(poles("r in radial(l = 1)", potential, `window = [${low}, 15]; max_width = 5`, "coulomb = 2"));
+    const [whole, clear] = [await within(0), await within(0.02)];
+    expect(whole.status).toBe("converged");
+    expectHonest(whole.quantities.energy, pairsOf(clear.quantities.energy), 1e-8);
   });
 
   test("bound states are not listed", async () => {
