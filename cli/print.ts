@@ -1,8 +1,7 @@
 /** Diagnostics and results as text for a terminal. */
 import { LineIndex } from "../grammar/text";
-import { duration } from "../runner/digits";
 import type { Finding } from "../runner/document";
-import { columnsOf, parametersText, rowCount, settingsText, titleOf } from "../runner/table";
+import { columnsOf, methodText, parametersText, rowCount, titleOf } from "../runner/table";
 import type { Result } from "../solvers/result";
 
 /** A label or a file's line must not be able to drive the terminal. */
@@ -42,9 +41,9 @@ export function textTable(columns: { title: string; cells: string[] }[]): string
 }
 
 export function resultText(result: Result): string {
-  const { method, settings, status, seconds, parameters, warnings } = result;
+  const { status, parameters, warnings } = result;
   const where = parametersText(parameters);
-  const heading = `${titleOf(result)}${where && ` at ${where}`}: ${status} in ${duration(seconds)}, ${method}(${settingsText(settings)})\n`;
+  const heading = `${titleOf(result)}${where && ` at ${where}`}: ${status}, ${methodText(result)}\n`;
   const columns = columnsOf(result).map(({ title, cells }) => ({ title, cells: alignDecimals(cells) }));
   const notes = warnings.map(({ code, message }) => `  warning: ${message} [${code}]\n`);
   return printable(heading + (rowCount(result) > 0 ? textTable(columns) : "") + notes.join(""));

@@ -1,6 +1,6 @@
 /** A result as a table of text, for the terminal, the panel and LaTeX alike. */
 import type { Result, Settings } from "../solvers/result";
-import { errorDigits, plainNumber, valueDigits, withUnit } from "./digits";
+import { duration, errorDigits, plainNumber, valueDigits, withUnit } from "./digits";
 
 export interface Column {
   title: string;
@@ -30,7 +30,7 @@ export function columnsOf(result: Pick<Result, "quantities">, mostRows = Infinit
   return [{ title: "n", isError: false, cells: indices.map(String) }, ...columns];
 }
 
-export function settingsText(settings: Settings): string {
+function settingsText(settings: Settings): string {
   const text = (value: Settings[string]): string =>
     Array.isArray(value)
       ? `[${value.map(text).join(", ")}]`
@@ -41,6 +41,10 @@ export function settingsText(settings: Settings): string {
     .map(([name, value]) => `${name} = ${text(value)}`)
     .join(", ");
 }
+
+/** "steps in 12 ms (order = 34, steps = 48)" */
+export const methodText = ({ method, seconds, settings }: Result): string =>
+  `${method} in ${duration(seconds)}${Object.keys(settings).length > 0 ? ` (${settingsText(settings)})` : ""}`;
 
 export const parametersText = (parameters: Record<string, number>): string =>
   Object.entries(parameters)

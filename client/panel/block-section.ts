@@ -1,7 +1,6 @@
 /** The part of the panel that shows one solve block. */
-import { duration } from "../../runner/digits";
 import type { Outcome } from "../../runner/job";
-import { parametersText, settingsText } from "../../runner/table";
+import { methodText, parametersText } from "../../runner/table";
 import type { BlockView, Heading } from "../../runner/view";
 import type { Plot } from "../../solvers/result";
 import { comparisonNodes } from "./comparison-section";
@@ -106,7 +105,7 @@ export class BlockSection {
     this.shown = { outcome, comparison: this.view.comparison };
     const result = outcome?.result;
     const where = parametersText(outcome?.parameters ?? {});
-    const method = result && `${result.method}(${settingsText(result.settings)}) in ${duration(result.seconds)}`;
+    const method = result && methodText(result);
     const pin = (quantity: string, index: number) => send({ kind: "pin", id, quantity, index });
     fill(
       this.detail,
