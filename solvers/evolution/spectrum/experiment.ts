@@ -9,6 +9,7 @@ import type { Plan } from "../plan";
 import { narrowFeatures } from "../start/narrow-features";
 import type { Start } from "../start/start";
 import { Watch } from "../watch";
+import { DiagonalRecording, isDiagonal } from "./diagonal";
 import type { Signal } from "./line-shape";
 import { extractLines, type Extraction, type Search } from "./lines";
 import { eigenfunctions, Recording, type Sampling } from "./recording";
@@ -28,7 +29,7 @@ const [FEWEST_SAMPLES, MOST_SAMPLES, GROWTH] = [128, 2 ** 20, 1.6];
 /** Nanoseconds for one signal, and for each sample of a window that spans a whole turn. */
 const [LONGEST_SIGNAL, ANALYSIS] = [10e9, 1e6];
 /** The share of the tolerance that the signal may take, and how often it grows in vain before that is given up. */
-const [SHARE, PATIENCE] = [0.2, 4];
+const [SHARE, PATIENCE] = [0.3, 4];
 /** Lines are followed this far past the limits asked for, so that one on a limit does not come and go between runs. */
 const [WIDER, WEAKER] = [0.0037, 0.83];
 /** The resolution that the plot aims at, as parts of the window, and the nanoseconds that it may take. */
@@ -51,7 +52,7 @@ function bottomOf({ propagator: { grid }, remainder }: Launch): number {
 }
 
 /** The part of the window that a signal can tell from its aliases. */
-function windowFor({ scope, task }: SpectrumJob, launch: Launch, interval: number, isTooLong: boolean): Window {
+function windowFor({ scope }: SpectrumJob, launch: Launch, interval: number, isTooLong: boolean): Window {
   const [turn, bottom] = [(2 * Math.PI) / interval, bottomOf(launch)];
   const low = Math.max(scope.window[0], bottom - 0.01 * turn, scope.lowest - 0.5 * turn);
   if (isTooLong && scope.window[1] - low > turn) {
@@ -62,8 +63,13 @@ function windowFor({ scope, task }: SpectrumJob, launch: Launch, interval: numbe
   }
   const high = Math.max(low, Math.min(scope.window[1], (isTooLong ? low : Math.min(low, scope.lowest)) + 0.9 * turn));
   const margin = WIDER * (high - low);
-  return [low - margin, high + (scope.window[1] < task.window[1] ? 0 : margin)];
+  return [low - margin, high + Math.min(margin, scope.headroom)];
 }
+
+const recordingOf = (job: SpectrumJob, method: Method, plan: Plan, launch: Launch, sampling: Sampling) =>
+  isDiagonal(method, plan)
+    ? new DiagonalRecording(launch, sampling.dt * sampling.steps)
+    : new Recording(launch.propagator, sampling, job.isSymmetric);
 
 /** Filter diagonalisation is done long before peaks stand apart, so the plot gets a longer signal where that is cheap. */
 function signalToShow(
@@ -78,9 +84,9 @@ function signalToShow(
   const affordable = LONGEST_SHOWN / (method.cost(plan, sampling.steps) - method.cost(plan, 0));
   const count = Math.floor(Math.min(wanted, affordable, MOST_SAMPLES / 16));
   if (count <= signal.re.length) return signal;
-  const { propagator } = method.launch(plan, job.start, job.context.threads);
-  const recording = new Recording(propagator, sampling, job.isSymmetric);
-  propagator.grid.engine.withThreads(() =>
+  const launch = method.launch(plan, job.start, job.context.threads);
+  const recording = recordingOf(job, method, plan, launch, sampling);
+  launch.propagator.grid.engine.withThreads(() =>
     recording.extendTo(count, (share) => job.context.progress("drawing the spectrum", share)),
   );
   return recording;
@@ -105,11 +111,15 @@ function figuresOf(
   const wanted = [...known.keys()].filter((k) => strongest.includes(known[k]));
   if (wanted.length === 0) return { plots, arrays };
   context.progress("building the eigenfunctions");
-  const { propagator } = method.launch(plan, start, context.threads);
+  const launch = method.launch(plan, start, context.threads);
+  const { propagator } = launch;
+  const diagonal = isDiagonal(method, plan) && new DiagonalRecording(launch, signal.step);
   const energies = known.map(({ energy }) => energy);
-  const states = propagator.grid.engine.withThreads(() =>
-    eigenfunctions(propagator, sampling, signal.re.length, energies, wanted),
-  );
+  const states = diagonal
+    ? wanted.map((k) => diagonal.stateAt(energies[k]))
+    : propagator.grid.engine.withThreads(() =>
+        eigenfunctions(propagator, sampling, signal.re.length, energies, wanted),
+      );
   const more = eigenfunctionFigures(
     model,
     propagator.grid,
@@ -139,14 +149,16 @@ export function spectrum(job: SpectrumJob, method: Method): Experiment {
     steps: parts * Math.max(1, Math.floor(intervalFor(plan) / step)),
   });
   const costOf = (plan: Plan, { steps }: Sampling, samples: number) =>
-    method.cost(plan, samples * steps * (job.isSymmetric ? 0.6 : 1));
+    isDiagonal(method, plan)
+      ? method.cost(plan, 0) + 8 * samples * mesher.shapeOf(plan)[0]
+      : method.cost(plan, samples * steps * (job.isSymmetric ? 0.6 : 1));
 
   const run: Experiment["run"] = (plan, stepping, guard): Run => {
     const launch = method.launch(plan, start, context.threads);
     const { grid } = launch.propagator;
     guard?.({ ...new Watch(model, grid).read(), walls: plan.map(() => 0) }, 0);
     const sampling = samplingFor(plan, stepping);
-    const recording = new Recording(launch.propagator, sampling, job.isSymmetric);
+    const recording = recordingOf(job, method, plan, launch, sampling);
     const signal = { re: recording.re, im: recording.im, step: recording.step };
     const window = windowFor(job, launch, signal.step, stepping.isPinned === true && signal.step > intervalFor(plan));
     const turns = ((window[1] - window[0]) * signal.step) / (2 * Math.PI);
@@ -172,7 +184,7 @@ export function spectrum(job: SpectrumJob, method: Method): Experiment {
         least = Math.min(least, lines.excess);
         const next = GROWTH * count;
         const isSpent = next > MOST_SAMPLES || costOf(plan, sampling, next) + ANALYSIS * turns * next > LONGEST_SIGNAL;
-        if (lines.excess <= SHARE || isSpent || idle >= PATIENCE) return { search, lines };
+        if (lines.excess <= SHARE || isSpent || idle >= (lines.excess <= 1 ? 1 : PATIENCE)) return { search, lines };
       }
     });
     if (lines.excess <= 1) duration = signal.re.length * signal.step;

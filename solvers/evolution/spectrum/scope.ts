@@ -16,6 +16,8 @@ export interface Scope {
   plan: Plan;
   /** The part of the window that is searched. */
   window: Window;
+  /** How far above the window the grid still holds the levels. */
+  headroom: number;
   /** Roughly the lowest level, and the highest potential under the initial state. */
   lowest: number;
   highestPotential: number;
@@ -87,5 +89,6 @@ export function scopeOf(
     const [from, to] = [Math.min(span.from, own.from), Math.max(span.to, own.to)];
     return within(model.axes[axis], { ...span, from, to, spacing: Math.min(span.spacing, own.spacing) });
   });
-  return { scope: { plan, window: [low, reach.end], lowest, highestPotential }, warnings };
+  const headroom = reach.end < high ? 0 : 0.01 * Math.abs(survey.threshold - high);
+  return { scope: { plan, window: [low, reach.end], headroom, lowest, highestPotential }, warnings };
 }

@@ -77,3 +77,13 @@ test("the second pass gives the eigenfunctions", async () => {
     expect(Math.abs(states.values[x.values.length + i])).toBeCloseTo(Math.SQRT2 * Math.abs(at) * ground, 5);
   });
 });
+
+test("the lines of hydrogen, and its ground state", async () => {
+  const text = file("r in radial(l = 0)", "coulomb = -1", "initial = r * exp(-0.7 * r); window = [-1, -0.1]");
+  const { status, quantities, figures } = await solved(text, { wantsFigures: true });
+  expect(status).toBe("converged");
+  expectHonest(quantities.energy, [-1 / 2, -1 / 8]);
+  expect(quantities.weight.values[0]).toBeCloseTo((64 * 0.7 ** 3) / 1.7 ** 6, 8);
+  const { r, states } = figures.arrays;
+  r.values.forEach((at, i) => expect(states.values[i]).toBeCloseTo(2 * at * Math.exp(-at), 6));
+});

@@ -1,0 +1,69 @@
+/**
+ * On one mesh of elements, H0 is the whole of a static Hamiltonian and has been diagonalised already. The signal is
+ * then a plain sum over its modes, which costs n operations for each sample where a step would cost n^2.
+ */
+import { tabulate } from "../../numerics/arrays";
+import { isUniform } from "../grid/mesh";
+import type { Launch, Method } from "../method";
+import type { Plan } from "../plan";
+
+/** The phases are taken afresh this often, so that their rounding does not build up. */
+const FRESH_EVERY = 16;
+
+export const isDiagonal = (method: Method, plan: Plan): boolean =>
+  plan.length === 1 && method.order(plan) === Infinity && method.mesher.kindOf(plan[0], 0) === "elements";
+
+export class DiagonalRecording {
+  readonly re: number[] = [];
+  readonly im: number[] = [];
+  taken = 0;
+  private readonly vectors: Float64Array;
+  private readonly energies: Float64Array;
+  private readonly weights: Float64Array;
+  private readonly cells: number;
+
+  constructor(
+    { propagator: { grid }, remainder }: Launch,
+    readonly step: number,
+  ) {
+    const [mesh, [n]] = [grid.meshes[0], grid.shape];
+    if (isUniform(mesh)) throw new TypeError("A uniform mesh has no stored modes.");
+    const { vectors, energies } = mesh.modes();
+    [this.vectors, this.cells] = [vectors, grid.cells];
+    this.energies = energies.map((energy) => energy + (remainder[0].re.value ?? 0));
+    const overlap = (k: number, part: number) =>
+      vectors.subarray(k * n, (k + 1) * n).reduce((sum, value, i) => sum + value * grid.start[2 * i + part], 0);
+    this.weights = tabulate(n, (k) => overlap(k, 0) ** 2 + overlap(k, 1) ** 2);
+  }
+
+  extendTo(count: number, progress: (share: number) => void): void {
+    const { energies, weights, step } = this;
+    const [cosines, sines] = [Math.cos, Math.sin].map((part) => energies.map((energy) => part(energy * step)));
+    for (; this.taken < count; this.taken += FRESH_EVERY) {
+      const [re, im] = [new Float64Array(FRESH_EVERY), new Float64Array(FRESH_EVERY)];
+      for (let k = 0; k < weights.length; k++) {
+        const angle = energies[k] * step * this.taken;
+        for (let n = 0, x = weights[k] * Math.cos(angle), y = -weights[k] * Math.sin(angle); n < FRESH_EVERY; n++) {
+          re[n] += x;
+          im[n] += y;
+          const turned = x * cosines[k] + y * sines[k];
+          y = y * cosines[k] - x * sines[k];
+          x = turned;
+        }
+      }
+      this.re.push(...re);
+      this.im.push(...im);
+      progress(this.taken / count);
+    }
+  }
+
+  /** The mode nearest to an energy, as a state of the grid. */
+  stateAt(energy: number): Float64Array {
+    const { energies, vectors } = this;
+    const miss = (k: number) => Math.abs(energies[k] - energy);
+    const nearest = energies.reduce((best, _, k) => (miss(k) < miss(best) ? k : best), 0);
+    const mode = vectors.subarray(nearest * energies.length, (nearest + 1) * energies.length);
+    const sign = Math.sign(mode.reduce((peak, value) => (Math.abs(value) > Math.abs(peak) ? value : peak)));
+    return tabulate(2 * this.cells, (i) => (i % 2 === 0 ? sign * (mode[i / 2] ?? 0) : 0));
+  }
+}
