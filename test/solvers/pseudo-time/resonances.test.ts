@@ -29,7 +29,7 @@ describe("one coordinate", () => {
   });
 
   test("a potential that falls without limit: the cubic oscillator", async () => {
-    // G. Alvarez, Phys. Rev. A 37 (1988).
+    // The reference is from complex scaling in an oscillator basis.
     const text = onLine("x^2 / 2 - 0.1 * x^3", "window = [0.2, 0.8]; tolerance = 1e-7");
     await expectSolves(text, "energy", [[0.484315997004, -8.0602095e-6]], 1e-11);
   });
