@@ -82,7 +82,22 @@ function exposureOf({ mesh }: Spectrum, levels: readonly Level[]): number {
   const { survey, irregularities, arena } = mesh.setting;
   const marks = mesh.sampler.markCrossed(irregularities.curves.map((curve) => curve.compile(survey.surface.names)));
   const operator = TensorOperator.ofFunction(mesh.shape, survey.surface.channels, marks);
-  return Math.max(...levels.map(({ sector, index }) => operator.inSector(sector.parities).between(sector.vector(index), arena).matrix.values[0]));
+  return Math.max(
+    ...levels.map(
+      ({ sector, index }) => operator.inSector(sector.parities).between(sector.vector(index), arena).matrix.values[0],
+    ),
+  );
+}
+
+/** About how much the cut-off of the potential lowers a level. It shrinks too slowly for two meshes to show it. */
+function loweringOf({ sector, index }: Level): number {
+  const { cutOff } = sector.mesh;
+  if (cutOff === Infinity) return 0;
+  const [potential, vector, height] = [sector.H.onChannel(0), sector.vector(index), cutOff - sector.ritz.values[index]];
+  let probability = 0;
+  for (let i = 0; i < vector.length; i++)
+    if (potential[i] > cutOff - 1e-6 * height) probability += vector[i] * vector[i];
+  return (probability * height) / 2;
 }
 
 export function refineLevels(search: Search, located: Located, observables: readonly Observable[]): GridTrial {
@@ -102,7 +117,7 @@ export function refineLevels(search: Search, located: Located, observables: read
   };
   const moveTo = (next: Plan[]) => ([plans, spectrum] = [next, search.spectrumOn(next, guess, spectrum)]);
 
-    const first = measurement.converge(spectrum);
+  const first = measurement.converge(spectrum);
   irregularities.isRough &&= exposureOf(spectrum, first) > UNEXPOSED;
   let reviews = review(first);
   for (let pass = 0; pass < MOST_MENDINGS && reviews.some(({ excess }) => excess > GOOD_ENOUGH); pass++) {
@@ -126,13 +141,20 @@ export function refineLevels(search: Search, located: Located, observables: read
       const trial = measurement.trialOn(spectrum, previous.levels);
       // The states of the coarser mesh bound its error, which two meshes that agree by chance would hide.
       const shown = reviews.map(({ excess, leak }) => Math.max(0.05 * Math.min(excess, 10), 0.1 * leak));
-      const share = Math.max(...shown, irregularities.singularities.length > 0 ? 0.2 : 0);
-      const leastChanges = changesBefore(previous, earlier, irregularities.isRough ? erraticShare(trial) : 0);
+      // They do not show the error of quadrature, which only a polynomial potential is free of.
+      const share = Math.max(
+        ...shown,
+        irregularities.singularities.length > 0 ? 0.2 : irregularities.isPolynomial ? 0 : 0.05,
+      );
+      const leastChanges = changesBefore(previous, earlier, irregularities.isRough ? erraticShare(trial) : 0.1);
+      const lowerings = trial.levels.map(loweringOf);
       for (const [name, changes] of Object.entries(leastChanges)) {
         leastChanges[name] = changes.map((change, k) => {
           const { energy } = previous.levels[k];
-          const lever = name === "energy" ? 1 : Math.abs(trial.quantities[name].values[k]) / search.scaleOf(energy, guess);
-          return Math.max(change, share * search.aim(energy, guess) * lever);
+          const lever =
+            name === "energy" ? 1 : Math.abs(trial.quantities[name].values[k]) / search.scaleOf(energy, guess);
+          const aim = lever * search.aim(energy, guess);
+          return Math.max(irregularities.isRough ? change : Math.min(change, aim), share * aim, lever * lowerings[k]);
         });
       }
       earlier = previous;

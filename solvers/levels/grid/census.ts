@@ -122,9 +122,16 @@ function continuumEdge(mesh: TensorMesh, separable: Separable | undefined) {
     return across + (separable.potentials[axis].at(side ? -1 : 0) ?? 0) + free[axis] + Math.min(...separable.offsets);
   });
   const ends = survey.surface.axes.map(({ from, to }) => (Number.isFinite(from) ? from : Number.isFinite(to) ? to : 0));
-    // A whole line that is closed at one end acts as a half line.
-  const isOneSided = open.some((axis) => survey.exits.filter((exit) => exit.axis === axis).length > exits.filter((exit) => exit.axis === axis).length);
-  return { edge: Math.min(...edges), free: free.reduce((sum, each) => sum + each), dimensions: isOneSided ? 3 : dimensionsAcross(survey.surface, ends, open) };
+  // A whole line that is closed at one end acts as a half line.
+  const isOneSided = open.some(
+    (axis) =>
+      survey.exits.filter((exit) => exit.axis === axis).length > exits.filter((exit) => exit.axis === axis).length,
+  );
+  return {
+    edge: Math.min(...edges),
+    free: free.reduce((sum, each) => sum + each),
+    dimensions: isOneSided ? 3 : dimensionsAcross(survey.surface, ends, open),
+  };
 }
 
 /** Undefined if the continuum is not that of a separable Hamiltonian, as along an oblique valley. */

@@ -50,16 +50,14 @@ export function channelPlots(
     y: { label: "energy", unit: levelUnit(problem), range: [floor - 0.05 * (ceiling - floor), ceiling] },
     series: [...potentials, ...curves],
   };
-  const series = states
-    .slice(0, Math.max(1, Math.floor(8 / channels)))
-    .flatMap((state, k) =>
-      eachChannel((channel, suffix): Series => ({
-        name: `state ${k}${suffix}`,
-        x,
-        y: partOf(state, channel),
-        style: channel % 2 ? "dashed" : "line",
-      })),
-    );
+  const series = states.slice(0, Math.max(1, Math.floor(8 / channels))).flatMap((state, k) =>
+    eachChannel((channel, suffix): Series => ({
+      name: `state ${k}${suffix}`,
+      x,
+      y: partOf(state, channel),
+      style: channel % 2 ? "dashed" : "line",
+    })),
+  );
   const label = axis.kind === "radial" ? `${axis.name} ψ` : "ψ";
   return series.length > 0
     ? [levels, { kind: "curves", title: "Wave functions", x: across, y: { label, unit }, series }]

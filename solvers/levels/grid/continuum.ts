@@ -52,7 +52,11 @@ function tailOf({ axis, path, limit }: Exit, { surface, wells }: Survey, scale: 
 }
 
 /** `groundOf` gives the lowest level of a problem with fewer coordinates, or its threshold if it has none. Far along an oblique valley, rounding makes the potential noisy. */
-export function continuumOf(survey: Survey, scale: number, groundOf: (surface: Surface, isNoisy: boolean) => number): Continuum {
+export function continuumOf(
+  survey: Survey,
+  scale: number,
+  groundOf: (surface: Surface, isNoisy: boolean) => number,
+): Continuum {
   const { surface, sizes, mirrors, wells } = survey;
   const stiffest = Math.max(...wells[0].widths.map((width, axis) => 1 / (surface.masses[axis] * width ** 2)));
   const exits: OpenExit[] = [];
@@ -62,11 +66,14 @@ export function continuumOf(survey: Survey, scale: number, groundOf: (surface: S
     const isOblique =
       slopes.some((slope) => slope !== 0) &&
       surface.at(moved(path[0].position, axis, last.position[axis])) > last.value + 1e-5 * scale;
-    const far = isOblique ? path[1].position : moved(path[0].position, axis, last.position[axis] + (side ? FAR : -FAR) * sizes[axis]);
+    const far = isOblique
+      ? path[1].position
+      : moved(path[0].position, axis, last.position[axis] + (side ? FAR : -FAR) * sizes[axis]);
     const image = mirrors[axis] === undefined ? undefined : exits.find((other) => other.axis === axis);
     const across = () => acrossValley(surface, isOblique ? exit : { ...exit, slopes: slopes.map(() => 0) }, far);
     let threshold =
-      image?.threshold ?? (surface.axes.length > 1 ? groundOf(across(), isOblique) + (isOblique ? limit - path[1].value : 0) : limit);
+      image?.threshold ??
+      (surface.axes.length > 1 ? groundOf(across(), isOblique) + (isOblique ? limit - path[1].value : 0) : limit);
     if (Math.abs(threshold - limit) < 1e-10 * scale) threshold = limit;
     // A valley that narrows without end confines.
     if (threshold - limit < 1e4 * stiffest || threshold < wells[0].level + 1e4 * stiffest) {

@@ -144,7 +144,10 @@ export class Observer {
                 dense(rotation.values.slice(i * n + own[0], i * n + own[0] + own.length), 1),
                 dense(stacked(own.map(sector.vector, sector)), own.length),
               ).values;
-        return { set: sets[k], rank: k, key: dot(
+        return {
+          set: sets[k],
+          rank: k,
+          key: dot(
             weights,
             averages.map(({ value }) => value),
           ),

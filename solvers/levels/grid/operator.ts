@@ -62,9 +62,16 @@ export class TensorOperator {
     this.tiles = matrices.map((matrix, axis) => (matrix ? tilesOf(matrix, shape[axis]) : []));
   }
 
-    /** Multiplication by a function, the same in every channel, plus any matrices along the axes. */
-  static ofFunction(shape: readonly number[], channels: number, values: Float64Array, matrices: TensorOperator["matrices"] = shape.map(() => undefined)): TensorOperator {
-    const entries = Array.from({ length: channels ** 2 }, (_, entry) => (entry % (channels + 1) === 0 ? values : undefined));
+  /** Multiplication by a function, the same in every channel, plus any matrices along the axes. */
+  static ofFunction(
+    shape: readonly number[],
+    channels: number,
+    values: Float64Array,
+    matrices: TensorOperator["matrices"] = shape.map(() => undefined),
+  ): TensorOperator {
+    const entries = Array.from({ length: channels ** 2 }, (_, entry) =>
+      entry % (channels + 1) === 0 ? values : undefined,
+    );
     return new TensorOperator(shape, channels, matrices, entries);
   }
 
@@ -170,7 +177,7 @@ export class TensorOperator {
     };
   }
 
-    /** The matrix between some vectors, and the square of each one's image. */
+  /** The matrix between some vectors, and the square of each one's image. */
   between(vectors: Float64Array, arena: Arena): { matrix: Dense; squares: Float64Array } {
     const count = vectors.length / this.size;
     return arena.use(2 * vectors.length + this.room + Blocks.room(count), (space) => {

@@ -42,7 +42,11 @@ function groundOf(surface: Surface, isNoisy: boolean, scale: number, context: Co
   if (isOpen && Math.min(wells[0].value, wells[0].level) > threshold - 1e-10 * scale) return threshold;
   const setting = settingOf(survey, [], context);
   const tolerance = setting.irregularities.isRough ? 1e-3 : isNoisy ? 1e-7 : THRESHOLD_TOLERANCE[surface.axes.length];
-  const search = new Search(setting, { count: 1, below: Infinity, tolerance, unit: { name: "", size: setting.scale } }, LAGRANGE_MESHES);
+  const search = new Search(
+    setting,
+    { count: 1, below: Infinity, tolerance, unit: { name: "", size: setting.scale } },
+    LAGRANGE_MESHES,
+  );
   const [ground = Infinity] = refineLevels(search, search.locate(), []).quantities.energy.values;
   return Math.min(ground, setting.continuum.threshold);
 }
@@ -57,10 +61,20 @@ export function settingFor(problem: Problem, task: TaskOf<"levels">, context: Co
   return setting;
 }
 
-export function searchFor<P extends Pick<Plan, "mesh">>(setting: Setting, task: TaskOf<"levels">, discretisation: Discretisation<P>): Search<P> {
+export function searchFor<P extends Pick<Plan, "mesh">>(
+  setting: Setting,
+  task: TaskOf<"levels">,
+  discretisation: Discretisation<P>,
+): Search<P> {
   const { count, below, tolerance, observables } = task;
   const unit = levelUnit(setting.survey.surface.problem);
-  const request: Request = { count, below, tolerance, unit, resolution: observables.length > 0 || discretisation.hasAverages ? tolerance / 10 : 1 };
+  const request: Request = {
+    count,
+    below,
+    tolerance,
+    unit,
+    resolution: observables.length > 0 || discretisation.hasAverages ? tolerance / 10 : 1,
+  };
   return new Search(setting, request, discretisation);
 }
 

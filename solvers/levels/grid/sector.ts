@@ -39,7 +39,7 @@ export class Sector {
   /** Set if the sector is left idle: a coarser mesh has shown that it has no level up to this energy. */
   emptyUpTo = -Infinity;
   /** The rounding that the eigensolver adds to the matrix, as a level feels it. */
-  solverNoise = (_value: number): number => 0;
+  solverNoise: (value: number) => number = () => 0;
   private isExact = false;
   private stalls = 0;
   private ceiling: number | undefined;

@@ -48,7 +48,11 @@ function findFault(surface: Surface, forms: Form[], wells: Well[], exits: Exit[]
   const { escape } = finder;
   const scale = Math.abs(wells[0].level) + 1 / (surface.masses[0] * wells[0].widths[0] ** 2);
   // A line of poles may run to infinity, and is judged as a pole.
-  if (escape && poleAxes(surface, { ...wells[0], ...escape }).every((axis) => Math.abs(escape.position[axis]) > 1e20) && escape.value < Math.min(...exits.map(({ limit }) => limit), wells[0].level) - 1e6 * scale) {
+  if (
+    escape &&
+    poleAxes(surface, { ...wells[0], ...escape }).every((axis) => Math.abs(escape.position[axis]) > 1e20) &&
+    escape.value < Math.min(...exits.map(({ limit }) => limit), wells[0].level) - 1e6 * scale
+  ) {
     const far = escape.position.map((x) => (Math.abs(x) > 1e20 ? x * Infinity : x));
     return unboundedBelow(`toward ${surface.place(far)}`, advice);
   }

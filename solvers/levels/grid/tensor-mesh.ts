@@ -29,6 +29,8 @@ export class TensorMesh {
   readonly sampler: Sampler;
   /** The parities of each set of states that the reflections keep apart. */
   readonly sectors: Parity[][];
+  /** Where the potential is cut off, relative to the origin; Infinity if only at a wall. */
+  readonly cutOff: number;
   private largestKinetic: number | undefined;
 
   /** `count` is the number of levels to come.  Given the highest, `top`, V is cut off to narrow the spectrum. */
@@ -66,10 +68,8 @@ export class TensorMesh {
     const entries: (Float64Array | undefined)[] = [];
     this.hamiltonian = new TensorOperator(this.shape, channels, kinetic, entries);
     // Cutting off one channel would let its couplings pull another down.
-    const most = Math.min(
-      origin + WALL * scale,
-      channels === 1 && top < Infinity ? top + CUT_OFF * this.kineticCeiling() : Infinity,
-    );
+    this.cutOff = channels === 1 && top < Infinity ? top - origin + CUT_OFF * this.kineticCeiling() : Infinity;
+    const most = origin + Math.min(WALL * scale, this.cutOff);
     surface.evaluators.forEach((evaluator, entry) => {
       const [row, column] = [Math.floor(entry / channels), entry % channels];
       if (column < row) return void entries.push(entries[column * channels + row]);

@@ -24,7 +24,16 @@ export interface TensorKernel extends DenseKernel {
     matrix: number, n: number, row: number, rows: number, column: number, columns: number,
     x: number, before: number, after: number, out: number,
   ): void;
-    factorLines(d: number, e: number, n: number, a: number, u: number, before: number, after: number, pivots: number): void;
+  factorLines(
+    d: number,
+    e: number,
+    n: number,
+    a: number,
+    u: number,
+    before: number,
+    after: number,
+    pivots: number,
+  ): void;
   solveLines(e: number, n: number, a: number, pivots: number, before: number, after: number, x: number): void;
   divideByDistance(x: number, levels: number, n: number, shift: number, floor: number): void;
   rotateRowsApart(rows: number, n: number, length: number, squares: number): void;

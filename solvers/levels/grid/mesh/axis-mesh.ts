@@ -26,7 +26,7 @@ export interface AxisMesh extends Range {
   laplacian: Float64Array;
   /** The part of its diagonal that is not p^2. */
   extras: Float64Array;
-    /** A matrix G with p^2 = G^T G. Sums of its squares escape the cancellation in a finely graded Laplacian. */
+  /** A matrix G with p^2 = G^T G. Sums of its squares escape the cancellation in a finely graded Laplacian. */
   gradient?: () => Dense;
   samples: Samples;
   /** Whether reversing the nodes is the reflection that leaves the problem unchanged. */

@@ -68,7 +68,8 @@ export class Cutter {
       .map(({ position, order, widths }) => {
         const at = mirror !== undefined && position[index] < mirror ? 2 * mirror - position[index] : position[index];
         const left = action - this.actionIn({ from: at, to: at });
-        const size = 2 * widths[index] * Math.min(1, SINGULAR_MARGIN ** Math.min(order, 2) * Math.exp(-2 * left)) ** (1 / order);
+        const size =
+          2 * widths[index] * Math.min(1, SINGULAR_MARGIN ** Math.min(order, 2) * Math.exp(-2 * left)) ** (1 / order);
         return { at, size: Math.max(size, 1e-10 * Math.abs(at)), order, width: widths[index] };
       })
       .filter(({ at }) => at >= needs.range.from && at <= needs.range.to);
@@ -150,7 +151,9 @@ export class Cutter {
       (Math.sqrt(2 * mass * Math.max(0, energy - Math.max(lowest, Math.min(inside, energy)))) * (to - from)) / 2;
     let digits = left;
     for (const { at, order, width } of this.singular) {
-      digits = Math.min(digits, left + 1.5 + (order / 2) * Math.log(Math.max(Math.abs(from - at), Math.abs(to - at)) / (2 * width)),
+      digits = Math.min(
+        digits,
+        left + 1.5 + (order / 2) * Math.log(Math.max(Math.abs(from - at), Math.abs(to - at)) / (2 * width)),
       );
     }
     return Math.max(LOWEST_DEGREE, Math.round(phase + Math.max(0, digits) * (0.75 + 0.2 * Math.cbrt(phase))));

@@ -77,7 +77,9 @@ function samplesOf(placed: readonly Placed[], masses: Float64Array, breaks: read
 
 /** For each Lagrange function of a piece, its slopes at the points times the roots of their weights. */
 const weightedSlopes = ({ rule: { size, slopes }, weights, nodes, from, to }: Placed): Float64Array[] =>
-  Array.from(nodes, (_, i) => tabulate(size, (q) => (slopes[q * size + i] * 2 * Math.sqrt(Math.abs(weights[q]))) / (to - from)));
+  Array.from(nodes, (_, i) =>
+    tabulate(size, (q) => (slopes[q * size + i] * 2 * Math.sqrt(Math.abs(weights[q]))) / (to - from)),
+  );
 
 function gradientOf(placed: readonly Placed[], roots: Float64Array): Dense {
   const rows = placed.flatMap((piece) => {
@@ -141,6 +143,8 @@ export function piecewiseMesh(
     extras,
     samples,
     isMirrored,
-    functionsAt, gradient: () => gradientOf(placed, roots), pieces: placed,
+    functionsAt,
+    gradient: () => gradientOf(placed, roots),
+    pieces: placed,
   };
 }

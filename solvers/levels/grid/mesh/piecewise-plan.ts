@@ -90,7 +90,10 @@ export class PiecewisePlan implements Plan {
     const isAtKnown = known >= 0 && (isFiner || error > 1) && (degree <= 8 || rate < SLOW_RATE);
     const side = isAtKnown ? known : !isRough && error > (isFiner ? 0.1 : 1) ? seen : undefined;
     if (side !== undefined && mayCut) {
-      const [inner, outer] = [Math.min(degree, isAtKnown ? LOWEST_DEGREE + 1 : Math.max(6, degree - 4)), degree + least];
+      const [inner, outer] = [
+        Math.min(degree, isAtKnown ? LOWEST_DEGREE + 1 : Math.max(6, degree - 4)),
+        degree + least,
+      ];
       const steep = 1 / (GROWTH + 1);
       return side ? this.halves(piece, 1 - steep, outer, inner) : this.halves(piece, steep, inner, outer);
     }

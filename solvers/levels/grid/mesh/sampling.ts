@@ -115,7 +115,12 @@ export class Sampler {
   }
 
   /** The values at the nodes, none above `most`. `mend` gives the value where it is still NaN or -inf, or throws. */
-  sample(evaluator: Evaluator, most: number, mend: (point: Point, value: number) => number, masses?: readonly number[]): Float64Array {
+  sample(
+    evaluator: Evaluator,
+    most: number,
+    mend: (point: Point, value: number) => number,
+    masses?: readonly number[],
+  ): Float64Array {
     const grid = this.samples.map(({ points }) => points);
     const values = evaluator.grid(grid);
     for (const cell of this.crossed) values[cell] = this.meanOver(evaluator, cell, most, masses);

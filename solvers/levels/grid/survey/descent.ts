@@ -131,7 +131,7 @@ export function packetAt(surface: Surface, { position, value }: Spot, axis: numb
   const packet = bestPacket(surface, position, axis, rough.width, 1.2);
   const rise = (width: number) =>
     Math.abs(packetEnergy(surface, position, axis, width) - 1 / (8 * surface.masses[axis] * width ** 2) - value);
-    // Along a line of poles nothing sets a width.
+  // Along a line of poles nothing sets a width.
   if (packet.energy === -Infinity) return { ...packet, width: NaN };
   if (!Number.isFinite(value) || widest(surface, axis) < FARTHEST) return packet;
   // A well too weak to hold the packet still has a size: where the potential makes half of its change.

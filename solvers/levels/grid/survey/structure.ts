@@ -111,7 +111,6 @@ export function partsInOneVariable(formulas: readonly Formula[], name: string): 
 /** The conditions that choose between branches, at a jump or a kink. */
 export function branchesOf(parts: readonly Formula[]): { condition: Formula; isJump: boolean }[] {
   return parts.flatMap(({ operation, operands: [a, b] }) => {
-    
     const isJump = operation === "sign" || operation.startsWith("less");
     if (COMPARING.includes(operation)) return [{ condition: a.apply("less", b), isJump }];
     return operation === "abs" || operation === "sign" ? [{ condition: a.apply("less", 0), isJump }] : [];
