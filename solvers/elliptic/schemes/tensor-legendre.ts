@@ -187,7 +187,8 @@ function sectorScheme(operator: Operator, task: Request): Scheme {
   const isSingular = (angle: number) => singular.some((at) => Math.abs(Math.sin((at - angle) / 2)) < 1e-6);
   const edges = isHalfDisk(problem)
     ? [0, ...joints.filter((at) => at > 0), Math.PI]
-    : [first, ...joints.slice(1), first + TURN];
+    : // A single piece would join itself.
+      [first, ...(joints.length > 1 ? joints.slice(1) : [first + TURN / 2]), first + TURN];
   const around: Pieces = {
     edges: graded(edges, grades, isSingular),
     ends: isHalfDisk(problem) ? [rim, rim] : undefined,

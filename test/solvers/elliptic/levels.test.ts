@@ -178,3 +178,9 @@ test("modes are drawn on the true shape and exported normalised", async () => {
   expect(figures.arrays.states.values[0]).toBeCloseTo(peak, 4);
   expect(Math.max(...layers[0].values.filter(Number.isFinite))).toBeCloseTo(peak, 2);
 });
+
+test("tensor_legendre, when named, also takes a smooth boundary", async () => {
+  const text =
+    "let R(s) = 2.5 + cos(s) + 2 * sin(s)\ndomain { (x, y) in star(R) }\nequation { }\nsolve levels { count = 2; method = tensor_legendre }";
+  await expectSolves(text, "eigenvalue", [0.684415682469, 1.565975976166], 1e-12);
+});
