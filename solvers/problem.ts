@@ -113,7 +113,7 @@ export interface TaskInputs {
   levels: { count: number; below: number };
   evolution: { initial: InitialState; times: number[] };
   spectrum: { initial: InitialState; window: Window; min_weight: number };
-  scattering: { energies: number[] };
+  scattering: { energies: number[]; angles?: number[] };
   resonances: { window: Window; max_width?: number };
   /** `temperatures.unit` is kelvin or an energy, as the user wrote them. */
   thermal: { temperatures: { values: number[]; unit: Unit }; statistics?: "bosons" | "fermions" };
@@ -123,7 +123,7 @@ export interface TaskInputs {
 export type TaskName = keyof TaskInputs;
 
 /** A method's pinned options. Choices are strings; lists are arrays. */
-export type Options = Readonly<Record<string, number | string | number[] | undefined>>;
+export type Options = Readonly<Record<string, number | string | number[] | InitialState | undefined>>;
 
 export type TaskOf<Name extends TaskName> = TaskInputs[Name] & {
   name: Name;
@@ -147,6 +147,19 @@ export const levelName = (problem: Problem): string => (problem.system.kind === 
 
 export const axisUnit = (problem: Problem, axis: Axis): Unit =>
   axis.kind === "angle" ? PURE : problem.unit({ length: 1 });
+
+export const coordinateUnit = (problem: Problem, index: number): Unit =>
+  problem.domain.kind === "product" ? axisUnit(problem, problem.domain.axes[index]) : problem.unit({ length: 1 });
+
+/** The power of length in the domain's measure: rho d(rho) counts twice, and an angle not at all. */
+export const measurePower = ({ domain }: Problem): number =>
+  domain.kind === "region"
+    ? domain.coordinates.length
+    : domain.axes.reduce((sum, { kind }) => sum + (kind === "polar" ? 2 : kind === "angle" ? 0 : 1), 0);
+
+/** The unit of a normalised state, to a power. */
+export const amplitudeUnit = (problem: Problem, power = 1): Unit =>
+  problem.unit({ length: (-power * measurePower(problem)) / 2 });
 
 /** The potential between two channels with the Coulomb term added, for methods that do not treat it apart. */
 export function fullPotential(problem: Problem, row = 0, column = row): ComplexFormula {

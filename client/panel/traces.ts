@@ -36,7 +36,7 @@ function axisLayout(axis: PlotAxis<string>, theme: Theme): Partial<LayoutAxis> {
     minorloglabels: "complete",
     // Hover shows no more digits than a drawing supports; the table has the rest.
     hoverformat: ".4~g",
-  } as Partial<LayoutAxis>;
+  } as Partial<LayoutAxis & { minorloglabels: string }>;
 }
 
 function baseLayout(x: PlotAxis<string>, y: PlotAxis<string>, theme: Theme): Partial<Layout> {

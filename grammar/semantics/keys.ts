@@ -27,7 +27,11 @@ function dimensionFor(setting: Setting, measure: Measure | undefined, coordinate
   return system && (system.kind === "equation" ? dimension(system.eigenvaluePowers) : ENERGY);
 }
 
-function readInitialState({ reader, names, problem }: Setting, node: Expression): InitialState | undefined {
+function readInitialState(
+  { reader, names, problem }: Setting,
+  node: Expression,
+  what: string,
+): InitialState | undefined {
   const form = formOf(node);
   if (form?.name.text === "eigenstate" && !reader.evaluator.scope.has("eigenstate")) {
     const argument = reader.bind(form, ["n"], 1)?.get("n");
@@ -36,14 +40,14 @@ function readInitialState({ reader, names, problem }: Setting, node: Expression)
     return index === undefined ? undefined : { kind: "eigenstate", index };
   }
   const components = allDefined(
-    reader.items(reader.given(node, "initial")).map((item) => reader.scalar(item, undefined, names)),
+    reader.items(reader.given(node, what)).map((item) => reader.scalar(item, undefined, names)),
   );
   if (!components) return undefined;
   if (problem && components.length !== channelCount(problem)) {
-    return reader.report.error(node, "bad-value", `initial needs one function per channel: ${channelCount(problem)}.`);
+    return reader.report.error(node, "bad-value", `${what} needs one function per channel: ${channelCount(problem)}.`);
   }
   if (components.every(({ re, im }) => re.value === 0 && im.value === 0)) {
-    return reader.report.error(node, "bad-value", "initial is zero everywhere, so it cannot be normalised.");
+    return reader.report.error(node, "bad-value", `${what} is zero everywhere, so it cannot be normalised.`);
   }
   return { kind: "function", components };
 }
@@ -104,7 +108,7 @@ export function readKey(setting: Setting, { name, type }: KeyDescriptor, node: E
     case "temperatures":
       return readTemperatures(setting, given());
     case "initialState":
-      return readInitialState(setting, node);
+      return readInitialState(setting, node, name);
     case "points":
       return readPoints(setting, given());
     case "field": {

@@ -1,4 +1,4 @@
-import { axesOf, DEGREE, PURE, type Problem, type TaskOf } from "../problem";
+import { axesOf, DEGREE, PURE, type Problem } from "../problem";
 import type { QuantityDescriptor, TaskDescriptor } from "./descriptors";
 import { channelCount, hasSeveralPartialWaves, isComplex, isDriven, isInfinite } from "./traits";
 
@@ -19,8 +19,6 @@ const isCharged = ({ system }: Problem) => system.kind === "hamiltonian" && syst
 
 /** Whether the free waves are Riccati-Bessel functions, as those of the Jost functions on one Laguerre mesh are. */
 export const takesSingleMesh = (problem: Problem): boolean => partialWavesOf(problem).length > 0 && !isCharged(problem);
-
-export const anglesOf = (task: TaskOf<"scattering">): number[] | undefined => (task as { angles?: number[] }).angles;
 
 /** Ends the name of a quantity that belongs to one of several partial waves. */
 export const waveSuffix = (problem: Problem, l: number): string => (hasSeveralPartialWaves(problem) ? `_l${l}` : "");
@@ -84,11 +82,11 @@ export const scattering: TaskDescriptor<"scattering"> = {
   returns:
     "energy, with phase (degrees) and cross_section on a radial domain, or transmission and reflection on a line. Absorption and coupled channels add inelasticity, elastic, reaction and the S-matrix; angles adds differential",
   observes: false,
-  objection: (problem, task) => openAndStatic(problem, "scattering") ?? anglesObjection(problem, anglesOf(task)),
+  objection: (problem, task) => openAndStatic(problem, "scattering") ?? anglesObjection(problem, task.angles),
   quantities: (problem, task) => [
     { name: "energy", unit: problem.unit({ energy: 1 }) },
     ...(axesOf(problem)[0]?.kind === "radial"
-      ? scatteringQuantities(problem, anglesOf(task))
+      ? scatteringQuantities(problem, task.angles)
       : [
           { name: "transmission", unit: PURE },
           { name: "reflection", unit: PURE },

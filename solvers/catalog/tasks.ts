@@ -1,4 +1,4 @@
-import { axesOf, levelName, levelUnit, PURE, type Problem, type TaskName } from "../problem";
+import { measurePower, levelName, levelUnit, PURE, type Problem, type TaskName } from "../problem";
 import type { KeyDescriptor, TaskDescriptor } from "./descriptors";
 import { resonances, scattering } from "./scattering-tasks";
 import { hasSeveralPartialWaves, isComplex, isDriven } from "./traits";
@@ -157,11 +157,7 @@ const field: TaskDescriptor<"field"> = {
     problem.system.kind === "equation" ? oneWave(problem) : "solve field needs an equation, not a hamiltonian.",
   quantities(problem) {
     const powers = problem.system.kind === "equation" ? problem.system.solutionPowers : {};
-    const extra = axesOf(problem).reduce(
-      (sum, { kind }) => sum + (kind === "polar" ? 1 : kind === "angle" ? -1 : 0),
-      0,
-    );
-    const length = (powers.length ?? 0) + problem.domain.coordinates.length + extra;
+    const length = (powers.length ?? 0) + measurePower(problem);
     return [
       { name: "u", unit: problem.unit(powers) },
       { name: "integral", unit: problem.unit({ ...powers, length }) },

@@ -1,9 +1,8 @@
 /** States and fields drawn on the true shape, and their values for export. */
 import { largestMagnitude, linspace, sortedUnique, stacked } from "../numerics/arrays";
-import { axesOf, inUnit, levelUnit, PURE, type Unit } from "../problem";
+import { coordinateUnit, amplitudeUnit, axesOf, inUnit, levelUnit, type Unit } from "../problem";
 import type { Figures, Plot, PlotAxis } from "../result";
 import { pointCount, type Nodes } from "./basis/tree";
-import { coordinateUnit } from "./geometry/chart";
 import { drawingGrid, outlineOf, PIXELS, pixelsAround, plotAxes, rasteriser } from "./geometry/raster";
 import { regionOf } from "./geometry/region";
 import { dimensionsOf, type Scheme } from "./schemes/scheme";
@@ -73,13 +72,6 @@ export function fieldFigures(scheme: Scheme, unit: Unit, sample: (nodes: Nodes) 
   return figuresOf(scheme, nodes, { title: "Field", value: { label: "u", unit }, array: "u", shape: [], layers });
 }
 
-/** The unit of a state whose square, times the weight, integrates to 1. */
-function amplitudeUnit({ operator: { problem } }: Scheme): Unit {
-  const extra = axesOf(problem).reduce((sum, { kind }) => sum + (kind === "polar" ? 1 : kind === "angle" ? -1 : 0), 0);
-  const power = dimensionsOf(problem) + extra;
-  return power > 0 ? problem.unit({ length: -power / 2 }) : PURE;
-}
-
 export function stateFigures(
   scheme: Scheme,
   levels: number[],
@@ -98,6 +90,6 @@ export function stateFigures(
     };
   });
   const [title, label] = problem.system.kind === "equation" ? ["Modes", "u"] : ["Wave functions", "ψ"];
-  const value = { label, unit: amplitudeUnit(scheme) };
+  const value = { label, unit: amplitudeUnit(scheme.operator.problem) };
   return figuresOf(scheme, nodes, { title, value, array: "states", shape: [count], layers });
 }

@@ -3,11 +3,11 @@
  * both fall short of a ripple agree with each other and are both wrong, so each round must reach further into it.
  */
 import { UNKNOWN, type Formula } from "../formula";
-import { largestMagnitude, tabulate } from "../numerics/arrays";
+import { outerProduct, largestMagnitude, tabulate } from "../numerics/arrays";
 import { lowerBound } from "../numerics/roots";
 import { axesOf, type Problem } from "../problem";
 import { evenRule } from "./basis/factors";
-import { outerProduct, pointCount, type Nodes } from "./basis/tree";
+import { pointCount, type Nodes } from "./basis/tree";
 import { times } from "./galerkin/grid";
 import { realSpectrum } from "./geometry/curve";
 import { coefficientsOf } from "./operator";

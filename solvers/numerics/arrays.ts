@@ -38,3 +38,21 @@ export function stacked(rows: readonly Float64Array[]): Float64Array {
   rows.forEach((row, index) => all.set(row, index * row.length));
   return all;
 }
+
+function outer(lists: readonly ArrayLike<number>[], isProduct: boolean): Float64Array {
+  let all = Float64Array.of(Number(isProduct));
+  for (const list of lists) {
+    const next = new Float64Array(all.length * list.length);
+    for (let i = 0, at = 0; i < all.length; i++) {
+      for (let j = 0; j < list.length; j++) next[at++] = isProduct ? all[i] * list[j] : all[i] + list[j];
+    }
+    all = next;
+  }
+  return all;
+}
+
+/** a_i + b_j + c_k over a product grid, the last index varying fastest. */
+export const outerSum = (lists: readonly ArrayLike<number>[]): Float64Array => outer(lists, false);
+
+/** a_i b_j c_k over a product grid. */
+export const outerProduct = (lists: readonly ArrayLike<number>[]): Float64Array => outer(lists, true);

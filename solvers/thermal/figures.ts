@@ -1,7 +1,7 @@
 /** Each quantity against temperature, and the probability density of the coordinates. */
 import { linspace, stacked, tabulate } from "../numerics/arrays";
 import { lowerBound } from "../numerics/roots";
-import { axesOf, axisUnit, inUnit, type Problem, type TaskOf, type Unit } from "../problem";
+import { coordinateUnit, axesOf, inUnit, type Problem, type TaskOf, type Unit } from "../problem";
 import type { CurvesPlot, Figures, Plot, Quantity } from "../result";
 
 /** The density of some of the coordinates, on the product of their points: a layer for each temperature, the coldest first. */
@@ -55,10 +55,7 @@ function productOf(pair: Density[]): Density {
   return { coordinates: pair.flatMap(({ coordinates }) => coordinates), points, layers, isWeighted };
 }
 
-function coordinateUnit(problem: Problem, name: string): Unit {
-  const axis = axesOf(problem).find((each) => each.name === name);
-  return axis ? axisUnit(problem, axis) : problem.unit({ length: 1 });
-}
+const unitOf = (problem: Problem, name: string) => coordinateUnit(problem, problem.domain.coordinates.indexOf(name));
 
 function densityUnit(problem: Problem, { coordinates, isWeighted }: Density): Unit {
   const kinds = coordinates.map((name) => axesOf(problem).find((axis) => axis.name === name)?.kind);
@@ -68,7 +65,7 @@ function densityUnit(problem: Problem, { coordinates, isWeighted }: Density): Un
 
 function densityPlot(problem: Problem, density: Density, names: string[]): Plot {
   const { coordinates, points, layers, outline } = density;
-  const axes = coordinates.map((label, k) => ({ label, unit: coordinateUnit(problem, label), points: points[k] }));
+  const axes = coordinates.map((label, k) => ({ label, unit: unitOf(problem, label), points: points[k] }));
   const value = { label: "density", unit: densityUnit(problem, density) };
   const title = `Density of ${coordinates.join(", ")}`;
   if (axes.length > 1) {
@@ -105,7 +102,7 @@ export async function thermalFigures(
   for (const density of densities) {
     const { coordinates, points, layers } = density;
     coordinates.forEach((name, k) => {
-      arrays[name] = { unit: coordinateUnit(problem, name), shape: [points[k].length], values: points[k] };
+      arrays[name] = { unit: unitOf(problem, name), shape: [points[k].length], values: points[k] };
     });
     arrays[densities.length === 1 ? "density" : `density_${coordinates.join("_")}`] = {
       unit: densityUnit(problem, density),

@@ -76,7 +76,7 @@ export async function runDraw(family, index) {
   const result = await solve(problem, solves[0].task, QUIET).catch((error) => void (record.fault = error.message));
   if (!result) return record;
   for (const [name, references] of Object.entries(exact)) {
-    const { values, imag, errors } = result.quantities[name];
+    const { values = [], imag, errors } = result.quantities[name] ?? {};
     if (values.length !== references.length)
       return { ...record, fault: `${name} has ${values.length} values, not ${references.length}` };
     const uncertainty = slack * Math.max(...references.flat().map(Math.abs));

@@ -106,6 +106,7 @@ export const lagrangeMesh: MethodDescriptor = {
       misfit: (problem) => needsOneCoordinate(problem) ?? needsOneChannel(problem),
       objection: (problem, task) => meshObjection(problem, task.options),
       preference: () => 10,
+      secondOpinion: true,
       load: async () => (await import("../../levels/lagrange/solve")).solveOnMesh,
     },
     {

@@ -45,7 +45,8 @@ const pseudoTime: MethodDescriptor = {
     "Narrow resonances in two or three coordinates, potentials that fall without limit, and elements of the Green's function. Its memory does not grow with the length of the run.",
   limits:
     "A real potential in one channel, with at most 700 points on each of up to three coordinates. Widths above about a fifth of the energy over the nearest threshold may be out of reach.",
-  citation: "V. A. Mandelshtam and A. Neumaier, J. Theor. Comput. Chem. 1 (2002)",
+  citation:
+    "V. A. Mandelshtam and A. Neumaier, Further generalization and numerical implementation of pseudo-time Schrödinger equations for quantum scattering calculations",
   options: [
     {
       name: "damping",

@@ -88,7 +88,7 @@ const gaussianResolution: MethodDescriptor = {
   whenToUse: "Where too many levels matter for a sum over states: high temperatures, and more than three coordinates.",
   limits:
     "Exact only in a harmonic potential; elsewhere averages are off by about 1%, and more when cold. Coordinates must span the whole line. At most 40 of them, or 6 identical particles. Past three coordinates the error is statistical, and a tolerance near 1e-3 is practical.",
-  citation: "P. Frantsuzov, A. Neumaier and V. A. Mandelshtam, Chem. Phys. Lett. (2003)",
+  citation: "P. Frantsuzov, A. Neumaier and V. A. Mandelshtam, Gaussian resolutions for equilibrium density matrices",
   options: [
     {
       name: "points",

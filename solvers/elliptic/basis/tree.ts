@@ -55,17 +55,6 @@ export function pointAt(nodes: Nodes, index: number): number[] {
   return nodes.map((axis, a) => axis[Math.floor(index / pointCount(nodes.slice(a + 1))) % axis.length]);
 }
 
-/** The products of one factor from each axis, over the grid. */
-export function outerProduct(factors: Nodes): Float64Array {
-  let all = new Float64Array([1]);
-  for (const axis of factors) {
-    const next = new Float64Array(all.length * axis.length);
-    for (let i = 0, at = 0; i < all.length; i++) for (let j = 0; j < axis.length; j++) next[at++] = all[i] * axis[j];
-    all = next;
-  }
-  return all;
-}
-
 export function emptyTree(degrees: number[], nodes: Float64Array): Tree {
   const length = degrees.length * nodes.length;
   const both = new Float64Array(2 * length);

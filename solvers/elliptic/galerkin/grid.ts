@@ -4,8 +4,9 @@
  * with J the chart's Jacobian, A the diffusion, c the reaction and w the weights of the rules.
  */
 import { UNKNOWN, type Formula } from "../../formula";
+import { outerProduct } from "../../numerics/arrays";
 import { SolveError } from "../../result";
-import { nodesOf, outerProduct, type Nodes, type Rule } from "../basis/tree";
+import { nodesOf, type Nodes, type Rule } from "../basis/tree";
 import { cofactorsOf, place, positionAt, sidesOf, type Chart } from "../geometry/chart";
 import type { Operator } from "../operator";
 

@@ -1,6 +1,6 @@
 /** Maps from reference coordinates to the domain: (angle, r) on the disk and (azimuth, polar, r) on the ball. */
 import type { Evaluator, Formula } from "../../formula";
-import { axesOf, axisUnit, inUnit, type Problem, type Unit } from "../../problem";
+import { coordinateUnit, inUnit, type Problem } from "../../problem";
 import type { Nodes } from "../basis/tree";
 
 export interface ChartSample {
@@ -20,9 +20,6 @@ export interface Chart {
 /** Any formula of the problem: new ones are built in its graph. */
 export const anyFormula = ({ system }: Problem): Formula =>
   system.kind === "equation" ? system.source : system.potential[0][0].re;
-
-export const coordinateUnit = (problem: Problem, index: number): Unit =>
-  problem.domain.kind === "product" ? axisUnit(problem, axesOf(problem)[index]) : problem.unit({ length: 1 });
 
 /** "x = 1, y = 2", for messages. Rounding noise beside a larger coordinate reads as 0. */
 export function place(problem: Problem, point: readonly number[]): string {

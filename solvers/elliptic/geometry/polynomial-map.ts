@@ -3,11 +3,11 @@
  * extension. If that folds, (1 - r^2) times a polynomial is added to minimise the integral of |J|^2 / chi(det J)^(2/d),
  * where chi(t) = (t + sqrt(t^2 + e^2)) / 2, for ever smaller e (Garanzha and Kaporin, Comput. Math. Math. Phys. 39, 1999).
  */
-import { largestMagnitude } from "../../numerics/arrays";
+import { outerProduct, largestMagnitude } from "../../numerics/arrays";
 import { TURN, upTo } from "../basis/factors";
 import { angularRules, ballFunctions, ballRadialRule, harmonicTree, roundLift, solidHarmonic } from "../basis/round";
 import { analyse, evaluate, footprint, Transform } from "../basis/transform";
-import { carryOver, layoutOf, nodesOf, outerProduct, pointCount, type Layout, type Nodes } from "../basis/tree";
+import { carryOver, layoutOf, nodesOf, pointCount, type Layout, type Nodes } from "../basis/tree";
 import { total } from "../galerkin/grid";
 import { row, withArena } from "../kernel";
 import { cofactorsOf, rangeOf, sidesOf, type Chart } from "./chart";

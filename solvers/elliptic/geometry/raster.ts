@@ -1,10 +1,11 @@
 /** From a chart's curved grid to the even pixels of a plot, by linear interpolation on triangles or tetrahedra. */
 import { linspace } from "../../numerics/arrays";
 import type { Problem } from "../../problem";
+import { coordinateUnit } from "../../problem";
 import type { MapPlot } from "../../result";
 import { TURN, upTo } from "../basis/factors";
 import { pointCount, type Nodes } from "../basis/tree";
-import { coordinateUnit, rangeOf } from "./chart";
+import { rangeOf } from "./chart";
 import type { Region } from "./region";
 
 /** Pixels along each side, by the number of coordinates. */

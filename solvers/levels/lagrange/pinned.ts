@@ -6,7 +6,7 @@ import { meshesFor, type MeshName, type MeshOptions } from "../../catalog/method
 import { checkedAgainst } from "../../numerics/refine";
 import type { TaskOf } from "../../problem";
 import { worstError, type Context, type Round } from "../../result";
-import { fewerStates } from "../line/selection";
+import { tooFewPoints, fewerStates } from "../line/selection";
 import { boxFor, energyHolding, levelsBelow, type Box } from "../line/semiclassical";
 import type { Survey } from "../line/survey";
 import { joinedTrial, solveAdaptively } from "./adaptive";
@@ -136,8 +136,3 @@ export function solvePinned(survey: Survey, task: Task, options: MeshOptions, co
     warnings: [...(reference.warnings ?? []), ...(points < count ? [tooFewPoints(points)] : [])],
   };
 }
-
-const tooFewPoints = (points: number) => ({
-  code: "too-few-points",
-  message: `A mesh of ${points} points has only ${points} levels. Use more points.`,
-});

@@ -1,7 +1,7 @@
 /** The plots and exported arrays of one-coordinate states, whatever method found them. */
 import { largestMagnitude, linspace, stacked } from "../../numerics/arrays";
 import type { Trial } from "../../numerics/refine";
-import { PURE, type Unit } from "../../problem";
+import { amplitudeUnit, PURE } from "../../problem";
 import type { CurvesPlot, Figures, Series } from "../../result";
 import { partition } from "./partition";
 import { boxFor, energyHolding, wellOf, type Box } from "./semiclassical";
@@ -40,12 +40,6 @@ function oriented(states: Float64Array[]): Float64Array[] {
     const height = largestMagnitude(state);
     return (state.find((value) => Math.abs(value) > 1e-3 * height) ?? 1) > 0 ? state : state.map((value) => -value);
   });
-}
-
-function amplitudeUnit({ operator }: Survey): Unit {
-  const { axis, problem } = operator;
-  if (problem.system.kind === "equation" || axis.kind === "angle") return PURE;
-  return problem.unit({ length: axis.kind === "polar" ? -1 : -0.5 });
 }
 
 function levelsPlot(survey: Survey, x: Float64Array, energies: number[], states: Float64Array[]): CurvesPlot {
@@ -111,7 +105,7 @@ export function lineFigures(survey: Survey, { energies, sample }: LineStates): F
   const levels = levelsPlot(survey, x, drawn, states);
   if (drawn.length === 0) return { plots: [levels], arrays: {} };
 
-  const unit = amplitudeUnit(survey);
+  const unit = operator.problem.system.kind === "equation" ? PURE : amplitudeUnit(operator.problem);
   const functions: CurvesPlot = {
     kind: "curves",
     title: "Wave functions",

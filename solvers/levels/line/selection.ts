@@ -37,3 +37,8 @@ export const levelAtLimit = (below: number, unit: Unit): Warning => ({
   code: "level-at-limit",
   message: `A level lies at below = ${inUnit(below, unit)}, to within its error, and is left out. Raise below to include it.`,
 });
+
+export const tooFewPoints = (points: number): Warning => ({
+  code: "too-few-points",
+  message: `A mesh of ${points} points has only ${points} levels. Use more points.`,
+});

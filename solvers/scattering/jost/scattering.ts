@@ -1,6 +1,6 @@
 /** `jost_mesh` for scattering on a radial domain. */
 import type { JostOptions } from "../../catalog/methods/scattering";
-import { anglesOf, partialWavesOf, takesSingleMesh } from "../../catalog/scattering-tasks";
+import { partialWavesOf, takesSingleMesh } from "../../catalog/scattering-tasks";
 import { argument, complex } from "../../numerics/complex-number";
 import { checkedAgainst, refine, type Trial } from "../../numerics/refine";
 import { SolveError, type Context, type Solver, type Warning } from "../../result";
@@ -101,7 +101,7 @@ export const jostScattering: Solver<"scattering", JostOptions> = (problem, task,
     return {
       size,
       settings,
-      quantities: { energy, ...measured(problem, energies, solved, anglesOf(task)) },
+      quantities: { energy, ...measured(problem, energies, solved, task.angles) },
       warnings,
       figures: () =>
         scatteringFigures(energies, solved, (wave, grid) => new Scan(wave, grid, context).onJoinedMeshes(7)),

@@ -2,7 +2,7 @@
 import type { Formula } from "../../formula";
 import type { Scheme } from "../../catalog/methods/pseudo-time";
 import { pointOf, sizeOf } from "../../levels/grid/survey/surface";
-import { linspace, tabulate } from "../../numerics/arrays";
+import { outerSum, linspace } from "../../numerics/arrays";
 import { requireMemory } from "../../numerics/memory";
 import { boundaryOf } from "../../numerics/roots";
 import { lowestEigenpairs } from "../../numerics/symmetric-eigen";
@@ -25,15 +25,6 @@ export interface GridRequest {
 
 /** Each level raises the highest wave number by a quarter. */
 const CUTOFF_GROWTH = 1.25 ** 2;
-
-/** The sum of one list for each axis, at every point of their product. */
-export function outerSum(lists: ArrayLike<number>[]): Float64Array {
-  return lists.reduce<Float64Array>(
-    (sums, list) =>
-      tabulate(sums.length * list.length, (i) => sums[Math.floor(i / list.length)] + list[i % list.length]),
-    Float64Array.of(0),
-  );
-}
 
 /** How far above the top energy an axis's states reach. Only the absorber and the coupling need any. Empirical. */
 function headroom(plan: Plan, { isCoupled, outerKinetic, line, box }: AxisLayout, axis: number, level: number) {

@@ -1,5 +1,5 @@
 /**
- * The damped Chebyshev recursion of Mandelshtam and Neumaier, J. Theor. Comput. Chem. 1 (2002). With the spectrum of
+ * The damped Chebyshev recursion of Mandelshtam and Neumaier (cited in the catalog). With the spectrum of
  * H scaled into [-1, 1] and E = (u + 1/u) / 2, the poles solve H psi = (D0 + u D1 / 2 + D2 / (2 u)) psi, and
  *
  *   f(0) = p / D2,   f(1) = 0,   f(t) = [2 (H - D0) f(t - 1) - D2 f(t - 2)] / D1

@@ -1,7 +1,7 @@
 /** Plots and exported arrays of wave functions, in one to three coordinates. */
 import { largestMagnitude, linspace, stacked } from "../../numerics/arrays";
 import { alongAxes } from "../../numerics/dense";
-import { axisUnit, type Unit } from "../../problem";
+import { amplitudeUnit, axisUnit } from "../../problem";
 import type { Figures, Plot, Series } from "../../result";
 import type { Grid } from "./grid";
 import type { Plan } from "./layout";
@@ -29,11 +29,6 @@ function pointsFor({ region }: Plan, { layout }: Grid): Float64Array[] {
       POINTS[region.length],
     );
   });
-}
-
-function amplitudeUnit({ survey: { surface } }: Plan): Unit {
-  const powers = surface.axes.map(({ kind }): number => (kind === "angle" ? 0 : kind === "polar" ? -1 : -0.5));
-  return surface.problem.unit({ length: powers.reduce((sum, power) => sum + power) });
 }
 
 /** Each state at the height of its energy, over the potential. */
@@ -77,7 +72,7 @@ export function stateFigures(plan: Plan, grid: Grid, title: string, onGrid: Draw
     unit: axisUnit(surface.problem, axis),
     points: points[i],
   }));
-  const [shape, unit] = [points.map(({ length }) => length), amplitudeUnit(plan)];
+  const [shape, unit] = [points.map(({ length }) => length), amplitudeUnit(plan.survey.surface.problem)];
   const imaginary = states.flatMap(({ im }) => (im ? [im] : []));
   const arrays: Figures["arrays"] = {
     ...Object.fromEntries(

@@ -1,5 +1,5 @@
 /**
- * Gaussian resolution of the density matrix (Frantsuzov, Neumaier and Mandelshtam, Chem. Phys. Lett., 2003).
+ * Gaussian resolution of the density matrix (Frantsuzov, Neumaier and Mandelshtam; cited in the catalog).
  * exp(-tau H) applied to a delta function at q is approximated by a Gaussian g_q, and at tau = 1 / 2kT
  *
  *     Z = integral <g_q|P|g_q> dq,    <A> = integral <g_q|A P|g_q> dq / Z,
