@@ -2,7 +2,7 @@
 import { largestMagnitude, linspace, stacked, tabulate } from "../../numerics/arrays";
 import { alongAxes, product, transpose, type Dense } from "../../numerics/dense";
 import { lowerBound } from "../../numerics/roots";
-import { axisUnit, inUnit, levelUnit, type Unit } from "../../problem";
+import { amplitudeUnit, axisUnit, inUnit, levelUnit } from "../../problem";
 import type { Figures, MapPlot, Plot, SampledArray } from "../../result";
 import { channelPlots } from "./channel-plots";
 import { folding, valuesAt } from "./mesh/axis-mesh";
@@ -75,13 +75,6 @@ function plotPoints(mesh: TensorMesh, states: readonly State[], axis: number): F
   });
 }
 
-function amplitudeUnit({ setting }: TensorMesh): Unit {
-  const { problem, axes } = setting.survey.surface;
-  return problem.unit({
-    length: axes.reduce((sum, { kind }) => sum - (kind === "angle" ? 0 : kind === "polar" ? 1 : 0.5), 0),
-  });
-}
-
 function mapPlot(mesh: TensorMesh, grid: Float64Array[], values: Float64Array[], energies: readonly number[]): MapPlot {
   const { survey, scale, origin } = mesh.setting;
   const { problem, axes, channels } = survey.surface;
@@ -110,7 +103,13 @@ function mapPlot(mesh: TensorMesh, grid: Float64Array[], values: Float64Array[],
     axes: axes.map((axis, index) => ({ label: axis.name, unit: axisUnit(problem, axis), points: grid[index] })),
   };
   if (layers.length > 0)
-    return { ...shared, title: "States", value: { label: "ψ", unit: amplitudeUnit(mesh) }, layers, contours };
+    return {
+      ...shared,
+      title: "States",
+      value: { label: "ψ", unit: amplitudeUnit(mesh.setting.survey.surface.problem) },
+      layers,
+      contours,
+    };
   const finite = Float32Array.from(potential, (value) => (Number.isFinite(value) ? value : NaN));
   return {
     ...shared,
@@ -143,7 +142,7 @@ function arraysOf(mesh: TensorMesh, states: readonly State[]): Record<string, Sa
   };
   const values = stacked(kept.map((state) => sampled(state, atNodes)));
   arrays.states = {
-    unit: amplitudeUnit(mesh),
+    unit: amplitudeUnit(mesh.setting.survey.surface.problem),
     shape: [kept.length, ...(channels > 1 ? [channels] : []), ...shape],
     values,
   };
@@ -164,6 +163,6 @@ export function gridFigures(mesh: TensorMesh, states: readonly State[], energies
   const plots: Plot[] =
     coordinates > 1
       ? [mapPlot(mesh, grid, values, shown)]
-      : channelPlots(mesh.setting, grid[0], values, shown, amplitudeUnit(mesh));
+      : channelPlots(mesh.setting, grid[0], values, shown, amplitudeUnit(mesh.setting.survey.surface.problem));
   return { plots, arrays: states.length > 0 ? arraysOf(mesh, states) : {} };
 }

@@ -2,6 +2,7 @@
  * A symmetric operator on a tensor mesh: a matrix along each axis, plus a matrix over the channels at each point.
  * It is applied as a sum of Kronecker products. A vector is row-major, with the channel first.
  */
+import { outerSum } from "../../numerics/arrays";
 import { dense, type Dense } from "../../numerics/dense";
 import { Blocks, type Arena, type Space } from "./eigen/blocks";
 import { foldedLength, foldedMatrix, type Parity } from "./mesh/axis-mesh";
@@ -207,17 +208,3 @@ export class TensorOperator {
     return dense(matrix, size, size);
   }
 }
-
-function outer(lists: readonly Float64Array[], isProduct: boolean): Float64Array {
-  return lists.reduce((before, list) => {
-    const next = new Float64Array(before.length * list.length);
-    for (let i = 0, k = 0; i < before.length; i++) {
-      for (let j = 0; j < list.length; j++) next[k++] = isProduct ? before[i] * list[j] : before[i] + list[j];
-    }
-    return next;
-  });
-}
-
-/** a_i + b_j + c_k on a tensor mesh, and a_i b_j c_k. */
-export const outerSum = (lists: readonly Float64Array[]): Float64Array => outer(lists, false);
-export const outerProduct = (lists: readonly Float64Array[]): Float64Array => outer(lists, true);

@@ -7,7 +7,7 @@ import { requireMemory } from "../../numerics/memory";
 import { checkedAgainst } from "../../numerics/refine";
 import type { TaskOf } from "../../problem";
 import { worstError, type Round } from "../../result";
-import { fewerStates } from "../line/selection";
+import { tooFewPoints, fewerStates } from "../line/selection";
 import { Budget, refineLevels } from "./adaptive";
 import { Measurement, type GridTrial } from "./measurement";
 import { classicalMesh, type AxisMesh } from "./mesh/axis-mesh";
@@ -129,11 +129,6 @@ class PinnedMeshes {
     };
   }
 }
-
-export const tooFewPoints = (size: number) => ({
-  code: "too-few-points",
-  message: `A mesh of ${size} points has only ${size} levels. Use more points.`,
-});
 
 export function solvePinned(setting: Setting, task: Task, options: MeshOptions): GridTrial {
   const { points } = options;

@@ -3,11 +3,12 @@
  * of it cost one small matrix per axis (Lynch, Rice and Thomas, Numer. Math. 6, 1964). It preconditions the
  * eigensolver and gives it a start; no reported digit rests on it.
  */
+import { outerSum } from "../../numerics/arrays";
 import { alongAxisInto, transpose, type Dense } from "../../numerics/dense";
 import { gradedEigenpairs, type Arena, type Blocks, type Space } from "./eigen/blocks";
 import type { Preconditioned } from "./eigen/lobpcg";
 import { foldedLength, foldedMatrix, type Parity } from "./mesh/axis-mesh";
-import { outerSum, TensorOperator } from "./operator";
+import { TensorOperator } from "./operator";
 import { moved, sizeOf } from "./survey/surface";
 import type { TensorMesh } from "./tensor-mesh";
 

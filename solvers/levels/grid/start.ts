@@ -1,9 +1,9 @@
 /** Starting vectors. They hold noise, so that no symmetry that went unnoticed can hide a state from the eigensolver. */
-import { dot, stacked, tabulate } from "../../numerics/arrays";
+import { outerProduct, dot, stacked, tabulate } from "../../numerics/arrays";
 import { alongAxes, dense, product, transpose } from "../../numerics/dense";
 import { Blocks } from "./eigen/blocks";
 import { folding, valuesAt, type Parity } from "./mesh/axis-mesh";
-import { outerProduct, type TensorOperator } from "./operator";
+import { type TensorOperator } from "./operator";
 import { separableRoom, type Separable } from "./separable";
 import type { Well } from "./survey/wells";
 import type { TensorMesh } from "./tensor-mesh";

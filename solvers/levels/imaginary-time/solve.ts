@@ -14,7 +14,6 @@ import { momentumReach } from "../grid/mesh/classical-plan";
 import { Cutter } from "../grid/mesh/cutting";
 import { requireFewPoints } from "../grid/mesh/layout";
 import { leaksOf, widened, type Needs } from "../grid/mesh/plan";
-import { tooFewPoints } from "../grid/pinned";
 import { firstLevels, searchFor, selected, settingFor, solutionOf } from "../grid/prepare";
 import type { Located, Search } from "../grid/search";
 import type { Setting } from "../grid/setting";
@@ -23,6 +22,7 @@ import type { Range } from "../grid/survey/profile";
 import { branchesOf, partsOf } from "../grid/survey/structure";
 import { isWall, sizeOf } from "../grid/survey/surface";
 import { describeShape } from "../grid/tensor-mesh";
+import { tooFewPoints } from "../line/selection";
 import { evenGrid, type EvenGrid, type Order } from "./even-grid";
 import { cycleFor, stepperFor } from "./steps";
 import { virialOf } from "./virial";
@@ -33,7 +33,8 @@ const MOST_EXTRAPOLATED = 5;
 const MOST_WIDENINGS = 4;
 /** How much more a tail counts in an average than in a level: about four times the action at the wall. */
 const TAIL_WEIGHT = 50;
-const IRREGULAR = "An even grid converges slowly at a jump, kink or singularity. Use method = lagrange_mesh, or a looser tolerance.";
+const IRREGULAR =
+  "An even grid converges slowly at a jump, kink or singularity. Use method = lagrange_mesh, or a looser tolerance.";
 
 interface GridPlan {
   needs: Needs;
@@ -47,12 +48,20 @@ function forEvenGrids(setting: Setting, task: TaskOf<"levels">): { setting: Sett
   const { survey, irregularities } = setting;
   const formulas = [...survey.surface.formulas, ...task.observables.map(({ position }) => position)];
   const jumps = branchesOf(partsOf(formulas)).flatMap(({ condition, isJump }) => (isJump ? [condition] : []));
-  const isRough = irregularities.isRough || irregularities.breaks.some((list, axis) => list.some((x) => x !== survey.mirrors[axis]));
+  const isRough =
+    irregularities.isRough || irregularities.breaks.some((list, axis) => list.some((x) => x !== survey.mirrors[axis]));
   const isPlain = survey.surface.axes.every(
-    (axis) => axis.kind === "periodic" || (axis.kind === "interval" && [axis.from, axis.to].every((end, side) => !Number.isFinite(end) || isWall(axis, side))),
+    (axis) =>
+      axis.kind === "periodic" ||
+      (axis.kind === "interval" &&
+        [axis.from, axis.to].every((end, side) => !Number.isFinite(end) || isWall(axis, side))),
   );
-  const isSmooth = irregularities.singularities.length + irregularities.breaks.flat().length + survey.poles.length === 0;
-  return { setting: isRough ? { ...setting, irregularities: { ...irregularities, jumps, isRough } } : setting, order: isPlain && isSmooth ? 4 : 2 };
+  const isSmooth =
+    irregularities.singularities.length + irregularities.breaks.flat().length + survey.poles.length === 0;
+  return {
+    setting: isRough ? { ...setting, irregularities: { ...irregularities, jumps, isRough } } : setting,
+    order: isPlain && isSmooth ? 4 : 2,
+  };
 }
 
 function planOf(needs: Needs, range: Range, unit: number, points: number, order: Order): GridPlan {
@@ -79,18 +88,24 @@ function richardsonWeights(sizes: readonly number[], order: Order): number[] {
 }
 
 function extrapolated(trials: readonly GridTrial[], order: Order): Record<string, Quantity> {
-  const weights = richardsonWeights(trials.map(({ spectrum }) => spectrum.mesh.shape[0]), order);
-  const entries = Object.entries(trials[trials.length - 1].quantities).map(([name, { unit, values }]): [string, Quantity] => {
-    const sum = (term: (quantity: Quantity, weight: number) => number) => trials.reduce((total, trial, g) => total + term(trial.quantities[name], weights[g]), 0);
-    return [
-      name,
-      {
-        unit,
-        values: values.map((last, k) => last + sum((each, weight) => weight * (each.values[k] - last))),
-        errors: values.map((_, k) => sum((each, weight) => Math.abs(weight) * (each.errors?.[k] ?? 0))),
-      },
-    ];
-  });
+  const weights = richardsonWeights(
+    trials.map(({ spectrum }) => spectrum.mesh.shape[0]),
+    order,
+  );
+  const entries = Object.entries(trials[trials.length - 1].quantities).map(
+    ([name, { unit, values }]): [string, Quantity] => {
+      const sum = (term: (quantity: Quantity, weight: number) => number) =>
+        trials.reduce((total, trial, g) => total + term(trial.quantities[name], weights[g]), 0);
+      return [
+        name,
+        {
+          unit,
+          values: values.map((last, k) => last + sum((each, weight) => weight * (each.values[k] - last))),
+          errors: values.map((_, k) => sum((each, weight) => Math.abs(weight) * (each.errors?.[k] ?? 0))),
+        },
+      ];
+    },
+  );
   return Object.fromEntries(entries);
 }
 
@@ -133,7 +148,9 @@ class Relaxation {
     for (let pass = 0; ; pass++) {
       const levels = this.measurement.converge(this.spectrum);
       const densities = this.spectrum.densities(levels, ({ energy }) => 1 / search.aim(energy, located.guess));
-      const leaks = this.plans.map(({ needs, mesh }, axis) => leaksOf(needs, mesh, densities[axis]).map((leak) => 20 * leak));
+      const leaks = this.plans.map(({ needs, mesh }, axis) =>
+        leaksOf(needs, mesh, densities[axis]).map((leak) => 20 * leak),
+      );
       this.leak = Math.max(...leaks.flat()) / 20;
       if (this.leak < 0.05 || pass === MOST_WIDENINGS) return;
       const wider = this.plans.map(({ needs, mesh, unit }, axis) => {
@@ -145,13 +162,14 @@ class Relaxation {
     }
   }
 
-    /** Extrapolation keeps the walls' effect. An average feels it more than a level, weighting the tails as it does. */
+  /** Extrapolation keeps the walls' effect. An average feels it more than a level, weighting the tails as it does. */
   private addLeak(quantities: Record<string, Quantity>): void {
     const { search, located } = this;
     for (const [name, quantity] of Object.entries(quantities)) {
       quantity.errors = quantity.errors?.map((error, k) => {
         const energy = quantities.energy.values[k];
-        const lever = name === "energy" ? 1 : (TAIL_WEIGHT * Math.abs(quantity.values[k])) / search.scaleOf(energy, located.guess);
+        const lever =
+          name === "energy" ? 1 : (TAIL_WEIGHT * Math.abs(quantity.values[k])) / search.scaleOf(energy, located.guess);
         return error + this.leak * search.aim(energy, located.guess) * lever;
       });
     }
@@ -165,7 +183,12 @@ class Relaxation {
     requireMemory(size * (6 * count + 60), `${count} levels on a grid of ${describeShape(points)} points`);
     search.setting.arena.limit = Infinity;
     const relaxation = new Relaxation(search, { ...located, guess: { ...located.guess, count } }, task, this.order);
-    relaxation.spectrum = search.spectrumOn(this.resized((_, axis) => points[axis]), located.guess).startFrom(this.spectrum, located.guess.top);
+    relaxation.spectrum = search
+      .spectrumOn(
+        this.resized((_, axis) => points[axis]),
+        located.guess,
+      )
+      .startFrom(this.spectrum, located.guess.top);
     const trial = relaxation.trial();
     return count < located.guess.count ? { ...trial, warnings: [tooFewPoints(size)] } : trial;
   }
@@ -186,7 +209,15 @@ class Relaxation {
       trial: (round, previous) => {
         budget.record(this.spectrum);
         const multiple = MULTIPLES.at(round + 1);
-        if (!multiple || (round > 1 && !budget.allowsShape(this.plans.map(({ unit }) => unit * multiple), this.spectrum.sectors.length))) return undefined;
+        if (
+          !multiple ||
+          (round > 1 &&
+            !budget.allowsShape(
+              this.plans.map(({ unit }) => unit * multiple),
+              this.spectrum.sectors.length,
+            ))
+        )
+          return undefined;
         this.moveTo(this.resized(({ unit }) => unit * multiple));
         const trial = this.trial(grids.at(-1));
         grids.push(trial);
@@ -204,10 +235,16 @@ class Relaxation {
 /** Extrapolation may take a level past its neighbour. */
 function inOrder(trial: GridTrial): GridTrial {
   const { values, errors = [] } = trial.quantities.energy;
-  const order = [...values.keys()].sort((j, k) => (Math.abs(values[j] - values[k]) > errors[j] + errors[k] ? values[j] - values[k] : j - k));
+  const order = [...values.keys()].sort((j, k) =>
+    Math.abs(values[j] - values[k]) > errors[j] + errors[k] ? values[j] - values[k] : j - k,
+  );
   const sorted = Object.entries(trial.quantities).map(([name, quantity]): [string, Quantity] => [
     name,
-    { unit: quantity.unit, values: order.map((k) => quantity.values[k]), errors: order.map((k) => quantity.errors?.[k] ?? 0) },
+    {
+      unit: quantity.unit,
+      values: order.map((k) => quantity.values[k]),
+      errors: order.map((k) => quantity.errors?.[k] ?? 0),
+    },
   ]);
   const quantities = Object.fromEntries(sorted);
   quantities.energy.values.sort((a, b) => a - b);
@@ -217,7 +254,12 @@ function inOrder(trial: GridTrial): GridTrial {
 export const solveInImaginaryTime: Solver<"levels", ImaginaryTimeOptions> = (problem, task, context) => {
   const { points, step } = task.options;
   const { setting, order } = forEvenGrids(settingFor(problem, task, context), task);
-  const search = searchFor(setting, task, { planFor: (needs) => firstPlan(needs, order), stepper: stepperFor(step), coarseness: 0.15, hasAverages: true });
+  const search = searchFor(setting, task, {
+    planFor: (needs) => firstPlan(needs, order),
+    stepper: stepperFor(step),
+    coarseness: 0.15,
+    hasAverages: true,
+  });
   const located = search.locate();
   const relaxation = new Relaxation(search, located, task, order);
   if (!points) return solutionOf(selected(search, inOrder(relaxation.refined()), located.doubt));
@@ -226,5 +268,11 @@ export const solveInImaginaryTime: Solver<"levels", ImaginaryTimeOptions> = (pro
   setting.arena.work = 0;
   const reference = selected(search, inOrder(relaxation.refined()), located.doubt);
   const checked = checkedAgainst(firstLevels(pinned, reference.levels.length), reference);
-  return solutionOf({ ...checked, warnings: [...(reference.warnings ?? []), ...(pinned.warnings ?? []).filter(({ code }) => code === "too-few-points")] });
+  return solutionOf({
+    ...checked,
+    warnings: [
+      ...(reference.warnings ?? []),
+      ...(pinned.warnings ?? []).filter(({ code }) => code === "too-few-points"),
+    ],
+  });
 };

@@ -1,4 +1,5 @@
 /** Chooses the centres: adaptive panels in one coordinate, a lattice in two or three, quasi-Monte Carlo beyond. */
+import { MOST_WELLS } from "../../levels/grid/survey/wells";
 import { sortedUnique } from "../../numerics/arrays";
 import { refine, type Trial } from "../../numerics/refine";
 import { OutOfReach } from "../../result";
@@ -28,8 +29,6 @@ const [LATTICE_BAND, SAMPLING_BAND] = [30, 10];
 const FIRST_SPACING = 1.25;
 const LATTICE_GROWTH = 2;
 const CHANCE = 0.03;
-/** The most wells that a survey lists. */
-const LISTED_WELLS = 48;
 const KINKS = ["abs", "sign", "min", "max", "select", "less", "lessOrEqual"];
 
 /** The modes of one well would hide how several are arranged from a sampler, which fits each direction on its own. */
@@ -133,7 +132,7 @@ function byRefinement(job: Job, rule: Rule, name: string): Integral {
 
 /** Whether the survey's list of wells is full, and its last is both occupied and cut off from its neighbour. */
 function hasLostWells({ landscape, model }: Job, kT: number): boolean {
-  if (landscape.wells.length < LISTED_WELLS) return false;
+  if (landscape.wells.length < MOST_WELLS) return false;
   const { wells, energy } = spreadAt(landscape, axisDirections(landscape), kT, model.isQuantum);
   const [last, ...others] = wells.reverse();
   if (others.length + 1 < landscape.wells.length) return false;

@@ -20,7 +20,7 @@ export interface Cut extends Features {
   values: Float64Array;
 }
 
-const MOST_WELLS = 48;
+export const MOST_WELLS = 48;
 const MOST_DESCENTS = 96;
 const MOST_CUT_POINTS = 8;
 const MOST_GRID_POINTS = 60_000;
