@@ -14,7 +14,7 @@ import { parametersAt, type Outcome } from "./job";
 import { everyPlace, type Place } from "./run";
 import { checkSource, snapshotReader, type Checked, type Source } from "./source";
 
-export const FOLDER_FORMAT = 1;
+const FOLDER_FORMAT = 1;
 export const MANIFEST = "qsp-results.json";
 
 /** Keeps each folder of points small enough for a cluster's file system. */

@@ -13,7 +13,7 @@ import { splitting } from "./splitting/method";
 type Task<Options> = TaskOf<"evolution"> & { options: Options };
 
 /** `methodFor` gives the user's method, or with `isReference` the one that checks it. */
-export function evolveBy(
+function evolveBy(
   problem: Problem,
   task: Task<StepOptions>,
   context: Context,

@@ -43,7 +43,7 @@ function overParticles(term: Formula, names: string[]): Formula {
   return sumOf(images, term).over(images.length);
 }
 
-export const evenlyShared = (list: number[]): number[] => list.map(() => list.reduce((a, b) => a + b) / list.length);
+const evenlyShared = (list: number[]): number[] => list.map(() => list.reduce((a, b) => a + b) / list.length);
 
 /** The part of an observable that treats all particles alike; the rest has no average. */
 export function symmetrised(observable: Observable, names: string[]): Observable {

@@ -10,7 +10,7 @@ const DEFAULT_TOLERANCE = 1e-8;
 const TOLERANCES = [1e-4, 1e-6, 1e-10, 1e-12];
 
 /** Mulberry32, seeded by a text. */
-export function randomFrom(seed) {
+function randomFrom(seed) {
   let state = [...seed].reduce((hash, letter) => Math.imul(hash ^ letter.charCodeAt(0), 16777619), 2166136261);
   const next = () => {
     state = (state + 0x6d2b79f5) | 0;
@@ -39,7 +39,7 @@ const LENGTHS = [["angstrom", "angstrom", 1], ["nm", "angstrom", 10], ["fm", "fm
  * hbar = 1 among them) and the shifts X0, Y0, Z0 and V0. `length` and `energy` are L0 and E0 in the units of the
  * results; `shift` is [X0, Y0, Z0] over L0, and `offset` is V0 over E0.
  */
-export function drawFrame(random) {
+function drawFrame(random) {
   const [length, energy] = [random.logUniform(1e-3, 1e3), random.logUniform(1e-3, 1e3)];
   const hasUnits = random.integer(0, 1) === 1;
   const [[energyIn, energyOut, energyRatio], [lengthIn, lengthOut, lengthRatio]] = [ENERGIES, LENGTHS].map((units) =>
@@ -58,7 +58,7 @@ export function drawFrame(random) {
 }
 
 /** Every other draw is at the default tolerance. */
-export function drawProblem(family, index) {
+function drawProblem(family, index) {
   const random = randomFrom(`${family.name} ${index}`);
   const frame = drawFrame(random);
   const tolerance = index % 2 === 0 ? DEFAULT_TOLERANCE : TOLERANCES[((index - 1) / 2) % TOLERANCES.length];

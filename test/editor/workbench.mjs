@@ -11,7 +11,7 @@ const program = join(home, "bin", "workbench");
 
 export const isInstalled = () => existsSync(program);
 
-export function launchChromium() {
+function launchChromium() {
   const paths = process.env.PATH.split(delimiter).flatMap((folder) =>
     ["chromium", "chromium-browser", "google-chrome"].map((name) => join(folder, name)),
   );

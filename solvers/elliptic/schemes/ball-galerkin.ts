@@ -23,7 +23,7 @@ const mayHaveCusp = (operator: Operator) =>
         ["sqrt", "log"].includes(operation) || (operation === "pow" && !Number.isInteger(operands[1].value)),
     );
 
-export function ballScheme(problem: Problem, task: EllipticTask<{ degree?: number }>): Scheme {
+function ballScheme(problem: Problem, task: EllipticTask<{ degree?: number }>): Scheme {
   const [operator, region, dimensions] = [operatorOf(problem), regionOf(problem), dimensionsOf(problem)];
   const corner = cornerWarning(problem, region);
   // Along rays a basis can follow corners and jumps, and needs no smooth map.

@@ -169,7 +169,7 @@ function truncation(spectrum: Spectrum, count: number) {
   }
 }
 
-export function laplaceScheme(problem: Problem, task: EllipticTask<{ modes?: number }>): Scheme {
+function laplaceScheme(problem: Problem, task: EllipticTask<{ modes?: number }>): Scheme {
   const { domain } = problem;
   const isRegion = domain.kind === "region";
   const chart = isRegion ? rayChart(regionOf(problem)) : identityChart(anyFormula(problem), domain.coordinates);

@@ -234,7 +234,7 @@ function sectorScheme(operator: Operator, task: Request): Scheme {
 /** Half waves on each piece of a single interval: a higher degree would be wasted on its small pieces. */
 const WAVES_PER_PIECE = 6;
 
-export function tensorScheme(problem: Problem, task: Request): Scheme {
+function tensorScheme(problem: Problem, task: Request): Scheme {
   const operator = operatorOf(problem);
   if (problem.domain.kind === "region") return sectorScheme(operator, task);
   const scheme = productScheme(operator, task);

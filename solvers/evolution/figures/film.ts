@@ -1,11 +1,11 @@
 /** The animation of a run. It keeps a fixed number of small frames, however many steps there are. */
 import { TIME } from "../../formula";
 import { largestMagnitude } from "../../numerics/arrays";
-import { inUnit } from "../../problem";
+import { amplitudeUnit, inUnit } from "../../problem";
 import type { CurvesPlot, Plot, SampledArray, Series } from "../../result";
 import type { Grid } from "../grid/grid";
 import type { Model } from "../model";
-import { amplitudeUnit, densityOf, unpacked, View, type Snapshot } from "./view";
+import { densityOf, unpacked, View, type Snapshot } from "./view";
 
 /** Frames after the first, by dimension. */
 export const FRAMES = [0, 100, 48, 16];
@@ -68,7 +68,7 @@ export class Film {
       kind: "map",
       title: "Density",
       axes: view.mapAxes(points),
-      value: { label: "|ψ|²", unit: amplitudeUnit(model, 2) },
+      value: { label: "|ψ|²", unit: amplitudeUnit(model.problem, 2) },
       layers: frames.map((frame) => ({ name: frame.name, values: Float32Array.from(densityOf(frame.parts)) })),
       animated: true,
       contours: contours.some((value) => value !== contours[0]) ? Float32Array.from(contours) : undefined,
@@ -112,7 +112,7 @@ export class Film {
             unit: model.problem.unit({ energy: 1 }),
             range: [bottom - 0.08 * height, energy + 1.15 * height],
           }
-        : { label: "|ψ|²", unit: amplitudeUnit(model, 2), range: [0, 1.08 * peak] },
+        : { label: "|ψ|²", unit: amplitudeUnit(model.problem, 2), range: [0, 1.08 * peak] },
       frames: frames.map(({ name }, frame) => ({ name, series: seriesOf(frame) })),
     };
   }

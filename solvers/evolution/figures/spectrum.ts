@@ -1,11 +1,11 @@
 import { linspace, tabulate } from "../../numerics/arrays";
 import { magnitude } from "../../numerics/complex-number";
-import { inUnit, PURE, type Unit, type Window } from "../../problem";
+import { amplitudeUnit, inUnit, PURE, type Unit, type Window } from "../../problem";
 import type { CurvesPlot, Figures, Plot, SampledArray } from "../../result";
 import type { Grid } from "../grid/grid";
 import type { Model } from "../model";
 import { powerOfTwoBelow, windowedSpectrum, type Peak, type Signal } from "../spectrum/line-shape";
-import { amplitudeUnit, unpacked, View } from "./view";
+import { unpacked, View } from "./view";
 
 const [CURVE_POINTS, LARGEST_TRANSFORM] = [1500, 2 ** 19];
 const MOST_CURVES = 8;
@@ -69,7 +69,7 @@ export function eigenfunctionFigures(model: Model, grid: Grid, states: Float64Ar
   const [title, axes, value] = [
     "Eigenfunctions",
     view.mapAxes(points),
-    { label: "Re ψ", unit: amplitudeUnit(model, 1) },
+    { label: "Re ψ", unit: amplitudeUnit(model.problem) },
   ];
   const plot: Plot =
     points.length === 1

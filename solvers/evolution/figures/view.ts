@@ -3,7 +3,7 @@ import { TIME } from "../../formula";
 import { centrifugal, sizeOf } from "../../levels/grid/survey/surface";
 import { linspace, stacked } from "../../numerics/arrays";
 import { alongAxes, dense, type Dense } from "../../numerics/dense";
-import { axisUnit, type Unit } from "../../problem";
+import { amplitudeUnit, axisUnit } from "../../problem";
 import type { MapPlot, SampledArray } from "../../result";
 import type { Grid } from "../grid/grid";
 import type { Mesh } from "../grid/mesh";
@@ -17,12 +17,6 @@ const VISIBLE = 1e-4;
 
 /** The real and imaginary amplitudes of each channel in turn, on the points that a view keeps. */
 export type Snapshot = Float32Array;
-
-/** The unit of psi to a power. */
-export function amplitudeUnit({ axes, problem }: Model, power: number): Unit {
-  const dimensions = axes.reduce((sum, { kind }) => sum + (kind === "polar" ? 2 : kind === "angle" ? 0 : 1), 0);
-  return problem.unit({ length: (-power * dimensions) / 2 });
-}
 
 export class View {
   private readonly meshes: Mesh[];
@@ -137,7 +131,7 @@ export class View {
       ...(channels > 1 ? [channels] : []),
       ...this.meshes.map(({ points }) => points.length),
     ];
-    return { unit: amplitudeUnit(this.model, 1), shape, values, imag };
+    return { unit: amplitudeUnit(this.model.problem), shape, values, imag };
   }
 }
 

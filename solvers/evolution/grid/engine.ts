@@ -10,7 +10,7 @@ interface Kernel {
   overlap(a: number, b: number, n: number, conjugate: boolean, out: number): void;
 }
 
-export const PASS_KINDS = { periodic: 0, odd: 1, even: 2, modes: 3, multiply: 4, kick: 5, mix: 6 } as const;
+const PASS_KINDS = { periodic: 0, odd: 1, even: 2, modes: 3, multiply: 4, kick: 5, mix: 6 } as const;
 
 /** Parallel lines of a complex array. Distances are in complex numbers. */
 export interface Lines {
@@ -30,7 +30,7 @@ export type Job = () => void;
 const RECORDS = 200_000;
 
 /** The stages of a transform, the largest radix last. A power of two has those of waves/pairs.ts. */
-export function radicesOf(n: number): number[] {
+function radicesOf(n: number): number[] {
   const radices: number[] = [];
   let rest = n;
   const take = (radix: number) => {

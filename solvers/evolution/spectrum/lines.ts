@@ -139,7 +139,7 @@ function byFilterDiagonalisation(signal: Signal, search: Search): Extraction {
   return judged("filter_diagonalisation", signal, search, whole, shorter.map(peakOf));
 }
 
-export function byLineShape(signal: Signal, search: Search): Extraction {
+function byLineShape(signal: Signal, search: Search): Extraction {
   const count = powerOfTwoBelow(signal.re.length);
   const [whole, half] = [count, count / 2].map((length) =>
     fitLines(head(signal, length), surroundings(count / 8, signal.step, search), search.weakest / 100),

@@ -82,7 +82,10 @@ export function solveLines(e: usize, n: i32, a: f64, pivots: usize, before: i32,
       for (let i = 0; i < n; i++) {
         const coupling = a * get(e, i);
         for (let k = start + pointStep * i, end = k + length; k < end; k += lineStep) {
-          store<f64>(x + k, (load<f64>(x + k) - (i > 0 ? coupling * load<f64>(x + k - pointStep) : 0)) * load<f64>(pivots + k));
+          store<f64>(
+            x + k,
+            (load<f64>(x + k) - (i > 0 ? coupling * load<f64>(x + k - pointStep) : 0)) * load<f64>(pivots + k),
+          );
         }
       }
       for (let i = n - 2; i >= 0; i--) {

@@ -21,7 +21,8 @@ const INTERPOLATION_POINTS = 6;
 
 const measureOf = ({ kind }: Axis, x: number) => (kind === "polar" ? x : kind === "angle" ? Math.sin(x) : 1);
 
-const isHeld = (axis: Axis, { from, to }: Range, side: number) => (side ? to !== axis.to : from !== axis.from) || isWall(axis, side);
+const isHeld = (axis: Axis, { from, to }: Range, side: number) =>
+  (side ? to !== axis.to : from !== axis.from) || isWall(axis, side);
 
 /** The node that stands for an index beyond a wall or around a ring, and the sign of its value there. */
 function imageOf(axis: Axis, n: number, index: number): [node: number, sign: number] {
@@ -72,13 +73,18 @@ export function evenGrid(axis: Axis, range: Range, n: number, order: Order, isMi
   const roots = positions.map((x) => Math.sqrt(measureOf(axis, x) * h));
   const extras = positions.map((x) => centrifugal(axis, x));
   const threePoint = threePointLaplacian(axis, range, roots, extras);
-  const hasImages = [0, 1].map((side) => axis.kind === "periodic" || (isHeld(axis, range, side) && measureOf(axis, side ? to : from) > 1e-15));
+  const hasImages = [0, 1].map(
+    (side) => axis.kind === "periodic" || (isHeld(axis, range, side) && measureOf(axis, side ? to : from) > 1e-15),
+  );
   const functionsAt = (x: number) => {
     const values = new Float64Array(n);
     if (x < from || x > to) return values;
     const s = (x - from) / h - 0.5;
     const centred = Math.floor(s) + 1 - INTERPOLATION_POINTS / 2;
-    const first = Math.min(Math.max(centred, hasImages[0] ? -Infinity : 0), hasImages[1] ? Infinity : n - INTERPOLATION_POINTS);
+    const first = Math.min(
+      Math.max(centred, hasImages[0] ? -Infinity : 0),
+      hasImages[1] ? Infinity : n - INTERPOLATION_POINTS,
+    );
     for (let j = first; j < first + INTERPOLATION_POINTS; j++) {
       let weight = 1;
       for (let k = first; k < first + INTERPOLATION_POINTS; k++) if (k !== j) weight *= (s - k) / (j - k);
@@ -88,5 +94,17 @@ export function evenGrid(axis: Axis, range: Range, n: number, order: Order, isMi
     return values;
   };
   const laplacian = order === 4 ? fivePointLaplacian(axis, n, h) : threePoint;
-  return { name: "uniform", from, to, positions, roots, laplacian, threePoint, extras, samples: samplesAt(positions, range), isMirrored, functionsAt };
+  return {
+    name: "uniform",
+    from,
+    to,
+    positions,
+    roots,
+    laplacian,
+    threePoint,
+    extras,
+    samples: samplesAt(positions, range),
+    isMirrored,
+    functionsAt,
+  };
 }

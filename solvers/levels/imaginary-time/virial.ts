@@ -9,24 +9,43 @@ export function virialOf({ survey, scale }: Setting): Derived | undefined {
   if (!axes.some(isScalable)) return undefined;
   // A wall at the origin of x does no work.
   const origins = axes.map(({ from, to }, axis) =>
-    Number.isFinite(from) === Number.isFinite(to) && axes[axis].kind === "interval" ? (survey.mirrors[axis] ?? survey.wells[0].position[axis]) : Number.isFinite(from) ? from : to,
+    Number.isFinite(from) === Number.isFinite(to) && axes[axis].kind === "interval"
+      ? (survey.mirrors[axis] ?? survey.wells[0].position[axis])
+      : Number.isFinite(from)
+        ? from
+        : to,
   );
   const works = formulas.map((V) =>
     axes
-      .reduce((sum, axis, index) => (isScalable(axis) ? sum.plus(V.variable(axis.name).minus(origins[index]).times(V.derivative(axis.name))) : sum), V.constant(0))
+      .reduce(
+        (sum, axis, index) =>
+          isScalable(axis) ? sum.plus(V.variable(axis.name).minus(origins[index]).times(V.derivative(axis.name))) : sum,
+        V.constant(0),
+      )
       .compile(names),
   );
   return {
     name: "virial",
     operators: ({ shape, sampler, hamiltonian }) => [
-      new TensorOperator(shape, channels, shape.map(() => undefined), works.map((work) => sampler.sample(work, Infinity, () => 0))),
-      new TensorOperator(shape, channels, hamiltonian.matrices.map((matrix, axis) => (isScalable(axes[axis]) ? matrix : undefined)), formulas.map(() => undefined)),
+      new TensorOperator(
+        shape,
+        channels,
+        shape.map(() => undefined),
+        works.map((work) => sampler.sample(work, Infinity, () => 0)),
+      ),
+      new TensorOperator(
+        shape,
+        channels,
+        hamiltonian.matrices.map((matrix, axis) => (isScalable(axes[axis]) ? matrix : undefined)),
+        formulas.map(() => undefined),
+      ),
     ],
     from([work, kinetic]) {
       // A constant state has neither, and obeys the theorem.
       if (Math.abs(work.value) + kinetic.value < 1e-7 * scale) return { value: 1, unsettled: 0, rounding: 0 };
       const value = work.value / (2 * kinetic.value);
-      const errorOf = (part: "unsettled" | "rounding") => (work[part] / 2 + Math.abs(value) * kinetic[part]) / kinetic.value;
+      const errorOf = (part: "unsettled" | "rounding") =>
+        (work[part] / 2 + Math.abs(value) * kinetic[part]) / kinetic.value;
       return { value, unsettled: errorOf("unsettled"), rounding: errorOf("rounding") };
     },
   };

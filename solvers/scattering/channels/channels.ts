@@ -99,7 +99,7 @@ export function potentialOf(problem: Problem, l: number): PotentialMatrix {
   return mapEntries(potential, ({ re, im }) => ({ re: re.substitute(wave), im: im.substitute(wave) }));
 }
 
-export function firstWave(problem: Problem): number {
+function firstWave(problem: Problem): number {
   const [axis] = axesOf(problem);
   return axis.kind === "radial" ? axis.l[0] : axis.kind === "polar" ? axis.m - 0.5 : 0;
 }

@@ -50,7 +50,7 @@ export const stepRate = (operator: GridOperator, energy: number): number =>
   operator.halfWidth * Math.sin(angleOf(operator, energy));
 
 /** The doubles that a recursion holds, whatever its length. */
-export const recursionSize = ({ matrices, diagonal }: GridOperator, vectors: number): number =>
+const recursionSize = ({ matrices, diagonal }: GridOperator, vectors: number): number =>
   (3 * vectors + 3) * diagonal.length + matrices.reduce((sum, { values }) => sum + values.length, 2);
 
 export class Recursion {

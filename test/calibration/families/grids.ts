@@ -2,11 +2,14 @@ import { sequence } from "../../sequence";
 
 const NAMES = ["x", "y", "z"];
 const SHIFTS = ["X0", "Y0", "Z0"];
-const AIRY_ZEROS = [2.338107410459767, 4.087949444130971, 5.520559828095551, 6.786708090071759, 7.944133587120853, 9.02265085334098];
+const AIRY_ZEROS = [
+  2.338107410459767, 4.087949444130971, 5.520559828095551, 6.786708090071759, 7.944133587120853, 9.02265085334098,
+];
 
 const levels = (frame, values) => values.map((value) => (value + frame.offset) * frame.energy);
 const ascending = (values) => values.toSorted((a, b) => a - b);
-const sums = (count, lists) => lists.reduce((all, list) => ascending(all.flatMap((a) => list.map((b) => a + b))).slice(0, count));
+const sums = (count, lists) =>
+  lists.reduce((all, list) => ascending(all.flatMap((a) => list.map((b) => a + b))).slice(0, count));
 const ladder = (omega, count = 40) => sequence(count, (n) => omega * (n + 0.5));
 const scaled = (axis) => `((${NAMES[axis]} - ${SHIFTS[axis]}) / L0)`;
 const wholeSpace = (coordinates) => sequence(coordinates, (axis) => `${NAMES[axis]} in [-inf, inf]`);
@@ -22,10 +25,21 @@ function oscillators(random, coordinates, stiffest) {
   const omegas = sequence(coordinates, () => random.pick([1, 2, random.logUniform(1, stiffest)]));
   const angle = random.pick([0, random.uniform(0, 3)]);
   const q = masses.map((mass, axis) => `(sqrt(${mass}) * ${scaled(axis)})`);
-  const modes = q.with(0, `(cos(${angle}) * ${q[0]} + sin(${angle}) * ${q[1]})`).with(1, `(cos(${angle}) * ${q[1]} - sin(${angle}) * ${q[0]})`);
+  const modes = q
+    .with(0, `(cos(${angle}) * ${q[0]} + sin(${angle}) * ${q[1]})`)
+    .with(1, `(cos(${angle}) * ${q[1]} - sin(${angle}) * ${q[0]})`);
   const potential = modes.map((mode, k) => `${omegas[k]}^2 * ${mode}^2 / 2`).join(" + ");
   const spread = (Math.cos(angle) ** 2 / omegas[0] + Math.sin(angle) ** 2 / omegas[1]) / (2 * masses[0]);
-  return { masses, potential, spread, lowest: (count) => sums(count, omegas.map((omega) => ladder(omega))) };
+  return {
+    masses,
+    potential,
+    spread,
+    lowest: (count) =>
+      sums(
+        count,
+        omegas.map((omega) => ladder(omega)),
+      ),
+  };
 }
 
 /** One axis of each kind that has a closed form, for a mass of 1: [domain, potential, levels]. */
@@ -55,7 +69,10 @@ export default [
     draw({ random, frame }) {
       const { masses, potential, lowest } = oscillators(random, 2, 12);
       const count = random.integer(1, 30);
-      return { text: file(wholeSpace(2), masses, potential, `count = ${count}`), exact: { energy: levels(frame, lowest(count)) } };
+      return {
+        text: file(wholeSpace(2), masses, potential, `count = ${count}`),
+        exact: { energy: levels(frame, lowest(count)) },
+      };
     },
   },
   {
@@ -65,7 +82,10 @@ export default [
     draw({ random, frame }) {
       const { masses, potential, lowest } = oscillators(random, 3, 2.5);
       const count = random.integer(1, 10);
-      return { text: file(wholeSpace(3), masses, potential, `count = ${count}`), exact: { energy: levels(frame, lowest(count)) } };
+      return {
+        text: file(wholeSpace(3), masses, potential, `count = ${count}`),
+        exact: { energy: levels(frame, lowest(count)) },
+      };
     },
   },
   {
@@ -85,7 +105,11 @@ export default [
       const axes = sequence(2, (axis) => axisOfAnyKind(random, axis));
       const count = random.integer(1, 6);
       const [domain, terms, lists] = [0, 1, 2].map((part) => axes.map((axis) => axis[part]));
-      return { text: file(domain, [1, 1], terms.join(" + "), `count = ${count}`), exact: { energy: levels(frame, sums(count, lists)) }, slack: 2e-13 };
+      return {
+        text: file(domain, [1, 1], terms.join(" + "), `count = ${count}`),
+        exact: { energy: levels(frame, sums(count, lists)) },
+        slack: 2e-13,
+      };
     },
   },
   {
@@ -118,7 +142,12 @@ let part(s, h) = h * (1 - 2 * s) + (h * s * (1 - s))^2 + 2 * pi * h * s * (1 - s
     task: "levels",
     share: 0.25,
     draw({ random, frame }) {
-      const [a, b, lift, omega] = [random.uniform(30, 300), random.uniform(-300, 300), random.uniform(-2, 2), random.uniform(1, 3)];
+      const [a, b, lift, omega] = [
+        random.uniform(30, 300),
+        random.uniform(-300, 300),
+        random.uniform(-2, 2),
+        random.uniform(1, 3),
+      ];
       const [u, v] = [scaled(0), scaled(1)];
       const potential = `min((${u}^2 + ${v}^2) / 2, ${lift} + ${omega}^2 * ((${u} - ${a})^2 + (${v} - ${b})^2) / 2)`;
       const [near, far] = [1, omega].map((each) => sums(6, [ladder(each), ladder(each)]));
@@ -132,8 +161,21 @@ let part(s, h) = h * (1 - 2 * s) + (h * s * (1 - s))^2 + 2 * pi * h * s * (1 - s
     share: 0.25,
     draw({ random, frame }) {
       const [m, count] = [random.integer(0, 2), random.integer(1, 3)];
-      const text = file([`rho in polar(m = ${m})`, "z in [-inf, inf]"], [1, 1], "-L0 / sqrt(rho^2 + (z - Z0)^2)", `count = ${count}`);
-      return { text, exact: { energy: levels(frame, [1, 2, 2].slice(0, count).map((n) => -0.5 / (n + m) ** 2)) } };
+      const text = file(
+        [`rho in polar(m = ${m})`, "z in [-inf, inf]"],
+        [1, 1],
+        "-L0 / sqrt(rho^2 + (z - Z0)^2)",
+        `count = ${count}`,
+      );
+      return {
+        text,
+        exact: {
+          energy: levels(
+            frame,
+            [1, 2, 2].slice(0, count).map((n) => -0.5 / (n + m) ** 2),
+          ),
+        },
+      };
     },
   },
   {
@@ -141,8 +183,14 @@ let part(s, h) = h * (1 - 2 * s) + (h * s * (1 - s))^2 + 2 * pi * h * s * (1 - s
     name: "coupled channels",
     task: "levels",
     draw({ random, frame }) {
-      const [depths, lift, angle] = [sequence(2, () => random.uniform(0.2, 5)), random.uniform(0, 4), random.uniform(0, 3)];
-      const [a, b] = depths.map((depth, k) => `(${k * lift} - ${depth} * (${depth} + 1) * sech(${scaled(0)} - ${k})^2 / 2)`);
+      const [depths, lift, angle] = [
+        sequence(2, () => random.uniform(0.2, 5)),
+        random.uniform(0, 4),
+        random.uniform(0, 3),
+      ];
+      const [a, b] = depths.map(
+        (depth, k) => `(${k * lift} - ${depth} * (${depth} + 1) * sech(${scaled(0)} - ${k})^2 / 2)`,
+      );
       const [c, s] = [`cos(${angle})`, `sin(${angle})`];
       const coupling = `E0 * ${c} * ${s} * (${a} - ${b})`;
       const text = `domain { x in [-inf, inf] }
@@ -152,7 +200,15 @@ hamiltonian {
 }
 solve levels { count = all }`;
       const all = depths.flatMap((depth, k) => poschlTeller(depth).map((energy) => energy + k * lift));
-      return { text, exact: { energy: levels(frame, ascending(all).filter((energy) => energy < 0)) } };
+      return {
+        text,
+        exact: {
+          energy: levels(
+            frame,
+            ascending(all).filter((energy) => energy < 0),
+          ),
+        },
+      };
     },
   },
   {

@@ -4,7 +4,7 @@ import { sequence } from "../../sequence";
 
 export const LINE = "x in [-inf, inf]";
 export const AIRY = [2.33810741046, 4.08794944413, 5.5205598281, 6.78670809007];
-export const BESSEL_ZEROS = [2.404825557695773, 5.520078110286311, 8.653727912911013];
+const BESSEL_ZEROS = [2.404825557695773, 5.520078110286311, 8.653727912911013];
 
 /** `system` is the body of a hamiltonian, or a whole equation. */
 export const levelsFile = (domain, system, keys = "") =>

@@ -43,7 +43,7 @@ export interface TensorKernel extends DenseKernel {
 
 export type Space = Workspace<TensorKernel>;
 
-export const withSmallSpace = scratchSpace<TensorKernel>(binary);
+const withSmallSpace = scratchSpace<TensorKernel>(binary);
 
 const SMALL = 4e6;
 /** Columns that are recombined at a time, so that a block needs no second copy. */

@@ -95,7 +95,7 @@ export function requireFewPoints({ axis }: Needs, points: number): void {
   throw new OutOfReach("too-large", message);
 }
 
-export function piecewisePlan(needs: Needs, cutter = new Cutter(needs)): { size: number; make(): Plan } {
+function piecewisePlan(needs: Needs, cutter = new Cutter(needs)): { size: number; make(): Plan } {
   const isMirrored = needs.mirror !== undefined && needs.axis.kind !== "periodic";
   const pieces = cutter.pieces(isMirrored);
   const size = pieces.reduce((sum, { degree }) => sum + degree, 0) * (isMirrored ? 2 : 1);

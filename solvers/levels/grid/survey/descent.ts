@@ -87,7 +87,7 @@ export function descend(surface: Surface, from: Point, free: readonly number[], 
  * The energy of a packet of r.m.s. width w along one axis: the mean of V at c - w and c + w, plus 1 / (8 m w^2).
  * Its minimum is exact for an oscillator, and for a box once the centre c keeps pi w away from a wall.
  */
-export function packetEnergy(surface: Surface, point: Point, axis: number, width: number): number {
+function packetEnergy(surface: Surface, point: Point, axis: number, width: number): number {
   const line = surface.axes[axis];
   const margin = (side: number) => (line.kind === "periodic" ? 0 : isWall(line, side) ? Math.PI * width : 2 * width);
   const [low, high] = [line.from + margin(0), line.to - margin(1)];

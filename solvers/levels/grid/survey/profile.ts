@@ -96,7 +96,7 @@ function valleyAt(
 }
 
 /** The profiles over given ranges. Past three coordinates, the valleys are followed from the lowest well. */
-export function profilesOver(survey: Survey, ranges: readonly Range[], energy: number): Profile[] {
+function profilesOver(survey: Survey, ranges: readonly Range[], energy: number): Profile[] {
   const { surface, wells } = survey;
   const grid = ranges.map((range, axis) => pointsOver(survey, axis, range, energy));
   const shape = grid.map(({ length }) => length);
