@@ -8,10 +8,11 @@ import { submissionsOf } from "./submit-command";
 export const collectCommand = (folder: string, { json }: { json?: boolean }): Promise<number> =>
   onFolder(folder, () => {
     const run = StoredRun.open(folder);
+    const record = run.record();
     // The exports of a single solve hold plots and wave functions, which its saved points do not.
     if (run.checked.analysis.sweeps.length > 0 || !hasExports(folder) || wasSubmitted(run))
-      writeExports(folder, run.record(), __dirname);
-    return present(run.record(), join(run.path, "problem.qsp"), json, folder);
+      writeExports(folder, record, __dirname);
+    return present(record, join(run.path, "problem.qsp"), json, folder);
   });
 
 const hasExports = (folder: string) => existsSync(join(folder, exportName("json")));

@@ -45,7 +45,7 @@ async function solveInFolder(
   const { threads, estimate } = options;
   return onFolder(folder, async () => {
     const run = StoredRun.begin(folder, basename(file), checked, estimate);
-    let record = run.record();
+    let record: RunRecord;
     if (checked.analysis.sweeps.length === 0) {
       record = await solveInMemory(file, checked, options);
       for (const outcome of record.outcomes()) run.save(outcome);
@@ -55,6 +55,7 @@ async function solveInFolder(
         process.stderr.write(`Resuming: ${count - places.count} of ${count} points are already saved.\n`);
       const advice = " The finished points are saved; the same command resumes.";
       await runInTerminal(checked, { threads, estimate, places, onOutcome: (outcome) => run.save(outcome) }, advice);
+      record = run.record();
     }
     writeExports(folder, record, __dirname);
     return record;

@@ -9,10 +9,11 @@ import { hasErrors } from "../grammar/diagnostics";
 import { pointCount } from "../grammar/semantics/sweeps";
 import { writeAtomically } from "./atomic-write";
 import { EXPORTERS } from "./exports";
-import type { RunRecord } from "./exports/run-record";
+import { recordOf, type RunRecord } from "./exports/run-record";
 import { parametersAt, type Outcome } from "./job";
 import { everyPlace, type Place } from "./run";
 import { checkSource, snapshotReader, type Checked, type Source } from "./source";
+import { rowCount } from "./table";
 
 const FOLDER_FORMAT = 1;
 export const MANIFEST = "qsp-results.json";
@@ -21,6 +22,9 @@ export const MANIFEST = "qsp-results.json";
 const POINTS_PER_FOLDER = 1000;
 /** Failures that a second try, or a larger node, may not repeat. */
 const TRANSIENT = ["out-of-memory", "worker-crashed"];
+
+/** Rows of results, counting 20 for the rest of each point: about 10 MB. */
+const MOST_HELD_VALUES = 100_000;
 
 export class FolderError extends Error {}
 
@@ -159,13 +163,23 @@ export class StoredRun {
     return { count: numbers.length, items: { [Symbol.iterator]: walk } };
   }
 
-  /** Every place, read from disk as it is needed. One that is not there is a failure with the code `missing-point`. */
+  /** Every place, as it is on disk now. One that is not there is a failure with the code `missing-point`. */
   record(): RunRecord {
     const { analysis } = this.checked;
     const failure = { code: "missing-point", message: "This point has not been solved yet." };
     const load = (place: Place) =>
       this.load(place) ?? { ...place, parameters: parametersAt(analysis.sweeps, place.point), failure, verdicts: [] };
     const places = (block?: number) => this.places(block).items;
+    // The exports walk the points a dozen times, so a run of modest size is read only once.
+    const held: Outcome[] = [];
+    let values = 0;
+    for (const place of places()) {
+      if (values > MOST_HELD_VALUES) break;
+      const outcome = load(place);
+      held.push(outcome);
+      values += 20 + rowCount(outcome.result ?? { quantities: {} });
+    }
+    if (held.length === this.places().count) return recordOf(this.file, analysis, held);
     return {
       file: this.file,
       analysis,

@@ -104,8 +104,11 @@ async function slowestRefusal(): Promise<number> {
   return Math.max(...times);
 }
 
+// Node reads the certificates that this names at every start, which takes longer than the rest of its start-up.
+const { NODE_EXTRA_CA_CERTS, ...env } = process.env;
+
 const timeProcess = (program: string, ...args: string[]) =>
-  fastest(() => seconds(() => execFileSync(program, args)), 10);
+  fastest(() => seconds(() => execFileSync(program, args, { env })), 10);
 
 offer(
   {

@@ -100,15 +100,20 @@ export function selected({ setting, request }: Search, trial: GridTrial, doubt: 
   const { below, unit } = request;
   const { values, errors = [] } = trial.quantities.energy;
   const isCut = below < threshold;
-  // An unconverged level is listed if its value qualifies; its error bar says the rest.
-  const margin = (k: number) => (isCut ? Math.min(3 * errors[k], 1e-3 * setting.scale) : 0);
+  // A coarse mesh binds states of the continuum, so a level must clear the threshold by its error. Against `below`
+  // an unconverged level is listed if its value qualifies; its error bar says the rest.
+  const margin = (k: number) =>
+    isCut ? Math.min(3 * errors[k], 1e-3 * setting.scale) : errors[k] < Infinity ? errors[k] : 0;
   const firstOut = values.findIndex((value, k) => !(value + margin(k) < Math.min(below, threshold)));
   const count = firstOut < 0 ? values.length : firstOut;
-  const warnings = [...(trial.warnings ?? []), ...(doubt ? [] : fewerStates(request, count, threshold, unit))];
-  if (isCut && firstOut >= 0 && values[count] - margin(count) <= below) warnings.push(levelAtLimit(below, unit));
   const isUnsure = isCut
     ? count < request.count && count === values.length && (trial.spectrum.levels.at(count)?.energy ?? Infinity) < below
     : firstOut >= 0 || values.some((value, k) => value + errors[k] >= threshold);
+  const warnings = [
+    ...(trial.warnings ?? []),
+    ...(doubt || isUnsure ? [] : fewerStates(request, count, threshold, unit)),
+  ];
+  if (isCut && firstOut >= 0 && values[count] - margin(count) <= below) warnings.push(levelAtLimit(below, unit));
   const limit =
     doubt?.message ??
     (isUnsure ? "The number of levels changed as the mesh was refined, so it is not certain." : trial.limit);
