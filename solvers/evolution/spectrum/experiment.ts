@@ -11,7 +11,7 @@ import type { Start } from "../start/start";
 import { Watch } from "../watch";
 import { DiagonalRecording, isDiagonal } from "./diagonal";
 import type { Signal } from "./line-shape";
-import { extractLines, type Extraction, type Search } from "./lines";
+import { resolvingUnit, extractLines, type Extraction, type Search } from "./lines";
 import { eigenfunctions, Recording, type Sampling } from "./recording";
 import type { Scope } from "./scope";
 
@@ -105,7 +105,7 @@ function figuresOf(
   const known = all.filter(({ weight }) => weight > 1e-6 * search.weakest);
   const lines = known.filter(({ energy, weight }) => job.isListed(energy, weight));
   const shown = signalToShow(job, method, plan, sampling, signal, search.window);
-  const plots = [spectrumPlot(shown, search.window, lines, task.min_weight, search.unit)];
+  const plots = [spectrumPlot(shown, search.window, lines, task.min_weight, model.problem.unit({ energy: 1 }))];
   const arrays = signalArrays(model, shown);
   const strongest = lines.toSorted((a, b) => b.weight - a.weight).slice(0, MOST_STATES[plan.length]);
   const wanted = [...known.keys()].filter((k) => strongest.includes(known[k]));
@@ -176,7 +176,13 @@ export function spectrum(job: SpectrumJob, method: Method): Experiment {
           throw new SolveError("diverged", "The state has grown without bound. Use a shorter step.");
         }
         const noise = Number.EPSILON * (10 + Math.sqrt(recording.taken * launch.roundings));
-        const search = { window, weakest: WEAKER * task.min_weight, tolerance: task.tolerance, unit, noise };
+        const search = {
+          window,
+          weakest: WEAKER * task.min_weight,
+          tolerance: task.tolerance,
+          unit: resolvingUnit(unit, window, task.tolerance),
+          noise,
+        };
         const lines = extractLines(signal, search);
         context.preview(() => [spectrumPlot(signal, window, [], task.min_weight, unit)]);
         // A blend's error does not fall at all until it is resolved.

@@ -47,6 +47,15 @@ function surroundings(count: number, step: number, { window: [low, high], weakes
   return [low - Math.max(0, margin), high + Math.max(0, margin)];
 }
 
+/**
+ * The unit in which energies are held to the tolerance. In a unit far larger than the window, every line would lie
+ * within the tolerance of its neighbours, and be merged with them.
+ */
+export const resolvingUnit = ({ name, size }: Unit, [low, high]: Window, tolerance: number): Unit => ({
+  name,
+  size: Math.min(size, (1e-4 * (high - low)) / tolerance),
+});
+
 /** Lines closer than the tolerance are one line: a degenerate level that the grid or the step has split. */
 function merged(peaks: Peak[], { unit, tolerance }: Search): (Peak & { spread: number })[] {
   const lines: (Peak & { spread: number })[] = [];

@@ -9,6 +9,7 @@ import { Mesher } from "../plan";
 import { rotor } from "../rotor";
 import { splitting } from "../splitting/method";
 import { spectrum } from "./experiment";
+import { resolvingUnit } from "./lines";
 import { scopeOf } from "./scope";
 
 type Task<Options> = TaskOf<"spectrum"> & { options: Options };
@@ -27,7 +28,9 @@ function spectrumBy(
   const start = startOf(model, task, context);
   const { scope, warnings } = scopeOf(mesher, start, task, context);
   const isListed = (energy: number, weight: number) =>
-    weight >= min_weight && Math.max(window[0] - energy, energy - window[1]) <= allowedError(energy, unit, tolerance);
+    weight >= min_weight &&
+    Math.max(window[0] - energy, energy - window[1]) <=
+      allowedError(energy, resolvingUnit(unit, window, tolerance), tolerance);
   let solution: Solution = {
     settings: {},
     quantities: { energy: { unit, values: [] }, weight: { unit: PURE, values: [] } },
@@ -51,7 +54,7 @@ function spectrumBy(
   const none = { code: "no-lines", message: "The initial state has no line of at least min_weight in the window." };
   return {
     ...solution,
-    quantities: { energy: listed(energy), weight: listed(weight) },
+    quantities: { energy: { ...listed(energy), unit }, weight: listed(weight) },
     warnings: [...start.warnings, ...warnings, ...(energy.values.some(keep) ? [] : [none])],
   };
 }

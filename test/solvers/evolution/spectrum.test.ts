@@ -87,3 +87,16 @@ test("the lines of hydrogen, and its ground state", async () => {
   const { r, states } = figures.arrays;
   r.values.forEach((at, i) => expect(states.values[i]).toBeCloseTo(2 * at * Math.exp(-at), 6));
 });
+
+test("lines stay apart when the whole window is smaller than the tolerance", async () => {
+  const text = `let w = 1e-12
+domain { x in [-inf, inf] }
+hamiltonian { potential = w^2 * x^2 / 2 }
+solve spectrum { initial = exp(-(sqrt(w) * x - 1)^2 / 2); window = [0, 3 * w] }`;
+  const { quantities } = await expectSolves(
+    text,
+    "weight",
+    [1, 1 / 2, 1 / 8].map((share) => share * Math.exp(-0.5)),
+  );
+  expectHonest(quantities.energy, [0.5e-12, 1.5e-12, 2.5e-12]);
+});
