@@ -202,3 +202,13 @@ test("the exported states are orthonormal, and the map shows them over the poten
   expect(contours).toHaveLength(rho.length * z.length);
   expect(Math.max(...layers[0].values.map((value, i) => Math.abs(value - exact(i))))).toBeLessThan(1e-4);
 });
+
+test.each([1e-4, 1e4])("two centrifugal walls may meet, at the scale %d", (size) =>
+  expectSolves(
+    `domain { a in polar(m = 1); b in radial(l = 1) }
+hamiltonian { mass = 1 / ${size}^2; potential = ((a / ${size})^2 + (b / ${size})^2) / 2 - 75 }
+solve levels { count = 3 }`,
+    "energy",
+    [-70.5, -68.5, -68.5],
+  ),
+);

@@ -4,7 +4,7 @@ import { findFeatures, type Features } from "../../../numerics/features";
 import { SolveError } from "../../../result";
 import { descend, FARTHEST, packetAt, type Spot } from "./descent";
 import { partsInOneVariable, partsOf } from "./structure";
-import { moved, pointOf, sizeOf, type Point, type Surface } from "./surface";
+import { centrifugal, moved, pointOf, sizeOf, type Point, type Surface } from "./surface";
 
 export interface Well extends Spot {
   /** The r.m.s. extent of its lowest state along each axis, roughly. */
@@ -41,6 +41,20 @@ function dipsOf(values: Float64Array): number[] {
     last = i;
   }
   return dips;
+}
+
+/** Where two centrifugal walls meet, every line along an axis is infinite too; so step off to the diagonal's lowest point. */
+function offCorner(surface: Surface, centre: Point): Point {
+  const isOnWall = surface.axes.map((axis, index) => centrifugal(axis, centre[index]) === Infinity);
+  if (isOnWall.filter(Boolean).length < 2) return centre;
+  const spots = Array.from({ length: 121 }, (_, k) => {
+    const position = centre.map((x, axis) => (isOnWall[axis] ? surface.inside(axis, x + 10 ** (k / 3 - 20)) : x));
+    return { position, value: surface.at(position) };
+  });
+  return spots.reduce((best, spot) => (spot.value < best.value ? spot : best), {
+    position: [...centre],
+    value: Infinity,
+  }).position;
 }
 
 export class WellFinder {
@@ -209,8 +223,9 @@ export class WellFinder {
   }
 
   /** Finds the wells from the centres of the expression. Where there is none, a centre stands in for one. */
-  search(centres: readonly Point[]): Well[] {
+  search(given: readonly Point[]): Well[] {
     const { surface, wells } = this;
+    const centres = given.map((centre) => offCorner(surface, centre));
     const spots = centres.map((position) => ({ position, value: surface.at(position) }));
     for (const { position } of spots) surface.requireDefinedAt(position);
     this.visitLowest(spots.filter(({ value }) => value < Infinity));
