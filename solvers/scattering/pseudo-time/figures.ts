@@ -93,8 +93,17 @@ function polesPlot({ plan, outcome, poles }: Findings, field: Field, thresholds:
 }
 
 /** Off the middle of the well, so that it has a part of every symmetry. */
-function gaussianInWell({ survey: { surface, wells } }: Plan): Formula {
-  const [[leaf], [{ position, widths }]] = [surface.formulas, wells];
+function gaussianInWell({ survey: { surface, wells }, region }: Plan): Formula {
+  const [leaf] = surface.formulas;
+  // The lowest "well" may be a far stretch of the tail, so the Gaussian is kept inside the region.
+  const isInside = (point: readonly number[]) =>
+    point.every((x, axis) => x >= region[axis].from && x <= region[axis].to);
+  const well = wells.find((each) => isInside(each.position));
+  const position = well?.position ?? region.map(({ from, to }) => (from + to) / 2);
+  const widths = region.map(({ from, to }, axis) => {
+    const width = well?.widths[axis] ?? Infinity;
+    return Math.max(Math.min(width, (to - from) / 4), (to - from) / 1000);
+  });
   return surface.axes.reduce((probe, { name, kind, from, to }, axis) => {
     const x = leaf.variable(name);
     const offset = x.minus(position[axis] + widths[axis]);

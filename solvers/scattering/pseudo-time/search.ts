@@ -168,7 +168,9 @@ class Search {
     const [last, before] = changes[source].map((change) => change[index] ?? Infinity) as (number | undefined)[];
     if (last === undefined) return Infinity;
     if (source === "grid" && this.isRough) return 2 * (last + (before ?? Infinity));
-    if (before === undefined || index > 0 || last < 30 * signalError) return last;
+    // A lone change has nothing to confirm it, and may be small by chance. Empirical.
+    if (before === undefined) return 3 * last;
+    if (index > 0 || last < 30 * signalError) return last;
     const ratio = Math.min(last / before, 0.75);
     return last * Math.max(1, ratio / (1 - ratio));
   }
