@@ -76,6 +76,14 @@ export async function solve(problem: Problem, task: Task, context: Context = QUI
   const { method, solution, excess, seconds } = await attempt(problem, task, context);
   // Without an estimate, a refinement that is known to have failed still says so.
   const warnings = [...(solution.warnings ?? []), ...(excess > 1 ? [shortfall(solution, task)] : [])];
+  let figures: FullResult["figures"];
+  try {
+    if (context.wantsFigures && solution.figures) figures = convertFigures(await solution.figures());
+  } catch (error) {
+    // The values stand, whatever becomes of their pictures.
+    const reason = error instanceof Error ? error.message : String(error);
+    warnings.push({ code: "no-figures", message: `The plots and arrays could not be made: ${reason}` });
+  }
   return {
     task: task.name,
     label: task.label,
@@ -87,6 +95,6 @@ export async function solve(problem: Problem, task: Task, context: Context = QUI
     seconds,
     quantities: convertQuantities(solution.quantities, context.estimate),
     rounds: solution.rounds ?? [],
-    figures: context.wantsFigures && solution.figures ? convertFigures(await solution.figures()) : undefined,
+    figures,
   };
 }

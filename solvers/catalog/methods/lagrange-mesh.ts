@@ -78,7 +78,7 @@ export const lagrangeMesh: MethodDescriptor = {
     "Expands the state in functions that vanish at all points of a Gauss mesh but one, so that the potential is diagonal and the kinetic energy is known in closed form.",
   formula: "H_ij = T_ij / (2 m h^2) + V(centre + h x_i) delta_ij",
   whenToUse:
-    "The first choice for levels. Left to itself it joins Legendre meshes end to end, fitted to the wells, jumps and tails of the potential. On two or three coordinates it takes a product of meshes, each of the kind and size that its axis needs.",
+    "The first choice for levels on a ring, on several coordinates and with coupled channels. Left to itself it joins Legendre meshes end to end, fitted to the wells, jumps and tails of the potential. On two or three coordinates it takes a product of meshes, each of the kind and size that its axis needs.",
   limits:
     "At most three coordinates, and 3,000 points on each. A jump of the potential along a curve allows only three or four digits.",
   citation: "D. Baye and P.-H. Heenen, J. Phys. A 19 (1986); M. Vincke, L. Malegat and D. Baye, J. Phys. B 26 (1993)",
