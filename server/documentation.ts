@@ -131,5 +131,5 @@ export function valueText(analysis: Analysis, value: Value | undefined, digits =
   const unit = analysis.units.of(dimension);
   const text = (part: number) =>
     Number.isFinite(part) ? plainNumber(part / unit.size, digits) : part > 0 ? "inf" : "-inf";
-  return `${im ? `(${text(re)} ${im < 0 ? "-" : "+"} ${text(Math.abs(im))} i)` : text(re)} ${unit.name}`.trim();
+  return `${im ? `(${text(re)} ${im < 0 ? "-" : "+"} ${text(Math.abs(im))} i)` : text(re)} ${unit.name.replace(/^1\//, "/ ")}`.trim();
 }

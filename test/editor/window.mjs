@@ -39,21 +39,26 @@ export function makeFolders(files = {}) {
 export function drive(page) {
   page.setDefaultTimeout(60_000);
   const input = page.locator(".quick-input-box input");
-  async function pick(typed, shown = typed) {
-    await input.fill(typed);
-    await page.locator(".quick-input-list .monaco-list-row", { hasText: shown }).first().click();
+  async function pick(typed, shown = typed, timeout = undefined) {
+    await input.fill(typed, { timeout });
+    await page.locator(".quick-input-list .monaco-list-row", { hasText: shown }).first().click({ timeout });
   }
-  async function openPalette() {
+  /** A window that is still starting may ignore the key, close the palette, or not yet know the entry. */
+  async function fromPalette(typed, shown) {
     await page.locator(".monaco-workbench .statusbar").waitFor();
-    // Keys pressed inside a webview reach the workbench only by way of its host page.
-    await page.evaluate(() => document.activeElement?.tagName === "IFRAME" && document.activeElement.blur());
-    await page.keyboard.press("F1");
-    await input.waitFor();
+    for (let tries = 1; ; tries++) {
+      // Keys pressed inside a webview reach the workbench only by way of its host page.
+      await page.evaluate(() => document.activeElement?.tagName === "IFRAME" && document.activeElement.blur());
+      await page.keyboard.press("F1");
+      try {
+        return await pick(typed, shown, 5000);
+      } catch (error) {
+        if (tries === 12) throw error;
+        await page.keyboard.press("Escape");
+      }
+    }
   }
-  async function command(title) {
-    await openPalette();
-    await pick(`>${title}`, title);
-  }
+  const command = (title) => fromPalette(`>${title}`, title);
   return {
     page,
     pick,
@@ -61,8 +66,7 @@ export function drive(page) {
     command,
     async open(name) {
       await command("View: Focus First Editor Group");
-      await openPalette();
-      await pick(name);
+      await fromPalette(name, name);
       await page
         .locator(`.editor-group-container.active .monaco-editor[data-uri$="${name}"] .view-line`)
         .first()
