@@ -1,7 +1,8 @@
 /** How the commands run jobs: where, with what progress display, and how Ctrl-C stops them. */
 import { duration } from "../runner/digits";
 import { WorkerPool } from "../runner/pool";
-import { runJobs, type Progress, type RunOptions } from "../runner/run";
+import type { Progress } from "../runner/qsp";
+import { runJobs, type RunOptions } from "../runner/run";
 import type { Checked } from "../runner/source";
 import { CommandError, EXIT } from "./exit";
 

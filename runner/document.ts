@@ -4,20 +4,11 @@ import type { Diagnostic, Span } from "../grammar/diagnostics";
 import { LineIndex } from "../grammar/text";
 import { RESULT_FORMAT, type FullResult, type Result } from "../solvers/result";
 import type { Outcome } from "./job";
+import type { Diagnostic as PublicDiagnostic } from "./qsp";
 import { parametersText } from "./table";
 
-/** Lines and columns start at 1; the end is exclusive. */
-export interface LocatedDiagnostic {
-  severity: "error" | "warning";
-  code: string;
-  message: string;
-  line: number;
-  column: number;
-  endLine: number;
-  endColumn: number;
-  /** Only from `qsp check`, which takes several files. */
-  file?: string;
-}
+/** `file` comes only from `qsp check`, which takes several. */
+export type LocatedDiagnostic = PublicDiagnostic & { file?: string };
 
 export interface ResultDocument {
   format: number;

@@ -3,18 +3,10 @@ import { availableParallelism } from "node:os";
 import { pointCount } from "../grammar/semantics/sweeps";
 import type { Plot } from "../solvers/result";
 import { parametersAt, type Executor, type Job, type Outcome } from "./job";
+import type { Progress } from "./qsp";
 import type { Checked } from "./source";
 
 export type Place = Pick<Job, "block" | "point">;
-
-export interface Progress {
-  done: number;
-  total: number;
-  /** From 0 to 1, counting the running job's own share. */
-  fraction: number;
-  message: string;
-  secondsLeft?: number;
-}
 
 export interface RunOptions {
   executor: Executor;
