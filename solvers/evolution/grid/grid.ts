@@ -133,10 +133,13 @@ export class Grid {
     samplings.forEach((sampling, axis) => {
       if (!sampling) return;
       const [taken, { rows }, inner] = [values, sampling, sizeOf(points.slice(axis + 1).map(({ length }) => length))];
+      // Weights of both signs would turn an infinite wall into NaN, and hide the cause.
+      const isWalled = taken.includes(Infinity) && taken.every((value) => value > -Infinity);
       values = tabulate((taken.length / points[axis].length) * rows.length, (index) => {
         const line = Math.floor(index / inner);
         const first = Math.floor(line / rows.length) * points[axis].length * inner + (index % inner);
-        return applyRow(rows[line % rows.length], taken, first, inner);
+        const mean = applyRow(rows[line % rows.length], taken, first, inner);
+        return isWalled && !Number.isFinite(mean) ? Infinity : mean;
       });
     });
     return this.spread(values, out);

@@ -1,6 +1,6 @@
 /** Bound states by the same recursion without damping: their u lie on the unit circle. */
 import type { PseudoTimeOptions } from "../../catalog/methods/pseudo-time";
-import { boxFor, type Survey } from "../../levels/grid/survey";
+import { boxFor, Surface, surveyOf, type Survey } from "../../levels/grid/survey";
 import { levelCounter } from "../../levels/grid/survey/profile";
 import { moved } from "../../levels/grid/survey/surface";
 import { fewerStates, levelAtLimit, requireFinitelyMany } from "../../levels/line/selection";
@@ -14,7 +14,6 @@ import { checked, digitsOf, SATURATED, settingsOf, type Findings } from "./repor
 import { search, type Run, type TrackedPole } from "./search";
 import { MOST_DRAWN, stateFigures } from "./state-figures";
 import { meansOf, realStates, statesOf } from "./states";
-import { surveyFor } from "./survey";
 import { thresholdsOf, wellEnergy } from "./thresholds";
 
 type Task = TaskOf<"levels">;
@@ -181,7 +180,7 @@ function warningsFor({ plan, outcome, poles }: Findings, kept: number, threshold
 }
 
 export const solveLevels: Solver<"levels", PseudoTimeOptions> = async (problem, task, context) => {
-  const survey = surveyFor(problem);
+  const survey = surveyOf(Surface.of(problem));
   if (survey.fault) throw survey.fault;
   const unit = problem.unit({ energy: 1 });
   const threshold = (await thresholdsOf(survey, Infinity)).at(0) ?? Infinity;

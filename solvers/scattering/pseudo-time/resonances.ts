@@ -1,6 +1,6 @@
 /** Resonances by pseudo-time propagation: true poles stay put when the absorber changes, and those of the continuum move. */
 import type { PseudoTimeOptions } from "../../catalog/methods/pseudo-time";
-import type { Survey } from "../../levels/grid/survey";
+import { Surface, surveyOf, type Survey } from "../../levels/grid/survey";
 import { inUnit, type TaskOf, type Window } from "../../problem";
 import {
   allowedError,
@@ -18,7 +18,6 @@ import type { Plan } from "./layout";
 import { weightOf, type Pole } from "./poles";
 import { checked, digitsOf, SATURATED, settingsOf, type Findings } from "./report";
 import { search, type TrackedPole } from "./search";
-import { surveyFor } from "./survey";
 import { thresholdsOf, wellEnergy } from "./thresholds";
 
 type Task = TaskOf<"resonances">;
@@ -230,4 +229,4 @@ async function solveWindow(
 }
 
 export const solveResonances: Solver<"resonances", PseudoTimeOptions> = (problem, task, context) =>
-  solveWindow(surveyFor(problem), task, context, 0);
+  solveWindow(surveyOf(Surface.of(problem)), task, context, 0);

@@ -1,10 +1,9 @@
 /** The energies at which channels open: the levels across each valley that leads to infinity. */
-import type { Survey } from "../../levels/grid/survey";
+import { Surface, surveyOf, type Survey } from "../../levels/grid/survey";
 import type { Exit } from "../../levels/grid/survey/limits";
 import { isInfinite } from "../../catalog/traits";
 import type { Problem } from "../../problem";
 import { attempt, QUIET } from "../../solve";
-import { surveyFor } from "./survey";
 
 const MOST_CHANNELS = 60;
 
@@ -50,7 +49,7 @@ export async function thresholdsOf(survey: Survey, below: number): Promise<numbe
       continue;
     }
     const section = crossSection(survey, exit);
-    const across = surveyFor(section);
+    const across = surveyOf(Surface.of(section));
     if (across.fault) continue;
     const largest = Math.max(section.unit({ energy: 1 }).size, Math.abs(exit.limit));
     const tolerance = Math.min(1e-6, Math.max(1e-12, (1e-9 * wellEnergy(across, 0)) / largest));

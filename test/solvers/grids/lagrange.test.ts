@@ -21,6 +21,8 @@ describe("closed forms", () => {
     ["free ends and a ring", "x in interval(0, 1, left = neumann, right = neumann); y in periodic(0, 2 * pi)", "0", sums(8, [0, ...box(1)], RING)],
     ["a rotor and a radius", "theta in angle(m = 1); r in radial(l = 2)", "r^2 / 2", sums(8, ROTOR, sequence(9, (n) => 2 * n + 3.5))],
     ["a sticky end", "x in interval(0, inf, left = robin(2, 1)); y in [-inf, inf]", "y^2 / 2", [-1.5, -0.5]],
+    ["a hard core", PLANE, "(if x < 1 then inf else (x - 1)^2 / 2) + y^2 / 2", [2, 3, 4, 4]],
+    ["a hard core in every channel", "r in radial", "[[if r < 1 then inf else (r - 1)^2 / 2, 0.2], [0.2, if r < 1 then inf else (r - 1)^2 / 2]]", [1.3, 1.7, 3.3, 3.7]],
     ["hydrogen", CYLINDER, "-1 / sqrt(rho^2 + z^2)", [-1 / 2, -1 / 8, -1 / 8, -1 / 18, -1 / 18, -1 / 18]],
     ["two distant wells", PLANE, "min((x - 20)^2 + (y - 20)^2, (x + 20)^2 + (y + 20)^2 + 0.5) / 2", [1, 1.25, 2, 2, 2.25, 2.25, 3]],
     ["channels in the plane", PLANE, "[[(x^2 + y^2) / 2, 0.4 * x], [0.4 * x, (x^2 + y^2) / 2]]", [1, 1, 2, 2, 2, 2].map((n) => n - 0.08)],

@@ -25,6 +25,12 @@ describe("domains", () => {
     await expectThermal(text, (kT) => ({ ...summed(levels, kT), wave: 0.5 }));
   });
 
+  test("a hard core leaves the odd levels of an oscillator", async () => {
+    const levels = sequence(40, (n) => 2 * n + 1.5);
+    const text = on("r in radial", "potential = if r < 1 then inf else (r - 1)^2 / 2", "temperatures = [0.5, 1]");
+    await expectThermal(text, (kT) => summed(levels, kT));
+  });
+
   test("a rotor sums the levels of its one m", async () => {
     const levels = sequence(40, (k) => ((k + 1) * (k + 2)) / 2);
     await expectThermal(on("theta in angle(m = 1)", "mass = 1", "temperatures = [1, 10]"), (kT) => summed(levels, kT));

@@ -47,7 +47,7 @@ function lowestEigenvalue(a: Float64Array, n: number): number {
     for (let p = 0; p < n; p++) {
       for (let q = 0; q < p; q++) {
         const coupling = a[p * n + q];
-        if (coupling === 0) continue;
+        if (coupling === 0 || a[p * n + p] === Infinity || a[q * n + q] === Infinity) continue;
         const half = (a[q * n + q] - a[p * n + p]) / 2;
         const t = coupling / (half + (half < 0 ? -1 : 1) * Math.hypot(half, coupling));
         const c = 1 / Math.sqrt(1 + t * t);
