@@ -22,6 +22,8 @@ describe("closed forms", () => {
     ["a rotor and a radius", "theta in angle(m = 1); r in radial(l = 2)", "r^2 / 2", sums(8, ROTOR, sequence(9, (n) => 2 * n + 3.5))],
     ["a sticky end", "x in interval(0, inf, left = robin(2, 1)); y in [-inf, inf]", "y^2 / 2", [-1.5, -0.5]],
     ["a hard core", PLANE, "(if x < 1 then inf else (x - 1)^2 / 2) + y^2 / 2", [2, 3, 4, 4]],
+    ["a corner of hard walls", PLANE, "if x > -100 or y < 0 then inf else ((x + 100)^2 + y^2) / 2", [3, 5, 5]],
+    ["a box of hard walls", PLANE, "if abs(x) < 1 and abs(y) < 1.5 then 0 else inf", sums(8, box(2), box(3))],
     ["a hard core in every channel", "r in radial", "[[if r < 1 then inf else (r - 1)^2 / 2, 0.2], [0.2, if r < 1 then inf else (r - 1)^2 / 2]]", [1.3, 1.7, 3.3, 3.7]],
     ["hydrogen", CYLINDER, "-1 / sqrt(rho^2 + z^2)", [-1 / 2, -1 / 8, -1 / 8, -1 / 18, -1 / 18, -1 / 18]],
     ["two distant wells", PLANE, "min((x - 20)^2 + (y - 20)^2, (x + 20)^2 + (y + 20)^2 + 0.5) / 2", [1, 1.25, 2, 2, 2.25, 2.25, 3]],

@@ -8,6 +8,7 @@ import { profilesFor, rangeOn, wellsBelow, type Profile, type Range } from "../s
 import { moved } from "../survey/surface";
 import { classicalPlan } from "./classical-plan";
 import { Cutter } from "./cutting";
+import { withinWalls } from "./hard-walls";
 import { PiecewisePlan } from "./piecewise-plan";
 import type { Needs, Plan } from "./plan";
 
@@ -69,13 +70,14 @@ export function needsOf(setting: Setting, { top: energy, ground }: Guess, action
       reach * survey.sizes[exit.axis],
     );
   const profiles = profilesFor(survey, energy, action, { ends, ground: open.length > 0 ? undefined : ground });
-  return axes.map((axis, index) => {
+  return axes.map((whole, index) => {
     const lowest = open.find((exit) => exit.axis === index);
     const profile = lowest ? towardThreshold(profiles[index], lowest, survey.poles.length > 0) : profiles[index];
     const mirror = survey.mirrors[index];
     let { from, to } = { ...rangeOn(survey, profile, index, energy, action), ...ends[index] };
-    if (mirror !== undefined && !Number.isFinite(axis.to))
+    if (mirror !== undefined && !Number.isFinite(whole.to))
       [from, to] = [Math.min(from, 2 * mirror - to), Math.max(to, 2 * mirror - from)];
+    const axis = withinWalls(setting, profiles, index, { from, to });
     const gap = (axis.kind === "interval" ? NEAR_END : 3 * NEAR_END) * (to - from);
     const range = { from: from - axis.from < gap ? axis.from : from, to: axis.to - to < gap ? axis.to : to };
     const [left, right] = [from, to].map((end, side) => {

@@ -94,7 +94,11 @@ function packetEnergy(surface: Surface, point: Point, axis: number, width: numbe
   const centre = low > high ? (low + high) / 2 : Math.max(low, Math.min(point[axis], high));
   const at = (x: number) => heightAt(surface, moved(point, axis, surface.inside(axis, x)));
   const isFree = width >= widest(surface, axis) && !isWall(line, 0) && !isWall(line, 1);
-  return (at(centre - width) + at(centre + width)) / 2 + (isFree ? 0 : 1 / (8 * surface.masses[axis] * width ** 2));
+  const sides = [at(centre - width), at(centre + width)];
+  // A hard core on one side pushes the packet away, as a wall does.
+  const away = Number(sides[0] === Infinity) - Number(sides[1] === Infinity);
+  const [near, far] = away ? [at(centre + away * width), at(centre + 3 * away * width)] : sides;
+  return (near + far) / 2 + (isFree ? 0 : 1 / (8 * surface.masses[axis] * width ** 2));
 }
 
 const widest = ({ axes }: Surface, axis: number): number =>
