@@ -128,22 +128,6 @@ export function bestPacket(
   return { width, energy };
 }
 
-/** No packet can be centred on the edge of a hard core. This moves a spot that touches one to where a packet fits. */
-export function besideCore(surface: Surface, spot: Spot, axis: number): Spot {
-  const smallest = Math.max(1e-8 * Math.abs(spot.position[axis]), 1e-21);
-  const shifted = (offset: number) => moved(spot.position, axis, surface.inside(axis, spot.position[axis] + offset));
-  const open = [-1, 1].filter((direction) => surface.at(shifted(direction * smallest)) !== Infinity);
-  if (open.length !== 1 || !Number.isFinite(spot.value)) return spot;
-  const energyAt = (width: number) =>
-    (heightAt(surface, shifted(2 * width)) + heightAt(surface, shifted(4 * width))) / 2 +
-    1 / (8 * surface.masses[axis] * width ** 2);
-  let width = open[0] * smallest;
-  while (Math.abs(width) < FARTHEST && energyAt(1.4 * width) < energyAt(width)) width *= 1.4;
-  if (Math.abs(width) > 1e-12 * FARTHEST) return spot;
-  const position = shifted(3 * width);
-  return { position, value: heightAt(surface, position) };
-}
-
 /** The packet of least energy along an axis, at whatever scale. The width is NaN if nothing sets one. */
 export function packetAt(surface: Surface, { position, value }: Spot, axis: number) {
   const smallest = Math.max(1e-13 * Math.abs(position[axis]), 1e-24);

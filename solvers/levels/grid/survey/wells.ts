@@ -2,7 +2,7 @@
 import { linspace, sortedUnique } from "../../../numerics/arrays";
 import { findFeatures, type Features } from "../../../numerics/features";
 import { SolveError } from "../../../result";
-import { besideCore, descend, FARTHEST, packetAt, type Spot } from "./descent";
+import { descend, FARTHEST, packetAt, type Spot } from "./descent";
 import { partsInOneVariable, partsOf } from "./structure";
 import { centrifugal, moved, pointOf, sizeOf, type Point, type Surface } from "./surface";
 
@@ -95,8 +95,7 @@ export class WellFinder {
     return this.surface.along(position, axis, outward).every((each) => !(each > value));
   }
 
-  measure(bottom: Spot): Well {
-    const spot = bottom.position.reduce((each, _, axis) => besideCore(this.surface, each, axis), bottom);
+  measure(spot: Spot): Well {
     const packets = spot.position.map((_, axis) => packetAt(this.surface, spot, axis));
     const { masses } = this.surface;
     const found = packets.map(({ width }, axis) => {
@@ -112,7 +111,7 @@ export class WellFinder {
       Math.min(energy - spot.value, 1 / (4 * masses[axis] * widths[axis] ** 2)),
     );
     const level = isPole ? Math.max(...energies) : rises.reduce((sum, rise) => sum + Math.max(0, rise), spot.value);
-    return { ...spot, value: bottom.value, widths, level };
+    return { ...spot, widths, level };
   }
 
   /** Goes downhill from a point, and records the well if it is new. */
@@ -133,11 +132,9 @@ export class WellFinder {
       );
     }
     if (!(spot.value < Infinity) || spot.position.some((x) => Math.abs(x) > 1e-3 * FARTHEST)) return;
-    const isNew = ({ position, value }: Spot) =>
-      !this.isKnown(position) || value < this.lowest() - 1e-6 * Math.abs(value);
-    if (!isNew(spot)) return;
-    const well = this.measure(spot);
-    if (isNew(well)) this.wells.push(well);
+    if (!this.isKnown(spot.position) || spot.value < this.lowest() - 1e-6 * Math.abs(spot.value)) {
+      this.wells.push(this.measure(spot));
+    }
   }
 
   private lowest(): number {
