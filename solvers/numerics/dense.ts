@@ -3,7 +3,7 @@
  * keep the arrays in a `Workspace` whose kernel exports assembly/common/product.ts, and use the `...Into` forms.
  */
 import binary from "../kernels/generated/dense";
-import { scratchSpace, Workspace } from "../kernels/workspace";
+import { scratchSpace } from "../kernels/workspace";
 
 // prettier-ignore
 export interface DenseKernel {
@@ -39,8 +39,6 @@ export const transpose = ({ values, rows, columns, transposed }: Dense): Dense =
   columns: rows,
   transposed: !transposed,
 });
-
-export const denseSpace = (doubles: number) => new Workspace<DenseKernel>(binary, doubles);
 
 const rowStride = (matrix: Dense) => (matrix.transposed ? 1 : matrix.columns);
 const columnStride = (matrix: Dense) => (matrix.transposed ? matrix.rows : 1);
