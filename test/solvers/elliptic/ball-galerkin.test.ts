@@ -93,6 +93,17 @@ describe("nonlinear Poisson", () => {
   const bratu = (strength, keys = "") =>
     `${DISK}\nequation { source = ${strength} * exp(u) }\nsolve field { probes = [[0, 0]]; ${keys} }`;
 
+  test.each([
+    [4, 2.0e-5],
+    [8, 2.4e-8],
+    [12, 3.2e-11],
+    [16, 4.3e-14],
+  ])("Bratu at degree %i is within the error %d of the paper's method", async (degree, reference) => {
+    const text = bratu(1, `tolerance = 1e-13; method = ball_galerkin(degree = ${degree})`);
+    const [centre] = (await solved(text, { estimate: false })).quantities.u.values;
+    expect(Math.abs(centre - 2 * Math.log(4 - 2 * Math.SQRT2))).toBeLessThan(reference);
+  });
+
   test("Bratu just short of its fold", () => {
     const b = 0.98;
     return expectSolves(bratu((8 * b) / (1 + b) ** 2), "u", [2 * Math.log(1 + b)]);

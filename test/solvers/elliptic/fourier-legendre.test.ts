@@ -63,6 +63,36 @@ describe("the largest error in exp(x + y)", () => {
   });
 });
 
+describe("the paper's solution with a cone point", () => {
+  // u = A(r) exp(g(r, phi)), where r is the distance from the origin over R(phi), and q = R' / R.
+  const CONE = `${TREFOIL}
+    let phi = atan2(y, x); let r = sqrt(x^2 + y^2) / R(phi)
+    let q = 0.6 * cos(3 * phi) / R(phi); let qt = -1.8 * sin(3 * phi) / R(phi) - q^2
+    let A = (1 - r) / (1 + r^6); let Ar = -(1 + 6 * r^5 * A) / (1 + r^6)
+    let Arr = -(30 * r^4 * A + 12 * r^5 * Ar) / (1 + r^6)
+    let g = sin(3 * r) * cos(2 * phi) + sin(6 * r) * sin(phi)
+    let gr = 3 * cos(3 * r) * cos(2 * phi) + 6 * cos(6 * r) * sin(phi)
+    let gt = -2 * sin(3 * r) * sin(2 * phi) + sin(6 * r) * cos(phi)
+    let grr = -9 * sin(3 * r) * cos(2 * phi) - 36 * sin(6 * r) * sin(phi)
+    let grt = -6 * cos(3 * r) * sin(2 * phi) + 6 * cos(6 * r) * cos(phi)
+    let gtt = -4 * sin(3 * r) * cos(2 * phi) - sin(6 * r) * sin(phi)
+    let ur = Ar + A * gr; let urr = Arr + 2 * Ar * gr + A * (grr + gr^2)
+    let urt = ur * gt + A * grt; let utt = A * (gtt + gt^2)
+    let laplacian = ((1 + q^2) * (r^2 * urr + r * ur) + utt - 2 * q * r * urt - qt * r * ur) / (x^2 + y^2)
+    equation { reaction = 2.5; source = (2.5 * A - laplacian) * exp(g) }`;
+  const exact = (x, y) => {
+    const t = Math.atan2(y, x);
+    const r = Math.hypot(x, y) / (0.7 + 0.2 * Math.sin(3 * t));
+    return ((1 - r) / (1 + r ** 6)) * Math.exp(Math.sin(3 * r) * Math.cos(2 * t) + Math.sin(6 * r) * Math.sin(t));
+  };
+
+  // prettier-ignore
+  test.each([[[8, 16], 8.7e-4], [[16, 24], 7.2e-8], [[24, 32], 5.3e-11], [[24, 48], 9e-14]])("at %j", async (resolution, reference) => {
+    const { largest } = await fieldErrors(`${CONE}\nsolve field { tolerance = 1e-13; ${pinned(resolution)} }`, exact);
+    expect(largest).toBeLessThan(Math.max(2 * reference, 1e-12));
+  });
+});
+
 describe("torsion", () => {
   const torsion = (domain, keys) => `${domain}\nequation { source = 1 }\nsolve field { probes = [[0, 0]]; ${keys} }`;
 

@@ -1,6 +1,6 @@
 // The problems of Atkinson and Sommariva (2005), with the true L2 errors from an independent code.
 import { describe, expect, test } from "vitest";
-import { diagnose, expectHonest, expectSolves, solved } from "../../support";
+import { diagnose, expectHonest, expectSolves, sequence, solved } from "../../support";
 import { DISK, fieldErrors } from "./problems";
 
 /** -Lap u = exp(-u) + g for the solution w exp(x cos y), given w, its slopes and its Laplacian. */
@@ -18,12 +18,14 @@ const ON_SQUARE = [
   "-2 * y * (pi - y) - 2 * x * (pi - x)",
 ];
 const onSquare = (x, y) => x * (Math.PI - x) * y * (Math.PI - y);
+const ON_DISK = ["1 - x^2 - y^2", "-2 * x", "-2 * y", "-4"];
+const onDisk = (x, y) => 1 - x * x - y * y;
 
 describe("the L2 error", () => {
   // prettier-ignore
   test.each([
     ["square", SQUARE, ON_SQUARE, onSquare, { 3: 9.702, 6: 5.473, 13: 1.813, 28: 0.5354, 64: 0.1713, 135: 0.06883 }],
-    ["disk", DISK, ["1 - x^2 - y^2", "-2 * x", "-2 * y", "-4"], (x, y) => 1 - x * x - y * y,
+    ["disk", DISK, ON_DISK, onDisk,
       { 3: 0.1633, 6: 0.07835, 14: 0.04424, 29: 0.01928, 59: 0.007762, 121: 0.002963, 246: 0.001274 }],
     ["half disk", "domain { (x, y) in half_disk(1) }", ["y * (1 - x^2 - y^2)", "-2 * x * y", "1 - x^2 - 3 * y^2", "-8 * y"], (x, y) => y * (1 - x * x - y * y),
       { 2: 0.05394, 4: 0.02413, 8: 0.01833, 16: 0.008717, 32: 0.003361, 64: 0.001575, 128: 0.00069 }],
@@ -37,6 +39,29 @@ describe("the L2 error", () => {
       const square = errors.subarray(shape[1]).reduce((sum, error, q) => sum + error ** 2 * radius(q) * cell, 0);
       expect(settings.modes).toBe(Number(modes));
       expect(Math.abs(Math.sqrt(square) / reference - 1), `with ${modes} modes`).toBeLessThan(0.005);
+    }
+  });
+});
+
+describe("the r.m.s. error", () => {
+  const gridOf = (steps, place) =>
+    sequence((steps + 1) ** 2, (k) => place(Math.floor(k / (steps + 1)) / steps, (k % (steps + 1)) / steps));
+  const cartesian = (a, b) => [Math.PI * a, Math.PI * b];
+  const polar = (r, turn) => [r * Math.cos(2 * Math.PI * turn), r * Math.sin(2 * Math.PI * turn)];
+
+  // prettier-ignore
+  test.each([
+    ["11 x 11 square", SQUARE, ON_SQUARE, onSquare, gridOf(10, cartesian), { 3: 2.799, 6: 1.574, 13: 0.508, 28: 0.1259, 64: 0.03352, 135: 0.01516 }],
+    ["51 x 51 square", SQUARE, ON_SQUARE, onSquare, gridOf(50, cartesian), { 3: 3.028, 6: 1.708, 13: 0.566, 28: 0.167, 64: 0.05334, 135: 0.02126 }],
+    ["11 x 11 polar", DISK, ON_DISK, onDisk, gridOf(10, polar),
+      { 3: 0.1161, 6: 0.04836, 14: 0.03081, 29: 0.01287, 59: 0.004545, 121: 0.001451, 246: 0.000754 }],
+  ])("on the %s grid", async (_name, domain, formulas, w, points, references) => {
+    for (const [modes, reference] of Object.entries(references)) {
+      const keys = `probes = ${JSON.stringify(points)}; method = laplace_modes(modes = ${modes})`;
+      const { values } = (await solved(manufactured(domain, formulas, keys), { estimate: false })).quantities.u;
+      const errors = points.map(([x, y], k) => values[k] - w(x, y) * Math.exp(x * Math.cos(y)));
+      const rms = Math.hypot(...errors) / Math.sqrt(points.length);
+      expect(Math.abs(rms / reference - 1), `with ${modes} modes`).toBeLessThan(0.005);
     }
   });
 });
