@@ -3,7 +3,7 @@
  * keep the arrays in a `Workspace` whose kernel exports assembly/common/product.ts, and use the `...Into` forms.
  */
 import binary from "../kernels/generated/dense";
-import { scratchSpace } from "../kernels/workspace";
+import { scratchSpace, type Workspace } from "../kernels/workspace";
 
 // prettier-ignore
 export interface DenseKernel {
