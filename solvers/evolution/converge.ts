@@ -17,6 +17,7 @@ import {
   type Trial,
 } from "../numerics/refine";
 import { OutOfReach, worstError, type Context, type Round } from "../result";
+import { negligibleAt } from "./accuracy";
 import { describeGrid } from "./grid/grid";
 import { Growth, Outgrown, PIN_ADVICE, type Guard } from "./growth";
 import type { Method } from "./method";
@@ -66,8 +67,10 @@ const PAST_LONG_TAILS = 0.5;
 const [FINER, MUCH_FINER, FAR, WIDER] = [1.2, 1.6, 10, 0.1];
 /** Of the leaks at the edges and in the tails, one that is this many times smaller needs no cure. */
 const LOPSIDED = 1e4;
-/** A grid gains if it brings the error below this share of the last; after so many that do not, the search ends. */
-const [GAIN, MOST_IDLE] = [0.7, 2];
+/** A grid or a longer signal gains if it brings the error below this share of the last. */
+export const GAIN = 0.7;
+/** After so many grids that do not, the search ends. */
+const MOST_IDLE = 2;
 /** The share of the tolerance for the grid, as for the steps. */
 const SHARE = 0.5;
 /** The grid need not be much better than a run's own errors, unless they are more than this far from the tolerance. */
@@ -76,9 +79,8 @@ const MOST_EXCUSED = 1e3;
 const BLAMED = 0.3;
 /** The least and the most by which a round multiplies the steps. */
 const [LEAST_DIVISION, MOST_DIVISION] = [1.4, 8];
-
-/** The probability that a grid may leave out. */
-export const negligibleAt = (tolerance: number): number => Math.min(1e-4, Math.max(tolerance / 100, 1e-16));
+/** A change is taken to be no more than this many times below those beside it in a series. */
+const NEIGHBOURLY = 4;
 
 const withoutErrors = (run: Run): Run => withErrors(run, () => 0);
 
@@ -87,7 +89,9 @@ const withOthers = (run: Run, others: Changes = {}): Run =>
 
 /** In a series, a change that vanishes by chance takes after its neighbours. */
 export const smeared = (changes: number[]): number[] =>
-  changes.map((change, k) => Math.max(change, (changes[k - 1] ?? 0) / 4, (changes[k + 1] ?? 0) / 4));
+  changes.map((change, k) =>
+    Math.max(change, (changes[k - 1] ?? 0) / NEIGHBOURLY, (changes[k + 1] ?? 0) / NEIGHBOURLY),
+  );
 
 function hasLongTails({ firstPlan }: Experiment, negligible: number): boolean {
   if (!firstPlan) return false;

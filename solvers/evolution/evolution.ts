@@ -1,16 +1,17 @@
 /** `solve evolution`: one run of a method through the times asked for, watched, measured and filmed. */
 import { largestMagnitude } from "../kernels/arrays";
 import { unchecked } from "../numerics/refine";
-import { inUnit, type TaskOf } from "../problem";
-import { SolveError, type Context } from "../result";
-import { negligibleAt, type Experiment, type Run, type Stepping } from "./converge";
+import type { TaskOf } from "../problem";
+import type { Context } from "../result";
+import { negligibleAt, requireBounded, roundingOf, SLACK } from "./accuracy";
+import type { Experiment, Run, Stepping } from "./converge";
 import { Film, FRAMES } from "./figures/film";
 import { seriesPlots } from "./figures/series";
 import type { Guard } from "./growth";
 import { Log } from "./log";
 import { Meter, type Reading } from "./meter";
 import type { Launch, Method } from "./method";
-import type { Model } from "./model";
+import { timeIn, type Model } from "./model";
 import type { Plan } from "./plan";
 import { panelsOf, segmentsOf, type Segment } from "./schedule";
 import { roughnessOf } from "./start/jumps";
@@ -65,10 +66,8 @@ export function follow(job: Job, { propagator, remainder, settings, roundings }:
     leaks: watch?.peak,
   });
   const look = (time: number) => {
-    if (!(grid.engine.overlap(grid.psi, grid.psi).re < 1e200)) {
-      const advice = "Use a shorter step, or check the sign of the imaginary potential: an absorber is negative.";
-      throw new SolveError("diverged", `The state has grown without bound by t = ${inUnit(time, timeUnit)}. ${advice}`);
-    }
+    const advice = "Use a shorter step, or check the sign of the imaginary potential: an absorber is negative.";
+    requireBounded(grid.engine.overlap(grid.psi, grid.psi).re, () => timeIn(model.problem, time), advice);
     if (watch) course.guard?.(watch.read(), total && taken / total);
     film?.shoot(time);
     context.progress(message, total && taken / total);
@@ -78,7 +77,7 @@ export function follow(job: Job, { propagator, remainder, settings, roundings }:
     look(0);
     for (const { from, to, steps, reports } of course.segments) {
       const dt = (to - from) / steps;
-      const stride = Math.max(1, Math.floor(course.interval / dt + 1e-6));
+      const stride = Math.max(1, Math.floor(course.interval / dt + SLACK));
       for (let done = 0; done < steps;) {
         const count = Math.min(stride, steps - done);
         propagator.advance(from + done * dt, dt, count);
@@ -88,7 +87,7 @@ export function follow(job: Job, { propagator, remainder, settings, roundings }:
       }
       for (let report = 0; report < reports; report++) {
         const time = task.times[log.quantities.time?.values.length ?? 0];
-        const relative = Number.EPSILON * (40 + (taken * roundings) / 2 + Math.min(energy.size * time, 1e3 * taken));
+        const relative = roundingOf((taken * roundings) / 2, energy.size * time, taken);
         const leak = largestMagnitude(watch?.peak.edges.flat() ?? []);
         const isLeaking = leak > 2 * negligibleAt(task.tolerance);
         log.add(time, taken === 0 && time === 0 ? first : meter.read(time), relative, isLeaking ? leak : 0);

@@ -22,8 +22,10 @@ const PACE = { start: 0.15, space: 0.25, usual: 0.4 };
 const [WIDENING, LEAKING_SIDE] = [0.7, 1e-3];
 /** A tail that comes back within this share of the run was not cured by the finer grid: a strike. */
 const SOON = 0.05;
-/** After the free strikes, each one multiplies the tail that is let pass, up to the largest. */
-const [FREE_STRIKES, LENIENCE, LARGEST_TAIL] = [2, 4, 1e-3];
+/** Each time that growing is of no use or not allowed, this much more probability is let pass. */
+export const LENIENCE = 4;
+/** That begins after the free strikes, and ends at the largest tail. */
+const [FREE_STRIKES, LARGEST_TAIL] = [2, 1e-3];
 /** A state presses on a wall once this many times the negligible probability is there. */
 const PRESSING = 100;
 

@@ -4,6 +4,9 @@ import type { Quantity } from "../result";
 import type { Reading } from "./meter";
 import type { Roughness } from "./start/jumps";
 
+/** More has crossed an edge than its strip ever holds, so a leak counts this many times. Empirical. */
+const LEAK_WEIGHT = 10;
+
 export class Log {
   readonly quantities: Record<string, Quantity> = Object.create(null);
 
@@ -29,7 +32,7 @@ export class Log {
       const largest = (quantity.scale = Math.max(size, quantity.scale ?? 0));
       quantity.values.push(value);
       quantity.errors?.push(
-        (relative + 2 * start.error) * Math.sqrt(size * largest) + 10 * leak * largest + relative ** 2,
+        (relative + 2 * start.error) * Math.sqrt(size * largest) + LEAK_WEIGHT * leak * largest + relative ** 2,
       );
     }
   }

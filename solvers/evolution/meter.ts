@@ -4,7 +4,9 @@ import { compositeRule } from "../numerics/orthogonal";
 import { sortedUnique } from "../kernels/arrays";
 import { magnitude } from "../linear/complex-number";
 import { innerProduct } from "../linear/complex-vectors";
+import { BESIDE } from "../numerics/thresholds";
 import type { Observable } from "../problem";
+import { NEGLIGIBLE } from "./accuracy";
 import type { Job } from "./grid/engine";
 import type { Grid } from "./grid/grid";
 import { applyRow, isUniform, type UniformMesh } from "./grid/mesh";
@@ -25,8 +27,8 @@ export function probabilityOf(state: Float64Array, psi: Float64Array): Reading {
 }
 
 const NODES_PER_CELL = 6;
-/** Less probability than this at the seam of a ring does not feel an observable's jump there. */
-const NEGLIGIBLE = 1e-16;
+/** Cuts that differ by rounding leave a part of less than this share of a cell. */
+const SLIVER = 1e-13;
 
 const sum = (readings: Reading[]): Reading =>
   readings.reduce((a, b) => ({ value: a.value + b.value, size: a.size + b.size }), { value: 0, size: 0 });
@@ -40,8 +42,9 @@ const scaled = (factor: number, { value, size }: Reading): Reading => ({
 function cellRule({ points, weights: [spacing] }: UniformMesh, cuts: number[]) {
   const offsets = cuts.map((x) => (x - points[0]) / spacing).map((cells) => cells - Math.round(cells));
   const { nodes, weights } = compositeRule(sortedUnique([-0.5, ...offsets, 0.5]), NODES_PER_CELL);
-  // Cuts that differ by rounding leave a part of no width.
-  return Array.from(nodes, (x, k) => ({ offset: x * spacing, share: weights[k] })).filter(({ share }) => share > 1e-13);
+  return Array.from(nodes, (x, k) => ({ offset: x * spacing, share: weights[k] })).filter(
+    ({ share }) => share > SLIVER,
+  );
 }
 
 export class Meter {
@@ -181,8 +184,8 @@ export class Meter {
     const [first, last, inside] = [from, to, points[1]].map((x) =>
       formula.compile([...grid.names, TIME]).at(...elsewhere.with(axis, x), time),
     );
-    const isPeriodic = Math.abs(first - last) <= 1e-9 * Math.abs(first - inside);
-    return isPeriodic || squaresOf(grid, axis, [{ indices: [0], coefficients: [1] }]) < NEGLIGIBLE
+    const isPeriodic = Math.abs(first - last) <= BESIDE * Math.abs(first - inside);
+    return isPeriodic || squaresOf(grid, axis, [{ indices: [0], coefficients: [1] }]) < NEGLIGIBLE.least
       ? inner
       : [...inner, from];
   }

@@ -4,7 +4,8 @@ import { checkedAgainst, unchecked } from "../numerics/refine";
 import { muted, pinned, through } from "../numerics/stages";
 import { isInfinite, type TaskOf } from "../problem";
 import { worstError, type Context, type Solution } from "../result";
-import { Convergence, negligibleAt, type Experiment, type Run } from "./converge";
+import { negligibleAt } from "./accuracy";
+import { Convergence, type Experiment, type Run } from "./converge";
 import type { Model } from "./model";
 import type { Plan } from "./plan";
 import { converged } from "./sketches";
@@ -15,6 +16,8 @@ import { withProbes, type Start } from "./start/start";
 
 /** A pinned discretisation is first compared with a solution of this tolerance, which is often enough. */
 const LOOSE = 1e-4;
+/** It is enough if its errors are within this share of the tolerance, or this many times below those that it reveals. */
+const [WITHIN, CLEARLY] = [0.5, 10];
 
 /** The whole domain where it is finite, and otherwise the box of another plan. */
 export function pinnedPlan({ axes }: Model, points: number[], boxes?: Plan): Plan {
@@ -60,7 +63,7 @@ function finerThan(own: Solution, solveTo: (tolerance: number) => Solution, tole
   const bias = excessOf(checkedAgainst(own, rough));
   const isEnough =
     tolerance >= LOOSE ||
-    (bias < Infinity && excessOf(rough) <= Math.max(0.5, bias / 10)) ||
+    (bias < Infinity && excessOf(rough) <= Math.max(WITHIN, bias / CLEARLY)) ||
     excessOf(rough) * tolerance > LOOSE;
   return isEnough ? rough : solveTo(tolerance);
 }

@@ -5,6 +5,7 @@ import { has } from "../model/features";
 import { realParts } from "../model/formulas/complex";
 import { axisUnit, type Axis, type Observable } from "../problem";
 import type { Settings } from "../result";
+import { partsIn } from "./accuracy";
 import { elementCount, elementMesh, type ElementRequest } from "./grid/elements";
 import { applyRow, fastSize, uniformMesh, type Mesh, type UniformMesh } from "./grid/mesh";
 import { smoothing } from "./grid/smoothing";
@@ -106,7 +107,7 @@ export class Mesher {
   shapeOf(plan: Plan): number[] {
     return plan.map((span, index) => {
       if (this.kindOf(span, index) === "elements") return elementCount(this.request(span, index));
-      return span.points ?? fastSize(Math.min(1e12, (span.to - span.from) / span.spacing - 1e-6));
+      return span.points ?? fastSize(Math.min(1e12, partsIn(span.to - span.from, span.spacing)));
     });
   }
 

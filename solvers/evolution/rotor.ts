@@ -13,6 +13,7 @@ import type { Dense } from "../linear/dense";
 import { realParts } from "../model/formulas/complex";
 import { findFeatures } from "../model/formulas/features";
 import { OutOfReach } from "../result";
+import { partsIn } from "./accuracy";
 import type { Job } from "./grid/engine";
 import { Grid } from "./grid/grid";
 import { fastSize, uniformMesh } from "./grid/mesh";
@@ -148,7 +149,7 @@ export function rotor(mesher: Mesher, end: number, isPinned: boolean): Method {
   const [re, im] = (["re", "im"] as const).map((part) => valuesOver(model, part, end));
   const origin = isPinned ? 0 : Math.min(minimumOf(valuesOver(model, "re", 0)), Number.MAX_VALUE);
   const strength = largestMagnitude(re.map((value) => value - origin)) + largestMagnitude(im);
-  const sizeOf = ([{ points, spacing }]: Plan) => (points ? points / 2 : fastSize(Math.PI / spacing - 1e-6));
+  const sizeOf = ([{ points, spacing }]: Plan) => (points ? points / 2 : fastSize(partsIn(Math.PI, spacing)));
   return {
     mesher,
     order: () => 4,

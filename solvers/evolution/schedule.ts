@@ -12,6 +12,7 @@ import { OutOfReach } from "../result";
 import { writtenTerms } from "../model/operator";
 import type { Problem } from "../problem";
 import type { Range } from "../survey/space/profile";
+import { partsIn, SLACK } from "./accuracy";
 import { crestsOf } from "./crests";
 import { SAME_TIME } from "./propagator";
 import { separated } from "../model/formulas/products";
@@ -24,8 +25,15 @@ export interface Segment {
   reports: number;
 }
 
-const NODES = 16;
-const RESOLVED = 1e-8;
+// These thresholds are empirical.
+/** A panel resolves a drive if the last coefficients on so many nodes are below this share of its range. */
+const [NODES, RESOLVED] = [16, 1e-8];
+/** So many roundings of a drive's size, and of the time, are noise in its values. */
+const NOISE = { ofValue: 100, ofTime: 1e3 };
+/** Between the nodes, a fit may miss by this many times its last coefficients. */
+const BETWEEN_NODES = 10;
+/** No panel is cut below this share of its time, or near t = 0 of that share of the run: a singularity never resolves. */
+const [SHORTEST, EARLIEST] = [1e-11, 1e-6];
 const STEPS_PER_PANEL = 4;
 const MOST_PANELS = 200_000;
 /** Points of the box at which a potential that does not separate is followed in time. */
@@ -66,19 +74,19 @@ export function panelsOf(problem: Problem, box: readonly Range[], end: number): 
     const values = evaluator.sample([probes]);
     const finite = values.filter(Number.isFinite).sort();
     const range = finite[finite.length - 1] - finite[0];
-    const allowed = RESOLVED * range + 100 * Number.EPSILON * largestMagnitude(finite);
+    const allowed = RESOLVED * range + NOISE.ofValue * Number.EPSILON * largestMagnitude(finite);
     return { probes, evaluator, values, allowed, jumps: findBreakpoints([drive], TIME, probes) };
   });
   const isResolved = (from: number, to: number) =>
     followed.every(({ probes, evaluator, values, allowed }) => {
       const atNodes = evaluator.sample([rule.placed(from, to)]);
       // The rounding of t itself is noise in a drive that changes fast.
-      const noise = (1e3 * Number.EPSILON * to * (Math.max(...atNodes) - Math.min(...atNodes))) / (to - from);
+      const noise = (NOISE.ofTime * Number.EPSILON * to * (Math.max(...atNodes) - Math.min(...atNodes))) / (to - from);
       if (rule.coefficientsNear(NODES - 1, atNodes) > allowed + noise) return false;
-      const margin = 1e-6 * (to - from) + SAME_TIME * to;
+      const margin = SLACK * (to - from) + SAME_TIME * to;
       for (let k = lowerBound(probes, from + margin); probes[k] < to - margin; k++) {
         const fitted = dot(rule.cardinals((2 * probes[k] - from - to) / (to - from)), atNodes);
-        if (Math.abs(fitted - values[k]) > 10 * (allowed + noise)) return false;
+        if (Math.abs(fitted - values[k]) > BETWEEN_NODES * (allowed + noise)) return false;
       }
       return true;
     });
@@ -90,7 +98,7 @@ export function panelsOf(problem: Problem, box: readonly Range[], end: number): 
         "The potential changes too often during the run to be followed. Shorten the run.",
       );
     }
-    if (to - from < 1e-11 * Math.max(to, 1e-6 * end) || isResolved(from, to)) return void edges.push(to);
+    if (to - from < SHORTEST * Math.max(to, EARLIEST * end) || isResolved(from, to)) return void edges.push(to);
     divide(from, (from + to) / 2);
     divide((from + to) / 2, to);
   };
@@ -107,7 +115,7 @@ export function segmentsOf(times: number[], step: number, panels: Float64Array =
     if (to - from <= SAME_TIME * to) return;
     const panel = lowerBound(panels, (from + to) / 2);
     const width = panels.length > 2 && panel < panels.length ? panels[panel] - panels[panel - 1] : Infinity;
-    const steps = Math.max(1, Math.ceil((to - from) / Math.min(step, width / STEPS_PER_PANEL) - 1e-7));
+    const steps = partsIn(to - from, Math.min(step, width / STEPS_PER_PANEL));
     segments.push({ from, to, steps, reports: 0 });
   };
   let edge = 1;

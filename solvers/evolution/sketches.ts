@@ -1,7 +1,8 @@
 /** A costly solve is preceded by cheap ones at loose tolerances, so that there are values to show, and to fall back on. */
 import { OutOfWork } from "../numerics/budget";
 import { SolveError, worstError, type Context } from "../result";
-import { Convergence, negligibleAt, type Experiment, type Run } from "./converge";
+import { negligibleAt } from "./accuracy";
+import { Convergence, type Experiment, type Run } from "./converge";
 import type { Plan } from "./plan";
 
 /** The tolerances of the sketches, and the probability that each may leave out. Empirical. */

@@ -28,6 +28,8 @@ import { Adi } from "./stepper";
 /** Points times steps in a nominal second, and the share of the budget for the largest run of a refinement. */
 const [WORK_PER_SECOND, LARGEST_SHARE] = [1.5e7, 1 / 3];
 const MOST_HALVINGS = 30;
+/** The solution by splitting is this many times more accurate than asked, since its errors add to those that it reveals. */
+const TIGHTER = 4;
 /** The first step, times the highest kinetic energy of the splitting's grid. */
 const FIRST_STEP = 4;
 /** The first grid's spacing over that of the splitting's, and the share by which its box grows in each round. */
@@ -95,7 +97,7 @@ export async function evolveByAdi(
   const check =
     isSettled(model, options, context) && step
       ? undefined
-      : converged(scout, job.start.plan, tolerance / 4, muted(context));
+      : converged(scout, job.start.plan, tolerance / TIGHTER, muted(context));
   const plan = points ? pinnedPlan(model, points, check?.plan ?? job.start.plan) : (check?.plan ?? job.start.plan);
   const end = times[times.length - 1];
   const firstStep = Math.min(end / 8, FIRST_STEP / Math.max(...mesher.kineticLimits(plan)));

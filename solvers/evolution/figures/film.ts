@@ -5,6 +5,7 @@ import { WALL } from "../../model/walls";
 import { amplitudeUnit } from "../../problem";
 import type { SampledArray } from "../../result";
 import { waveOf, type CurvesPlot, type Plot, type PlotAxis, type Series } from "../../plot";
+import { SLACK } from "../accuracy";
 import { timeIn, type Model } from "../model";
 import { densityOf, View, type Drawn, type Snapshot } from "./view";
 
@@ -34,7 +35,7 @@ interface Frame {
 }
 
 export function isFrameDue(frames: { time: number }[], time: number, interval: number): boolean {
-  const slot = (at: number) => Math.floor(at / interval + 1e-6);
+  const slot = (at: number) => Math.floor(at / interval + SLACK);
   return frames.length === 0 || slot(time) > slot(frames[frames.length - 1].time);
 }
 

@@ -6,8 +6,10 @@ import { centrifugal, hasMeasure } from "../../model/axes";
 import { minimumOf, sortedUnique, stacked, tabulate } from "../../kernels/arrays";
 import { dense, product, transpose } from "../../linear/dense";
 import { lowestEigenpairs } from "../../linear/symmetric-eigen";
+import { BESIDE } from "../../numerics/thresholds";
 import type { Axis } from "../../problem";
 import { addRobinEnds, closuresOf } from "../../spaces/axis/piecewise-mesh";
+import { partsIn, SLACK } from "../accuracy";
 import { interpolationOn, lobattoLine, rowsOf } from "./line";
 import { applyRow, type LocalMesh, type Sampling } from "./mesh";
 import { nodeCount, type Closure, type Piece, type Row } from "../../spaces/axis/lobatto";
@@ -36,15 +38,15 @@ const endsOf = (request: ElementRequest): Closure[] =>
 
 function piecesOf(request: ElementRequest): Piece[] {
   const { from, to, points } = request;
-  const margin = 1e-9 * (to - from);
+  const margin = BESIDE * (to - from);
   const cuts = sortedUnique(request.cuts).filter(
     (x, k, all) => x > Math.max(from, all[k - 1] ?? from) + margin && x < to - margin,
   );
   const edges = Float64Array.of(from, ...cuts, to);
   const full = points ? ((to - from) * HIGHEST_DEGREE) / points : FULL_LENGTH * request.spacing;
   const pieces = [...edges.subarray(1)].flatMap((end, index) => {
-    const [start, count] = [edges[index], Math.ceil((end - edges[index]) / full - 1e-9) || 1];
-    const degree = Math.ceil(LOWEST_DEGREE + ((HIGHEST_DEGREE - LOWEST_DEGREE) * (end - start)) / count / full - 1e-9);
+    const [start, count] = [edges[index], partsIn(end - edges[index], full)];
+    const degree = Math.ceil(LOWEST_DEGREE + ((HIGHEST_DEGREE - LOWEST_DEGREE) * (end - start)) / count / full - SLACK);
     const edge = (k: number) => (k === count ? end : start + ((end - start) * k) / count);
     return Array.from({ length: count }, (_, k) => ({ from: edge(k), to: edge(k + 1), degree }));
   });

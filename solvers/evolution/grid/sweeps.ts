@@ -1,4 +1,5 @@
 /** Polynomials in the momentum of a uniform mesh, and their exponentials. */
+import { BESIDE } from "../../numerics/thresholds";
 import type { Job } from "./engine";
 import type { Grid } from "./grid";
 import type { UniformMesh } from "./mesh";
@@ -22,7 +23,7 @@ export function sweepOf(grid: Grid, { axis, square, linear }: Multiplier, time?:
     const { wavenumbers: k, weights } = grid.meshes[axis] as UniformMesh;
     // The highest wavenumber has no sign.
     const entry = (mode: number) =>
-      square * k[mode] ** 2 + (k[mode] * weights[0] > (1 - 1e-9) * Math.PI ? 0 : linear * k[mode]);
+      square * k[mode] ** 2 + (k[mode] * weights[0] > (1 - BESIDE) * Math.PI ? 0 : linear * k[mode]);
     const [re, im] =
       time === undefined ? [entry] : [Math.cos, Math.sin].map((part) => (mode: number) => part(-time * entry(mode)));
     const table = grid.multiplier(axis, re, im, own?.table);

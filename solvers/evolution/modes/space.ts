@@ -5,6 +5,7 @@
 import { dot, largestMagnitude, total } from "../../kernels/arrays";
 import type { Term } from "../../model/terms";
 import { MORE_TIME, type Budget } from "../../numerics/budget";
+import { SAME_VALUE } from "../../numerics/thresholds";
 import type { Observable } from "../../problem";
 import { OutOfReach } from "../../result";
 import { adapted } from "../../spaces/patches/adapt";
@@ -39,6 +40,10 @@ const BANDS = 4;
 const LENIENCE = 10;
 /** A probability below this is lost in rounding. */
 const NOISE = 1e-14;
+/** A round aims this many times below the tolerance, and its eigensolver as far below that aim. */
+const MARGIN = 10;
+/** From this round on, it ends if even the most levels would miss the tolerance by this factor. */
+const [SETTLED, HOPELESS] = [3, 10];
 
 export interface Voyage {
   packet: Packet;
@@ -71,7 +76,7 @@ export class ModeSpace implements Space {
     readonly aim: number,
   ) {
     const before = voyage.budget.spent;
-    this.basis = new ModeBasis(pencil, cutoff, [], Math.max(aim, 1e-12) / 10);
+    this.basis = new ModeBasis(pencil, cutoff, [], Math.max(aim, SAME_VALUE) / MARGIN);
     [this.size, this.cost] = [this.basis.size, voyage.budget.spent - before];
     this.start = this.initial(voyage.packet);
     this.populations = squaresOf(this.start);
@@ -158,12 +163,13 @@ export class ModeSpace implements Space {
     const { voyage, basis, size } = this;
     const [{ beyond, rate }, { budget, tolerance, end }] = [this.tail(), voyage];
     const [lowest, range] = [basis.energies[0], basis.energies[size - 1] - basis.energies[0] + basis.pencil.spacing];
-    const goal = Math.min(tolerance / 10, this.aim / 5);
+    const goal = Math.min(tolerance / MARGIN, this.aim / 5);
     const most = Math.min(MOST_GROWTH, (0.9 * MOST_LEVELS) / size, (budget.left / 3 / this.cost) ** (1 / WORK_POWER));
     const wanted = 1 + Math.log(beyond / goal) / rate / range;
     // At the same power of the energy, the most levels would still leave this out.
     const atBest = beyond * (size / MOST_LEVELS) ** (2 * rate * range);
-    if (most < LEAST_GROWTH || (round > 2 && atBest > 10 * tolerance)) throw new OutOfReach("too-large", MORE_TIME);
+    if (most < LEAST_GROWTH || (round >= SETTLED && atBest > HOPELESS * tolerance))
+      throw new OutOfReach("too-large", MORE_TIME);
     const growth = Math.max(LEAST_GROWTH, Math.min(wanted, most));
     const [cutoff, aim] = [
       lowest + growth * range,

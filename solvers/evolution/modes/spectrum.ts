@@ -1,6 +1,7 @@
 /** `solve spectrum` on a plane region. The lines are the levels themselves, and the weights the packet's overlaps with them. */
 import { withStates } from "../../figures/states";
 import { finishing } from "../../numerics/stages";
+import { SAME_VALUE } from "../../numerics/thresholds";
 import { levelUnit, PURE, type TaskOf, type Unit } from "../../problem";
 import { allowedError, type Context, type Solution, type Solver } from "../../result";
 import { errorOf } from "../../spaces/patches/adapt";
@@ -14,7 +15,7 @@ import { PatchSpace } from "../../spaces/patches/space";
 import { patchStates } from "../../states/patches";
 import { indicesIn, superposed } from "../../states/states";
 import { stemPlot } from "../figures/spectrum";
-import { NO_LINES, resolvingUnit } from "../spectrum/lines";
+import { NO_LINES, ONE_LINE, resolvingUnit } from "../spectrum/lines";
 import { ModeBasis } from "./basis";
 import { normalisedOn, packetOf, planeFor, type Packet } from "./packet";
 
@@ -22,6 +23,8 @@ import { normalisedOn, packetOf, planeFor, type Packet } from "./packet";
 const FOR_WEIGHTS = 3;
 /** A level whose weight is above this share of the least that is listed may yet be listed. */
 const NEARLY_LISTED = 0.1;
+/** The eigensolver works this many times below the tolerance, and the mesh may split a level by so many estimates. Empirical. */
+const [FOR_ITERATION, SPLITTING] = [30, 3];
 
 interface Line {
   energy: number;
@@ -68,7 +71,12 @@ class SpectrumRounds {
     const pencil =
       previous || isPinned ? new Pencil(new PatchSpace(plane, layout), this.context.budget) : this.firstPencil(layout);
     const [{ space }, [low, high]] = [pencil, task.window];
-    const basis = new ModeBasis(pencil, high, previous?.basis.energies ?? [], Math.max(task.tolerance / 30, 1e-12));
+    const basis = new ModeBasis(
+      pencil,
+      high,
+      previous?.basis.energies ?? [],
+      Math.max(task.tolerance / FOR_ITERATION, SAME_VALUE),
+    );
     const amplitudes = basis.amplitudesOf(normalisedOn(basis.sampler, packet).wave);
     const [meter, shells] = [shellMeter(space, pencil.stiffness), noShells(space)];
     const all: Line[] = [];
@@ -78,7 +86,7 @@ class SpectrumRounds {
       if (energy > low && weight > NEARLY_LISTED * task.min_weight)
         includeShells(shells, FOR_WEIGHTS / this.allowedAt(energy), own);
       // A degenerate level is one line, though the mesh has split it.
-      if (!last || energy - last.energy > this.allowedAt(energy) / 4 + 3 * (estimate + last.estimate))
+      if (!last || energy - last.energy > ONE_LINE * this.allowedAt(energy) + SPLITTING * (estimate + last.estimate))
         return void all.push({ energy, weight, estimate, members: [{ mode, re, im }] });
       last.energy += (energy - last.energy) * (weight / (weight + last.weight) || 0);
       [last.weight, last.estimate] = [last.weight + weight, Math.max(last.estimate, estimate)];

@@ -3,13 +3,15 @@
  * lies within r of c. Tal-Ezer and Kosloff, J. Chem. Phys. 81 (1984).
  */
 import { addMultiple, blend } from "../../linear/complex-vectors";
+import { LOST_TERM } from "../accuracy";
 import type { NextTerm, Operator } from "./space";
 import { countOf, type Stepper } from "./stepper";
 import type { Varying } from "./varying";
 
 /** The largest t r of a step. A longer series wastes fewer terms, but leaves the state unwatched. Empirical. */
 const REACH = 250;
-const ROUNDING = 1e-17;
+/** A term that is left out is an error of first order, where a probability is of second: it is this many times smaller. */
+const FIRST_ORDER = 100;
 
 /** J_0(x), J_1(x), ... until they fall below `least`, by Miller's downward recurrence. */
 function bessels(x: number, least: number): Float64Array {
@@ -36,7 +38,7 @@ function plainSeries(H: Operator, x: Float64Array, centre: number, run: (next: N
 }
 
 /** exp(-i time H) psi, leaving out the terms below `least`. */
-export function exponential(H: Operator, psi: Float64Array, time: number, least = ROUNDING, [low, high] = H.bounds()) {
+export function exponential(H: Operator, psi: Float64Array, time: number, least = LOST_TERM, [low, high] = H.bounds()) {
   const [centre, radius] = [(low + high) / 2, (high - low) / 2 || 1e-300];
   const weights = bessels(radius * time, least);
   const run = (next: NextTerm) => {
@@ -70,8 +72,7 @@ export function chebyshevStepper(hamiltonian: Varying, negligible: number): Step
       const count = countOf(leg, Math.min(leg.longest, REACH / radius));
       const dt = (leg.to - leg.from) / count;
       this.roundings += radius * dt + 4;
-      // A term that is left out is an error of first order, where a probability is of second.
-      const least = Math.max(ROUNDING, negligible / 100);
+      const least = Math.max(LOST_TERM, negligible / FIRST_ORDER);
       return { psi: exponential(H, psi, dt, least, known.bounds), time: count === 1 ? leg.to : leg.from + dt };
     },
   };

@@ -5,15 +5,13 @@
 import { complexMatrix, entry, solveLinear, type ComplexMatrix } from "../../linear/complex-matrix";
 import { addMultiple } from "../../linear/complex-vectors";
 import type { Budget } from "../../numerics/budget";
-import { angleFor, PANEL_ANGLE, tableau } from "./gauss";
+import { angleFor, PANEL_ANGLE, SAFETY, tableau } from "./gauss";
 import type { Space } from "./space";
 import { countOf, requireProgress, type Stepper } from "./stepper";
 import type { Action, Varying } from "./varying";
 
 /** With more levels, iterating the stages is quicker. Empirical. */
 export const FEW_LEVELS = 6;
-/** A step aims at this share of the longest that the one before would have allowed. */
-const SAFETY = 0.9;
 /** Nominal seconds for a complex multiplication. */
 const PER_PRODUCT = 3e-9;
 

@@ -7,7 +7,7 @@ import { observableTerms } from "../../model/observables";
 import { unchecked, type Trial } from "../../numerics/refine";
 import { anyFormula, type Problem, type TaskOf } from "../../problem";
 import type { Context, Figures, Solution } from "../../result";
-import { negligibleAt } from "../converge";
+import { negligibleAt, roundingOf } from "../accuracy";
 import { seriesPlots } from "../figures/series";
 import { Log } from "../log";
 import { probabilityOf, type Reading } from "../meter";
@@ -116,12 +116,7 @@ export function evolve(
       flight.advance(isStart ? (times.find((each) => each > 0) ?? 0) : time, progress);
       const readings = read(flight, isStart ? flight.start : flight.psi, time);
       const { roundings } = flight.stepper;
-      log.add(
-        time,
-        readings,
-        Number.EPSILON * (40 + roundings + Math.min(readings[1][1].size * time, 1e3 * roundings)),
-        strayed,
-      );
+      log.add(time, readings, roundingOf(roundings, readings[1][1].size * time, roundings), strayed);
       if (round > 0 || context.budget.spent < due) continue;
       context.publish(() => ({ ...unchecked(sofar()), incomplete: true }));
       due = context.budget.spent + Math.min(context.budget.spent, context.budget.left / 4);

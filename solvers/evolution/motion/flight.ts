@@ -5,7 +5,8 @@ import { termsOf } from "../../model/operator";
 import type { Term } from "../../model/terms";
 import { lowerBound } from "../../numerics/roots";
 import type { Problem } from "../../problem";
-import { SolveError } from "../../result";
+import { requireBounded } from "../accuracy";
+import { LENIENCE } from "../growth";
 import { timeIn } from "../model";
 import { SAME_TIME } from "../propagator";
 import { normalise, type Start } from "../start/start";
@@ -39,9 +40,6 @@ export function dynamicsOf(problem: Problem, panels: Float64Array = Float64Array
   const ordered = Array.from(kicks, ([time, terms]) => ({ time, terms })).sort((a, b) => a.time - b.time);
   return { hamiltonian: new Varying(lasting, when), kicks: ordered, panels, when };
 }
-
-/** Each time that a space may not grow, this much more probability is let pass. */
-const LENIENCE = 4;
 
 export class Flight {
   time = 0;
@@ -93,13 +91,8 @@ export class Flight {
   private take<Move extends { psi: Float64Array }>(move: () => Move): Move {
     for (;;) {
       const made = move();
-      if (!(dot(made.psi, made.psi) < 1e200)) {
-        const advice = "Check the sign of the imaginary potential: an absorber is negative.";
-        throw new SolveError(
-          "diverged",
-          `The state has grown without bound by ${this.dynamics.when(this.time)}. ${advice}`,
-        );
-      }
+      const advice = "Check the sign of the imaginary potential: an absorber is negative.";
+      requireBounded(dot(made.psi, made.psi), () => this.dynamics.when(this.time), advice);
       const larger = this.grown(made.psi);
       if (!larger) {
         this.psi = made.psi;

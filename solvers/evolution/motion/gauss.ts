@@ -28,6 +28,8 @@ export interface Gauss extends Tableau {
 
 /** The radians through which a drive may turn in one panel of schedule.ts. */
 export const PANEL_ANGLE = 7;
+/** A step aims at this share of the longest that would do. Empirical. */
+export const SAFETY = 0.9;
 
 /** The radians of a step that misses so much. */
 export const angleFor = ({ nodes, smallness }: Tableau, missed: number): number =>

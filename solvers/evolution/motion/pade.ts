@@ -4,15 +4,17 @@
  */
 import { dot } from "../../kernels/arrays";
 import { addMultiple, blend } from "../../linear/complex-vectors";
+import { BESIDE } from "../../numerics/thresholds";
+import { SLACK } from "../accuracy";
 import { drivenStep, type Factors } from "./driven";
-import { angleFor, gauss, PANEL_ANGLE, type Gauss } from "./gauss";
+import { angleFor, gauss, PANEL_ANGLE, SAFETY, type Gauss } from "./gauss";
 import type { Space } from "./space";
 import { countOf, momentsOf, requireProgress, SAME_STEP, type Leg, type Stepper } from "./stepper";
 import type { Moment, Varying } from "./varying";
 
 // These thresholds are empirical.
-/** A new step aims at this share of the longest that would do, and is taken up if it is so much longer than the old. */
-const [SAFETY, WORTH_FACTORISING] = [0.9, 1.5];
+/** A new step is taken up if it is so much longer than the old. */
+const WORTH_FACTORISING = 1.5;
 /** The least and the most by which one trial shortens the step, and the most by which it lengthens it. */
 const [LEAST_CUT, MOST_CUT, MOST_GAIN] = [0.75, 0.25, 30];
 const FEWEST_STAGES = 3;
@@ -104,7 +106,7 @@ export class Pade implements Stepper {
   /** Sets the step by what one of length dt misses, and says whether that one will do. */
   private accepts(missed: number, dt: number, mayGrow: boolean): boolean {
     const ratio = SAFETY * (this.negligible / missed) ** (1 / (2 * this.rule.lambdas.length));
-    const isGood = missed <= this.negligible || dt <= this.shortest * (1 + 1e-6);
+    const isGood = missed <= this.negligible || dt <= this.shortest * (1 + 2 * SLACK);
     if (!isGood) this.allowed = Math.max(this.shortest, dt * Math.max(MOST_CUT, Math.min(ratio || 0, LEAST_CUT)));
     else if (mayGrow && ratio > WORTH_FACTORISING) {
       const gain = this.hamiltonian.isStatic ? Math.min(ratio, MOST_GAIN) : WORTH_FACTORISING;
@@ -121,7 +123,7 @@ export class Pade implements Stepper {
     const order = 2 * lambdas.length;
     const angle = angleFor(this.rule, negligible);
     if (this.normal === undefined) {
-      const { spread } = momentsOf(hamiltonian.at(space, leg.from + 1e-9 * (leg.to - leg.from)), psi);
+      const { spread } = momentsOf(hamiltonian.at(space, leg.from + BESIDE * (leg.to - leg.from)), psi);
       // The root of that order of a normal distribution's moment of that order is about sqrt(order / e).
       this.normal = Math.min((SAFETY * angle) / (spread * Math.sqrt(order / Math.E)), 1e300);
       this.allowed = Math.max(this.shortest, this.pace * this.normal);
@@ -139,7 +141,7 @@ export class Pade implements Stepper {
       const factors = this.factorsFor(space, psi, dt, this.since);
       const time = count === 1 ? leg.to : leg.from + dt;
       if (hamiltonian.isStatic) {
-        if (dt > this.checked * (1 + SAME_STEP)) {
+        if (dt > this.checked * (1 + SLACK)) {
           if (!this.accepts(this.missedIn(psi, factors), dt, this.least === Infinity)) continue;
           this.checked = dt;
           if (this.normal < leg.to - leg.from) this.pace = this.allowed / this.normal;

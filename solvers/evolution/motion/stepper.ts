@@ -1,5 +1,6 @@
 import { dot } from "../../kernels/arrays";
 import { OutOfReach } from "../../result";
+import { partsIn } from "../accuracy";
 import type { Space } from "./space";
 import type { Action } from "./varying";
 
@@ -30,7 +31,7 @@ export interface Leg {
 /** Steps that differ by less than this share are the same step, rounded differently. */
 export const SAME_STEP = 1e-9;
 
-export const countOf = ({ from, to }: Leg, step: number): number => Math.max(1, Math.ceil((to - from) / step - 1e-7));
+export const countOf = ({ from, to }: Leg, step: number): number => partsIn(to - from, step);
 
 export function requireProgress({ from }: Leg, dt: number): void {
   if (!(from + dt > from))

@@ -1,7 +1,9 @@
 /** Where the elements of an axis end: at jumps and kinks, closer at narrow features, and as the state asks. */
 import { sortedUnique } from "../../kernels/arrays";
+import { BESIDE } from "../../numerics/thresholds";
 import type { Axis } from "../../problem";
 import { withLayers } from "../../survey/layers";
+import { partsIn } from "../accuracy";
 
 export interface Terrain {
   axis: Axis;
@@ -26,12 +28,10 @@ const [DIVISION, WIDENING] = [1.5, 0.4];
 const [AHEAD, ALIKE] = [0.12, 0.8];
 /** The share by which the outermost element is lengthened in each round. */
 const STRETCH = 0.1;
-/** Edges closer than this share of an element's width are one. */
-const SAME_EDGE = 1e-9;
 
 /** Elements of at most a width between two points. */
 export function laid({ cuts, features, ratesAt }: Terrain, from: number, to: number, width: number): number[] {
-  const margin = SAME_EDGE * width;
+  const margin = BESIDE * width;
   const stops = [...cuts.filter((x, k) => x > Math.max(from, cuts[k - 1] ?? from) + margin && x < to - margin), to];
   const edges = [from];
   const add = (end: number) => {
@@ -44,7 +44,7 @@ export function laid({ cuts, features, ratesAt }: Terrain, from: number, to: num
   };
   for (const stop of stops) {
     const start = edges[edges.length - 1];
-    const count = Math.ceil((stop - start) / width - 1e-6) || 1;
+    const count = partsIn(stop - start, width);
     for (let k = 1; k <= count; k++) add(k === count ? stop : start + ((stop - start) * k) / count);
   }
   return withLayers(edges, (edge) => cuts.includes(edge), ratesAt);

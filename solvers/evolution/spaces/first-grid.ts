@@ -6,6 +6,7 @@ import { observableTerms } from "../../model/observables";
 import { termsOf } from "../../model/operator";
 import { formulasOfStates } from "../../model/states";
 import { coefficientParts } from "../../model/terms";
+import { BESIDE } from "../../numerics/thresholds";
 import type { TaskOf } from "../../problem";
 import { OutOfReach } from "../../result";
 import type { Model } from "../model";
@@ -19,8 +20,6 @@ const CONTINUOUS = 1e-5;
 const NARROW = 2;
 /** The points along each axis at which the potential is compared with that at a wall. */
 const STATIONS = 9;
-/** The two sides of a cut are sampled this share of a length from it. */
-const BESIDE = 1e-9;
 
 /** Whether a formula and some of its derivatives agree on the two sides of a cut, which on a ring may be its seam. */
 function isContinuous(

@@ -3,6 +3,7 @@ import { largestMagnitude, outerSum, sizeOf, stridesOf, tabulate } from "../../k
 import type { Term } from "../../model/terms";
 import type { Budget } from "../../numerics/budget";
 import type { Axis } from "../../problem";
+import { partsIn } from "../accuracy";
 import { Grid } from "../grid/grid";
 import { fastSize, uniformMesh, type UniformMesh } from "../grid/mesh";
 import { smoothing } from "../grid/smoothing";
@@ -55,7 +56,7 @@ const [LAYING, LOOKING] = [2e-7, 2e-8];
 export function boxOn(axis: Axis, from: number, to: number, spacing: number): Box {
   const margin = axis.kind === "periodic" ? 0 : OFF_WALL * spacing;
   const [first, last] = [Math.max(from, axis.from + margin), Math.min(to, axis.to - margin)];
-  return { from: first, to: last, size: fastSize((last - first) / spacing - 1e-6) };
+  return { from: first, to: last, size: fastSize(partsIn(last - first, spacing)) };
 }
 
 export class FourierSpace implements Space {

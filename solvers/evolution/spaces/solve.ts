@@ -8,6 +8,7 @@ import { inSphere, type Sphere } from "../../model/spherical";
 import type { Term } from "../../model/terms";
 import { anyFormula, type Problem, type TaskOf } from "../../problem";
 import { OutOfReach, type Context, type Solution } from "../../result";
+import { NEGLIGIBLE } from "../accuracy";
 import { modelOf, type Model } from "../model";
 import { FEW_LEVELS } from "../motion/collocation";
 import { evolve } from "../motion/evolve";
@@ -40,7 +41,10 @@ const LADDERS = {
   oscillators: { first: 1e-3, ratio: 0.02 },
 };
 /** The size of an even grid grows so slowly with its digits that its first round aims at the tolerance. Empirical. */
-const gridLadder = (tolerance: number) => ({ first: Math.min(1e-4, Math.max(tolerance / 3, 1e-10)), ratio: 0.1 });
+const gridLadder = (tolerance: number) => ({
+  first: Math.min(NEGLIGIBLE.most, Math.max(tolerance / 3, 1e-10)),
+  ratio: 0.1,
+});
 /** The poles of more stages cannot be told apart in double precision. */
 const MOST_STAGES = 14;
 /** The points on each axis at which the floor of the potential is sought. */

@@ -6,6 +6,7 @@ import { observableTerms } from "../../model/observables";
 import { termsOf } from "../../model/operator";
 import { formulasOfStates } from "../../model/states";
 import { coefficientParts } from "../../model/terms";
+import { SAME_VALUE } from "../../numerics/thresholds";
 import type { Axis, InitialState, Observable } from "../../problem";
 import { cutsOf, type Model } from "../model";
 import { middlesOf, type Plan } from "../plan";
@@ -36,7 +37,7 @@ function hasParity(formula: Formula, { names }: Model, name: string, parity: num
   const evaluator = formula.compile([...names, TIME]);
   const at = (theta: number) => evaluator.at(...names.map((each) => (each === name ? theta : 0.83)), 0.61);
   const isImage = (theta: number, image: number) =>
-    Math.abs(at(image) - parity * at(theta)) <= 1e-12 * Math.abs(at(theta));
+    Math.abs(at(image) - parity * at(theta)) <= SAME_VALUE * Math.abs(at(theta));
   return (
     !mayBreak(formula, [name]) &&
     [0.37, 1.21, 2.74].every((theta) => isImage(theta, -theta) && isImage(theta, 2 * Math.PI - theta))

@@ -3,7 +3,7 @@ import { minimumOf, total } from "../../kernels/arrays";
 import { unchecked } from "../../numerics/refine";
 import type { TaskOf, Window } from "../../problem";
 import { OutOfReach, SolveError, type Context, type Figures } from "../../result";
-import type { Experiment, Run, Stepping } from "../converge";
+import { GAIN, type Experiment, type Run, type Stepping } from "../converge";
 import { eigenfunctionFigures, signalArrays, spectrumPlot } from "../figures/spectrum";
 import { isUniform } from "../grid/mesh";
 import type { Launch, Method } from "../method";
@@ -13,7 +13,7 @@ import type { Start } from "../start/start";
 import { Watch } from "../watch";
 import { DiagonalRecording, isDiagonal } from "./diagonal";
 import type { Signal } from "./line-shape";
-import { resolvingUnit, extractLines, type Extraction, type Search } from "./lines";
+import { extractLines, resolvingUnit, WIDER, type Extraction, type Search } from "./lines";
 import { eigenfunctions, Recording, type Sampling } from "./recording";
 import type { Scope } from "./scope";
 
@@ -29,13 +29,22 @@ export interface SpectrumJob {
   mostWork: number;
 }
 
+// These thresholds are empirical.
 const [FEWEST_SAMPLES, MOST_SAMPLES, GROWTH] = [128, 2 ** 20, 1.6];
 /** The share of the budget for one signal, and the nominal seconds for each sample of a window that spans a whole turn. */
 const [SIGNAL_SHARE, ANALYSIS] = [1 / 6, 1e-3];
 /** The share of the tolerance that the signal may take, and how often it grows in vain before that is given up. */
 const [SHARE, PATIENCE] = [0.3, 4];
-/** Lines are followed this far past the limits asked for, so that one on a limit does not come and go between runs. */
-const [WIDER, WEAKER] = [0.0037, 0.83];
+/** Lines are followed down to this share of the least weight, so that one on that limit does not come and go. */
+const WEAKER = 0.83;
+/** Past this excess, lines are a blend, whose error does not fall at all until it is resolved. */
+const BLENDED = 1e3;
+/** In turns of a sample's phase: the window's reach below the grid's energies and below the lowest well, and its greatest width. */
+const TURNS = { belowGrid: 0.01, belowWell: 0.5, widest: 0.9 };
+/** A turn spans this many times the grid's energies; more if they cut the window short, for the finer grid that checks it. */
+const HEADROOM = { usual: 1.15, cutShort: 2.2 };
+/** A signal is at most 1, so past this the steps are unstable. Its noise is at least so many roundings. */
+const [UNSTABLE, LEAST_ROUNDINGS] = [10, 10];
 /** The resolution that the plot aims at, as parts of the window, and the nanoseconds that it may take. */
 const [WIDTHS_SHOWN, LONGEST_SHOWN] = [100, 1.5e9];
 const MOST_STATES = [0, 40, 24, 8];
@@ -57,14 +66,17 @@ function bottomOf({ propagator: { grid }, remainder }: Launch): number {
 /** The part of the window that a signal can tell from its aliases. */
 function windowFor({ scope }: SpectrumJob, launch: Launch, interval: number, isTooLong: boolean): Window {
   const [turn, bottom] = [(2 * Math.PI) / interval, bottomOf(launch)];
-  const low = Math.max(scope.window[0], bottom - 0.01 * turn, scope.lowest - 0.5 * turn);
+  const low = Math.max(scope.window[0], bottom - TURNS.belowGrid * turn, scope.lowest - TURNS.belowWell * turn);
   if (isTooLong && scope.window[1] - low > turn) {
     throw new SolveError(
       "aliased",
       "The window is wider than 2 pi over the step, so its lines alias. Use a shorter step.",
     );
   }
-  const high = Math.max(low, Math.min(scope.window[1], (isTooLong ? low : Math.min(low, scope.lowest)) + 0.9 * turn));
+  const high = Math.max(
+    low,
+    Math.min(scope.window[1], (isTooLong ? low : Math.min(low, scope.lowest)) + TURNS.widest * turn),
+  );
   const margin = WIDER * (high - low);
   return [low - margin, high + Math.min(margin, scope.headroom)];
 }
@@ -145,8 +157,7 @@ export function spectrum(job: SpectrumJob, method: Method): Experiment {
   const intervalFor = (plan: Plan) => {
     const kinetic = total(mesher.kineticLimits(plan));
     const top = Math.min(scope.highestPotential, scope.lowest + 4 * kinetic) + kinetic;
-    // A window that the grid cuts short needs room for the finer grid that checks it.
-    return (2 * Math.PI) / ((scope.window[1] > top ? 2.2 : 1.15) * (top - scope.lowest));
+    return (2 * Math.PI) / (HEADROOM[scope.window[1] > top ? "cutShort" : "usual"] * (top - scope.lowest));
   };
   const samplingFor = (plan: Plan, { step, parts }: Stepping): Sampling => ({
     dt: step / parts,
@@ -188,10 +199,10 @@ export function spectrum(job: SpectrumJob, method: Method): Experiment {
         recording.extendTo(count, (share) =>
           context.progress(`${count} samples on ${grid.shape.join(" x ")} points`, share),
         );
-        if (!(Math.abs(signal.re[count - 1]) < 10)) {
+        if (!(Math.abs(signal.re[count - 1]) < UNSTABLE)) {
           throw new SolveError("diverged", "The state has grown without bound. Use a shorter step.");
         }
-        const noise = Number.EPSILON * (10 + Math.sqrt(recording.taken * launch.roundings));
+        const noise = Number.EPSILON * (LEAST_ROUNDINGS + Math.sqrt(recording.taken * launch.roundings));
         const search = {
           window,
           weakest: WEAKER * task.min_weight,
@@ -201,8 +212,7 @@ export function spectrum(job: SpectrumJob, method: Method): Experiment {
         };
         const lines = extractLines(signal, search);
         context.preview(() => [spectrumPlot(signal, window, [], task.min_weight, unit)]);
-        // A blend's error does not fall at all until it is resolved.
-        idle = lines.excess < 0.7 * least || lines.excess > 1e3 ? 0 : idle + 1;
+        idle = lines.excess < GAIN * least || lines.excess > BLENDED ? 0 : idle + 1;
         least = Math.min(least, lines.excess);
         const next = GROWTH * count;
         const isSpent =

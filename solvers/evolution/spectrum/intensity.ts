@@ -13,6 +13,7 @@ import { lowerBound } from "../../numerics/roots";
 import type { CurvesPlot } from "../../plot";
 import type { Problem, TaskOf } from "../../problem";
 import type { Context, Solution } from "../../result";
+import { LOST_TERM, roundingOf } from "../accuracy";
 import { settingsOf } from "../motion/evolve";
 import { dynamicsOf } from "../motion/flight";
 import { inRounds, type Setup } from "../motion/rounds";
@@ -20,14 +21,14 @@ import { powerOfTwoBelow } from "./line-shape";
 import { Cayley, inTime, type Band, type Turns } from "./recorders";
 
 /** The signal is followed until the Gaussian is this share of what is negligible, or is lost in rounding. */
-const [FADED, ROUNDING] = [0.01, 1e-17];
+const FADED = 0.01;
 /** An intensity is not held to a scale below this share of that of a lone line. */
 const FAINT = 1e-3;
 /** The points of the plotted curve: for each standard deviation, and the fewest and most. */
 const CURVE = { density: 4, fewest: 400, most: 4000 };
 
 /** The Gaussian falls to so small a share at this many standard deviations. */
-const deviationsTo = (share: number) => Math.sqrt(-2 * Math.log(Math.max(share, ROUNDING)));
+const deviationsTo = (share: number) => Math.sqrt(-2 * Math.log(Math.max(share, LOST_TERM)));
 
 const peakOf = (resolution: number) => 1 / (Math.sqrt(2 * Math.PI) * resolution);
 
@@ -40,7 +41,7 @@ function broadened({ re, im, middle, energyAt }: Turns, resolution: number): (en
   }
   new FFT(size).transform(transform, signal);
   const energies = tabulate(size, (j) => energyAt(Math.PI * ((2 * j) / size - 1)));
-  const reach = deviationsTo(ROUNDING) * resolution;
+  const reach = deviationsTo(LOST_TERM) * resolution;
   return (energy) => {
     let sum = 0;
     for (let j = lowerBound(energies, energy - reach); energies[j] < energy + reach; j++)
@@ -93,7 +94,7 @@ export function intensities(problem: Problem, task: TaskOf<"spectrum">, context:
         : inTime(flight, hamiltonian, band, round, progress);
     const at = broadened(turns, resolution);
     const values = energies.map(at);
-    const rounding = Number.EPSILON * (40 + flight.stepper.roundings + Math.abs(turns.energyAt(0)) * flight.time);
+    const rounding = roundingOf(flight.stepper.roundings, Math.abs(turns.energyAt(0)) * flight.time);
     const errors = values.map(() => (rounding + 2 * setup.start.error) * peakOf(resolution));
     return {
       size: flight.space.size,

@@ -36,8 +36,22 @@ export const NO_LINES = {
 const SHORTER = 0.75;
 /** The power of the window under which the remainder is examined. Its side lobes are below 200 / d^9. */
 const STEEP = 4;
+/** A hundred times that factor, so that what leaks in from farther lines is a hundredth of the least weight. */
+const SIDE_LOBES = 2e4;
 /** The share of the spectrum by which the lines may miss it, since those outside the window are only roughly known. Empirical. */
 const MISFIT = 0.01;
+/** What the lines leave is faint below this share of the least weight, or this many times the noise. Empirical. */
+const FAINT = { ofWeakest: 0.25, ofNoise: 100 };
+/** Errors hold so many roundings of an energy, and so many times the noise in a weight. The fit goes as far below the noise. Empirical. */
+const [ROUNDINGS, NOISES] = [8, 10];
+/** A line whose modulus passes the least weight by this factor is not merely one at that limit. */
+const ABOVE_LIMIT = 1.01;
+/** Energies are held to this share of the window at least. */
+const OF_WINDOW = 1e-4;
+/** Levels closer than this share of the allowed error are one line. */
+export const ONE_LINE = 0.25;
+/** Lines are followed this share past the window, so that one on its end does not come and go between runs. */
+export const WIDER = 0.0037;
 
 const head = ({ re, im, step }: Signal, count: number): Signal => ({
   re: tabulate(count, (n) => re[n]),
@@ -56,7 +70,7 @@ const lineOf = ({ energy, weight }: Peak): Line => ({
 /** The window and as much around it as could leak in, within one turn. */
 function surroundings(count: number, step: number, { window: [low, high], weakest }: Search): Window {
   const turn = (2 * Math.PI) / step;
-  const margin = Math.min(((2e4 / weakest) ** (1 / 9) * turn) / count, (0.999 * turn - (high - low)) / 2);
+  const margin = Math.min(((SIDE_LOBES / weakest) ** (1 / 9) * turn) / count, (0.999 * turn - (high - low)) / 2);
   return [low - Math.max(0, margin), high + Math.max(0, margin)];
 }
 
@@ -66,7 +80,7 @@ function surroundings(count: number, step: number, { window: [low, high], weakes
  */
 export const resolvingUnit = (unit: Unit, [low, high]: Window, tolerance: number): ScaledUnit => ({
   ...unit,
-  floor: Math.min(floorOf(unit), (1e-4 * (high - low)) / tolerance),
+  floor: Math.min(floorOf(unit), (OF_WINDOW * (high - low)) / tolerance),
 });
 
 /** Lines closer than the tolerance are one line: a degenerate level that the grid or the step has split. */
@@ -74,7 +88,7 @@ function merged(peaks: Peak[], { unit, tolerance }: Search): (Peak & { spread: n
   const lines: (Peak & { spread: number })[] = [];
   for (const { energy, weight } of peaks) {
     const last = lines.at(-1);
-    if (!last || energy - last.energy > allowedError(energy, unit, tolerance) / 4)
+    if (!last || energy - last.energy > ONE_LINE * allowedError(energy, unit, tolerance))
       lines.push({ energy, weight, spread: 0 });
     else {
       const [gap, total] = [energy - last.energy, last.weight + weight];
@@ -119,7 +133,7 @@ function mirrored({ re, im, step }: Signal): Signal {
  * returns. So the lines must also explain the start of the signal, where none can cancel another.
  */
 function explains(lines: Line[], signal: Signal, { window, weakest, noise }: Search): boolean {
-  const isFaint = (height: number) => height <= Math.max(weakest / 4, 100 * noise);
+  const isFaint = (height: number) => height <= Math.max(FAINT.ofWeakest * weakest, FAINT.ofNoise * noise);
   if (!heightsIn(without(signal, lines), window).every(isFaint)) return false;
   const sharp = lines.map((line) => lineOf(peakOf(line)));
   const [whole, rest] = [signal, without(signal, sharp)].map((each) => heightsIn(mirrored(each), window));
@@ -141,7 +155,7 @@ function judged(name: Extraction["name"], signal: Signal, search: Search, lines:
   );
   const duration = signal.re.length * signal.step;
   const rounding = ({ energy, weight }: Peak) =>
-    8 * Number.EPSILON * (Math.abs(energy) + 1 / signal.step) + noise / weight / duration;
+    ROUNDINGS * Number.EPSILON * (Math.abs(energy) + 1 / signal.step) + noise / weight / duration;
   const quantities = {
     energy: {
       unit,
@@ -151,14 +165,14 @@ function judged(name: Extraction["name"], signal: Signal, search: Search, lines:
     weight: {
       unit: PURE,
       values: kept.map(({ weight }) => weight),
-      errors: kept.map((line, k) => Math.abs(line.weight - partners[k].weight) + 10 * noise),
+      errors: kept.map((line, k) => Math.abs(line.weight - partners[k].weight) + NOISES * noise),
     },
   };
   // A blend of unresolved lines has a complex or negative weight, and must not be dropped as if it were weak.
   const isBlend = ({ frequency, amplitude }: Line) =>
     isInside(frequency.re) &&
     amplitude.re < weakest &&
-    magnitude(amplitude) * Math.exp(Math.max(0, frequency.im) * duration) > 1.01 * weakest;
+    magnitude(amplitude) * Math.exp(Math.max(0, frequency.im) * duration) > ABOVE_LIMIT * weakest;
   const isWhole = !lines.some(isBlend) && explains(lines, signal, search);
   return { name, quantities, all: found, excess: isWhole ? worstError(quantities, tolerance).excess : Infinity };
 }
@@ -166,7 +180,7 @@ function judged(name: Extraction["name"], signal: Signal, search: Search, lines:
 function byFilterDiagonalisation(signal: Signal, search: Search): Extraction {
   const [whole, shorter] = [signal, head(signal, Math.round(SHORTER * signal.re.length))].map((part) =>
     harmonicInversion(part, signal.step, surroundings(signal.re.length, signal.step, search), {
-      noise: search.noise / 10,
+      noise: search.noise / NOISES,
       margin: 32,
     }),
   );

@@ -18,16 +18,15 @@ import { signalArrays, stemPlot } from "../figures/spectrum";
 import { withAliases } from "../figures/view";
 import { cutsOf, modelOf, type Model } from "../model";
 import { startOf } from "../options";
+import { BETTER, FINEST } from "../start/from-states";
 import type { Start } from "../start/start";
 import { addLine, type Signal } from "./line-shape";
-import { NO_LINES } from "./lines";
+import { NO_LINES, WIDER } from "./lines";
 import { continuumWarnings } from "./scope";
 
 // These thresholds are empirical.
 /** The levels that are sought first, and by how much they are multiplied until the rest of the state has no line. */
 const [FIRST_COUNT, MORE] = [24, 2.5];
-/** Levels are sought this share past the window, so that one on its end does not come and go between meshes. */
-const WIDER = 0.0037;
 /** The share of the budget for one search. */
 const SEARCH_SHARE = 0.5;
 /** A weight is wrong by the first power of its state's error, and an energy by the second, so levels get more digits. */
@@ -36,6 +35,8 @@ const TIGHTER = 1e-3;
 const [ORDER, SPACINGS, FINER] = [12, 6, 1.3];
 /** The probability of the start that may lie outside the quadrature. */
 const OUTSIDE = 1e-24;
+/** The sum over a quadrature loses about so many roundings. */
+const ROUNDINGS = 100;
 /** Nominal seconds to sample one state at one point. */
 const SAMPLING = 5e-8;
 
@@ -87,7 +88,7 @@ async function levelsFor(model: Model, start: Start, task: TaskOf<"spectrum">, c
   const below = window[1] + WIDER * Math.min(window[1] - window[0], Math.abs(window[1]) || Infinity);
   for (let count = FIRST_COUNT; ; count = Math.ceil(MORE * count)) {
     context.progress(`finding ${count} levels`);
-    const request = { count, tolerance: Math.max(TIGHTER * tolerance, 1e-13), accuracy: tolerance / 10 };
+    const request = { count, tolerance: Math.max(TIGHTER * tolerance, FINEST), accuracy: tolerance / BETTER };
     const found = await findStates({ problem, task: levelsTask({ below, tolerance }) }, request, context, SEARCH_SHARE);
     const levels = found.states.energies.length > 0 ? [...new Set(twinsOf(found.states))] : [];
     if (found.states.energies.length < count) return { found, levels };
@@ -129,7 +130,7 @@ export async function spectrumByProjection(
     const [weight, change] = [sumOver(level, first), Math.abs(sumOver(level, first) - sumOver(level, coarser))];
     return (
       (Number.isNaN(change) ? Infinity : change) +
-      (100 * Number.EPSILON + 2 * (start.error + (states.unsettled ?? 0))) * Math.sqrt(weight)
+      (ROUNDINGS * Number.EPSILON + 2 * (start.error + (states.unsettled ?? 0))) * Math.sqrt(weight)
     );
   });
   const trial = (round: number): Trial => {

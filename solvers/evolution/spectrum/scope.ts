@@ -8,6 +8,7 @@ import { Surface } from "../../model/surface";
 import { linspace, maximumOf, total } from "../../kernels/arrays";
 import { inUnit, levelsTask, type TaskOf, type Window } from "../../problem";
 import { SolveError, type Context, type Warning } from "../../result";
+import { NEGLIGIBLE } from "../accuracy";
 import type { Model } from "../model";
 import { covering, within, type Mesher, type Plan } from "../plan";
 import { planBelow } from "../start/eigenstate";
@@ -26,6 +27,10 @@ export interface Scope {
 
 /** In several coordinates or channels, the share of the well's depth that is searched below a continuum. */
 const SEARCHED = 0.95;
+/** The grid holds the levels this share of the way from the end of the window to the continuum. */
+const HEADROOM = 0.01;
+/** The start counts as present above this share of its peak. Empirical. */
+const PRESENT = 1e-6;
 
 /** Where the search must end, and the energy whose states the box must hold. Undefined if nothing is bound. */
 async function belowContinuum(model: Model, survey: Survey, task: TaskOf<"spectrum">, context: Context) {
@@ -37,7 +42,7 @@ async function belowContinuum(model: Model, survey: Survey, task: TaskOf<"spectr
     const end = isValley ? high : Math.min(high, threshold - (1 - SEARCHED) * Math.abs(threshold - level));
     return { end, held: end, isPartial: end < high };
   }
-  const below = Math.min(high + 0.01 * Math.abs(threshold - high), threshold);
+  const below = Math.min(high + HEADROOM * Math.abs(threshold - high), threshold);
   const levels = levelsTask({ below, tolerance: 1e-6, method: "lagrange_mesh" });
   try {
     const top = (await attempt(model.problem, levels, context)).solution.quantities.energy.values.at(-1);
@@ -55,7 +60,7 @@ function highestUnder(start: Start, { surface, wells }: Survey): number {
   const sizes = sampled[0].re.map((_, i) =>
     sampled.reduce((sum, { re, im }) => sum + Math.hypot(re[i], im?.[i] ?? 0), 0),
   );
-  const least = 1e-6 * maximumOf(sizes);
+  const least = PRESENT * maximumOf(sizes);
   const diagonals = surface.evaluators.filter((_, entry) => entry % (surface.channels + 1) === 0);
   return [surface.grid(points), ...diagonals.map((each) => each.grid(points))].reduce(
     (most, values) =>
@@ -94,9 +99,9 @@ export async function scopeOf(
 
   const [lowest, highestPotential] = [survey.wells[0].level, highestUnder(start, survey)];
   const content = highestPotential + total(mesher.kineticLimits(start.plan));
-  const action = 2 - Math.log(Math.min(task.tolerance, 1e-4) / 100) / 2;
-  const below = planBelow(survey, Math.max(lowest, Math.min(reach.held, content)), action);
+  const negligible = Math.min(task.tolerance, NEGLIGIBLE.most) / NEGLIGIBLE.below;
+  const below = planBelow(survey, Math.max(lowest, Math.min(reach.held, content)), negligible);
   const plan = covering([below, start.plan]).map((span, axis) => within(model.axes[axis], span));
-  const headroom = reach.end < high ? 0 : 0.01 * Math.abs(survey.threshold - high);
+  const headroom = reach.end < high ? 0 : HEADROOM * Math.abs(survey.threshold - high);
   return { scope: { plan, window: [low, reach.end], headroom, lowest, highestPotential }, warnings };
 }

@@ -11,7 +11,7 @@ import { Mesher } from "../plan";
 import { rotor } from "../rotor";
 import { splitting } from "../splitting/method";
 import { spectrum } from "./experiment";
-import { NO_LINES, resolvingUnit } from "./lines";
+import { NO_LINES, ONE_LINE, resolvingUnit } from "./lines";
 import { scopeOf } from "./scope";
 
 type Task<Options> = TaskOf<"spectrum"> & { options: Options };
@@ -32,7 +32,7 @@ async function hidesDoublet(problem: Problem, { quantities, settings }: Solution
     const { values: levels } = (await attempt(problem, task, context)).solution.quantities.energy;
     return lines.some((line) => {
       const near = levels.filter((level) => Math.abs(level - line) < reach);
-      return Math.max(...near) - Math.min(...near) > allowedError(line, unit, tolerance) / 4;
+      return Math.max(...near) - Math.min(...near) > ONE_LINE * allowedError(line, unit, tolerance);
     });
   } catch (error) {
     if (error instanceof SolveError) return false;

@@ -10,8 +10,10 @@ import { FEWEST_POINTS } from "../plan";
 import { ownLevels, START_SHARE, statesUpTo } from "./from-states";
 import type { Start } from "./start";
 
-/** Levels closer than this share of their distance from the lowest are one level. */
-const DEGENERATE = 1e-9;
+/** Levels closer than this share of their height above the lowest, or of their kinetic energy, are one level. */
+export const DEGENERATE = 1e-9;
+/** A moment of inertia is m r^2 if it agrees to this share, which is the rounding of a short formula. */
+const SPHERICAL = 1e-14;
 
 /** The radial problem of each l, if there are any. */
 function wavesOf(whole: Problem): ((l: number) => Problem) | undefined {
@@ -21,7 +23,7 @@ function wavesOf(whole: Problem): ((l: number) => Problem) | undefined {
   const [[D], [, turning]] = diffusionOf(problem);
   const terms = termsOf(problem).filter(({ left, right }) => left !== 1 || right !== 1);
   const excess = turning.times(D.variable(radius.name).apply("pow", 2)).over(D).minus(1);
-  const isSpherical = () => [0.37, 2.9, 41].every((r) => Math.abs(excess.compile([radius.name]).at(r)) < 1e-14);
+  const isSpherical = () => [0.37, 2.9, 41].every((r) => Math.abs(excess.compile([radius.name]).at(r)) < SPHERICAL);
   const isCentral = terms.every((term) => !coordinatesIn(term, problem.domain.coordinates).includes(angle.name));
   if (!isCentral || channelCount(problem) > 1 || radius.l[0] !== 0 || excess.dependsOn(angle.name) || !isSpherical())
     return undefined;

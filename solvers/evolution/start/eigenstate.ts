@@ -8,19 +8,21 @@ import { boxFor, wellsBelow } from "../../survey/space/profile";
 import { inUnit, levelsTask } from "../../problem";
 import { gridOf, indicesIn } from "../../states/states";
 import { SolveError, type Context } from "../../result";
+import { NEGLIGIBLE } from "../accuracy";
 import { modelOf, type Model } from "../model";
 import { isArtificial, within, type Plan } from "../plan";
-import { centralStart } from "./central";
-import { alone, errorOfState, ownLevels, START_SHARE, statesStart, statesUpTo } from "./from-states";
+import { centralStart, DEGENERATE } from "./central";
+import { alone, BETTER, errorOfState, ownLevels, START_SHARE, statesStart, statesUpTo } from "./from-states";
 import { channelsOf, type Start } from "./start";
 
-/** Levels closer than this share of their kinetic scale are one level. */
-const DEGENERATE = 1e-9;
+/** A box reaches this much action past that at which a state is negligible. Empirical. */
+const SPARE_ACTION = 2;
 /** The features with which this file can plan. With any other, the start and its plan come from the states of `levels`. */
 const SURVEYED = ["channels", "coulomb", "driven", "absorbing"];
 
-/** A plan for the states up to an energy, which have decayed by exp(-action) at its ends. */
-export function planBelow(survey: Survey, energy: number, action: number): Plan {
+/** A plan for the states up to an energy, which leaves out so much of their probability. */
+export function planBelow(survey: Survey, energy: number, negligible: number): Plan {
+  const action = SPARE_ACTION - Math.log(negligible) / 2;
   const { axes, masses } = survey.surface;
   const wells = wellsBelow(survey, energy);
   const reach = energy < survey.threshold ? 3000 : 30;
@@ -61,7 +63,7 @@ export async function eigenstateStart(
   const survey = surveyOf(Surface.of(model.problem, { [TIME]: 0 }));
   if (survey.fault)
     throw new SolveError(survey.fault.code, `eigenstate(${index}) does not exist. ${survey.fault.message}`);
-  const found = await statesUpTo(ownLevels(problem), index, context, START_SHARE, tolerance / 10);
+  const found = await statesUpTo(ownLevels(problem), index, context, START_SHARE, tolerance / BETTER);
   const { states } = found;
   const { energies } = states;
   if (index >= energies.length) throw missingState(model, index, survey.threshold);
@@ -72,10 +74,10 @@ export async function eigenstateStart(
     (k) => blurred.includes(k) || Math.abs(energies[k] - energy) <= DEGENERATE * scale,
   );
   const message = `eigenstate(${index}) is one of ${twins.length} degenerate states, in an arbitrary combination. Give initial as a function to choose one.`;
-  const planLeaving = (negligible: number) => planBelow(survey, Math.max(energy, level), -Math.log(negligible) / 2 + 2);
+  const planLeaving = (negligible: number) => planBelow(survey, Math.max(energy, level), negligible);
   return {
     sample: (points) => channelsOf(states.sample(gridOf(points), { which: [index] })[0], model.channels),
-    plan: planLeaving(tolerance / 100),
+    plan: planLeaving(tolerance / NEGLIGIBLE.below),
     planLeaving,
     error: errorOfState(found, index, twins),
     warnings: twins.length > 1 ? [{ code: "degenerate-initial", message }] : [],

@@ -10,11 +10,14 @@ import { distanceFrom } from "../../states/distance";
 import { overlap } from "../../states/elements";
 import { valuesAt } from "../../states/rules";
 import { coarseRule, densityOf, gridOf, superposed, type Points, type States, type Wave } from "../../states/states";
+import { NEGLIGIBLE } from "../accuracy";
 import { covering, within, type Span } from "../plan";
 import { channelsOf, type Start } from "./start";
 
 /** The error of a level is the square of its state's, so the levels are refined down to rounding. */
-const TOLERANCE = 1e-13;
+export const FINEST = 1e-13;
+/** The states themselves are found this many times more accurately than the task asks. */
+export const BETTER = 10;
 /** The share of the budget that finding the start may take. */
 export const START_SHARE = 0.2;
 /** The most states that are sought past the one asked for. */
@@ -25,7 +28,7 @@ const CANCELLED = 1e-7;
 /** The levels of a problem's own H at t = 0. */
 export const ownLevels = (problem: Problem): LevelsBlock => ({
   problem: frozen(problem, { [TIME]: 0 }),
-  task: levelsTask({ tolerance: TOLERANCE }),
+  task: levelsTask({ tolerance: FINEST }),
 });
 
 /** The states up to an index, and more until the whole of its level is there. */
@@ -38,7 +41,7 @@ export async function statesUpTo(
 ) {
   for (let beyond = 1; ; beyond *= 3) {
     const count = index + 1 + beyond;
-    const found = await findStates(block, { count, tolerance: TOLERANCE, accuracy }, context, share);
+    const found = await findStates(block, { count, tolerance: FINEST, accuracy }, context, share);
     const isCut = found.states.energies.length === count && twinsOf(found.states)[count - 1].includes(index);
     if (!isCut || beyond >= MOST_BEYOND) return found;
   }
@@ -160,7 +163,7 @@ export async function statesStart(
   tolerance: number,
   context: Context,
 ): Promise<Start & { at(points: Points, along?: number): Wave }> {
-  const summands = await summandsOf(problem, parts, tolerance / 10, context);
+  const summands = await summandsOf(problem, parts, tolerance / BETTER, context);
   const sumAt = (at: Points, along?: number) =>
     superposed(
       summands.map((each) => (along === undefined ? each.at(at) : each.slopeAt(at, along))),
@@ -187,7 +190,7 @@ export async function statesStart(
     return [{ code: "degenerate-initial", message }];
   });
   return {
-    plan: planLeaving(tolerance / 100),
+    plan: planLeaving(tolerance / NEGLIGIBLE.below),
     planLeaving,
     error: Math.min(1, total(errors)),
     warnings,

@@ -5,6 +5,7 @@ import { findFeatures } from "../../model/formulas/features";
 import { observableShapes } from "../../model/observables";
 import { writtenTerms } from "../../model/operator";
 import { coefficientParts, orderOf } from "../../model/terms";
+import { BESIDE } from "../../numerics/thresholds";
 import type { Axis, Observable } from "../../problem";
 import { crestsOf } from "../crests";
 import type { Model } from "../model";
@@ -25,6 +26,10 @@ const MOMENTS = [0, 0.23, 0.5, 0.77, 1];
 const BOXES_AHEAD = 5;
 /** A site that is wider than this share of a crest's spacing fills so much of its cell that any grid meets some. Empirical. */
 const THIN = 0.5;
+/** A second difference is noise below these shares of the values, and of what the rounding of x does to them. Empirical. */
+const NOISE = { ofValue: 1e-10, ofPlace: 1e-13 };
+/** The search starts no nearer than this share of x, and a curvature that keeps this share of itself is that of a smooth formula. */
+const [NEAREST, STEADY] = [1e-10, 0.9];
 
 /** The distance at which the second difference about a point stops growing like its square. */
 function widthAt(f: (x: number) => number, x: number, { from, to }: { from: number; to: number }, reach: number) {
@@ -33,13 +38,13 @@ function widthAt(f: (x: number) => number, x: number, { from, to }: { from: numb
   // At the end of an axis, the feature is taken as its own mirror image.
   const beside = (distance: number) =>
     [-distance, distance].map((offset) => f(x + offset < from || x + offset > to ? x - offset : x + offset));
-  const noise = 1e-10 * Math.max(...[centre, ...beside(reach / 16)].map(Math.abs).filter(Number.isFinite));
-  for (let distance = Math.max(1e-9 * reach, 1e-10 * Math.abs(x)); distance < reach / 2; distance *= RATIO) {
+  const noise = NOISE.ofValue * Math.max(...[centre, ...beside(reach / 16)].map(Math.abs).filter(Number.isFinite));
+  for (let distance = Math.max(BESIDE * reach, NEAREST * Math.abs(x)); distance < reach / 2; distance *= RATIO) {
     const [left, right] = beside(distance);
     const difference = Math.abs((left + right) / 2 - centre);
-    if (!(difference > noise + (1e-13 * Math.abs(x * (right - left))) / distance)) continue;
+    if (!(difference > noise + (NOISE.ofPlace * Math.abs(x * (right - left))) / distance)) continue;
     const curvature = difference / distance ** 2;
-    isSmooth ||= highest > 0 && curvature > 0.9 * highest;
+    isSmooth ||= highest > 0 && curvature > STEADY * highest;
     if (isSmooth && curvature < highest / 2) return distance;
     highest = isSmooth ? Math.max(highest, curvature) : curvature;
   }

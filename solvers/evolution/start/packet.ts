@@ -5,6 +5,7 @@ import { findCentres, partsInOneVariable } from "../../model/formulas/structure"
 import { dot, largestMagnitude, pointOf, tabulate } from "../../kernels/arrays";
 import { failsByOverflow, findFeatures } from "../../model/formulas/features";
 import { boundaryOf } from "../../numerics/roots";
+import { BESIDE } from "../../numerics/thresholds";
 import { SolveError } from "../../result";
 import { notFinite, type Model } from "../model";
 import { middlesOf, within, type Plan } from "../plan";
@@ -17,6 +18,8 @@ const MOST_PEAKS = 24;
 const CLIMBS = 2;
 /** Past this, the state is taken never to end. */
 const FARTHEST = 1e25;
+/** A moment that grows by this factor on finer samples is too singular to integrate. Empirical. */
+const DIVERGING = 1.5;
 
 const inside = ({ axes }: Model, point: number[]) =>
   point.map((x, i) => Math.min(Math.max(x, axes[i].from), axes[i].to));
@@ -154,7 +157,7 @@ function wavenumberOf(slices: Formula[], name: string, from: number, to: number)
     );
     return { mean: Math.sqrt(moments[1] / moments[0]) || 0, fastest: Math.sqrt(moments[3] / moments[2]) || 0 };
   });
-  return Math.max(fine.mean, fine.fastest < 1.5 * coarse.fastest ? fine.fastest : 0);
+  return Math.max(fine.mean, fine.fastest < DIVERGING * coarse.fastest ? fine.fastest : 0);
 }
 
 /** `negligible` is the share of the probability that may be left out. */
@@ -193,7 +196,7 @@ export function packetStart(model: Model, components: ComplexFormula[], negligib
       isChecked ||= Number.isNaN(values[index]) && failsByOverflow(part, model.names, point);
       if (!isChecked || !Number.isNaN(values[index])) throw notFinite("initial", values[index], model.place(point));
       // Overflow in a tail, or a limit such as sin(x) / x at 0.
-      const beside = point.map((x, axis) => x + 1e-9 * Math.abs((points[axis].at(1) ?? 0) - points[axis][0]));
+      const beside = point.map((x, axis) => x + BESIDE * Math.abs((points[axis].at(1) ?? 0) - points[axis][0]));
       values[index] = part.compile(model.names).at(...beside) || 0;
     }
     return values;
