@@ -5,3 +5,12 @@ export const BESIDE = 1e-9;
 
 /** Two values that agree to this share of their size are equal, but for the rounding of a long calculation. */
 export const SAME_VALUE = 1e-12;
+
+/** Beyond a decay of exp(-22), nothing shifts a level by more than about 1e-19 of its scale. */
+export const NEGLIGIBLE_ACTION = 22;
+
+/** A pinned mesh on an infinite line spans the box in which the highest state falls by exp(-14). */
+export const PINNED_BOX_ACTION = 14;
+
+/** Where the states themselves are needed, a mesh resolves them this many times more finely than the tolerance. Empirical. */
+export const FINER_FOR_STATES = 10;
