@@ -19,6 +19,8 @@ const [FIRST, LAST] = [
 ];
 /** As shares of the largest value: a coefficient that is only rounding, and a miss that shows a feature to be unresolved. */
 const [NOISE, MISSED] = [2e-15, 1e-11];
+/** A series is resolved if it has died out below this share of the grid, short of the half at which orders alias. */
+const HIGHEST_ORDER = 0.45;
 
 const transforms = new Map<number, FFT>();
 
@@ -75,7 +77,7 @@ export function harmonicsOf({ re, im }: ComplexFormula, axes: readonly Axis[]): 
     };
     // A harmonic beyond the grid looks like a low one, but not between the points.
     const offGrid = axes.map(({ from, to }, a) => from + (to - from) * ((Math.SQRT2 * (a + 1)) % 1));
-    const isResolved = harmonics.every(({ order }) => largestMagnitude(order) < 0.45 * n);
+    const isResolved = harmonics.every(({ order }) => largestMagnitude(order) < HIGHEST_ORDER * n);
     if (isResolved && [offGrid, ...centres].every(meets)) return harmonics;
   }
   return undefined;

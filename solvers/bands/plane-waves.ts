@@ -2,6 +2,7 @@
  * `plane_waves`. The sphere is refined at a few momenta, among them the farthest out in the zone, where the error of
  * truncation is largest. All momenta are then solved once, on the smallest sphere that was good enough.
  */
+import { BESIDE } from "../numerics/thresholds";
 import { dot, largestMagnitude, unitVectors } from "../kernels/arrays";
 import { lowestOfHermitian } from "../linear/hermitian-eigen";
 import { cellOf, straightened } from "../model/cells";
@@ -85,7 +86,7 @@ export function bandsInPlaneWaves(problem: Problem, task: TaskOf<"bands">, conte
   const spheres: Sphere[] = [];
   let radius = first;
   const trial = (round: number): Sphere | undefined => {
-    const step = Math.max(zone, basis.leftOut(core, radius - core).step) * (1 + 1e-9);
+    const step = Math.max(zone, basis.leftOut(core, radius - core).step) * (1 + BESIDE);
     if (round > 0) radius = Math.max(GROWTH * radius, radius + step);
     const orders = basis.within(radius);
     if (!orders || !context.budget.allows(vectors.length * secondsFor(orders), round === 0 ? FIRST_SHARE : 1)) {

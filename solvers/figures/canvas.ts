@@ -1,4 +1,5 @@
 /** Where to sample states for a picture. */
+import { BESIDE } from "../numerics/thresholds";
 import { linspace, sizeOf, sortedUnique } from "../kernels/arrays";
 import { interpolated } from "../numerics/roots";
 import { axesOf, type Axis } from "../problem";
@@ -72,7 +73,8 @@ function curvePoints([low, high]: Span, own: ArrayLike<number>, breaks: Cells["e
   const inside = (list: ArrayLike<number>) => Array.from(list).filter((x) => x > low && x < high);
   const [points, edges] = [inside(own), inside(breaks)];
   const stride = Math.ceil(points.length / (2 * POINTS[1]));
-  const sides = edges.length > POINTS[1] ? [] : edges.flatMap((x) => [-1e-9, 1e-9].map((k) => x + k * (high - low)));
+  const sides =
+    edges.length > POINTS[1] ? [] : edges.flatMap((x) => [-BESIDE, BESIDE].map((k) => x + k * (high - low)));
   const thinned = points.filter((_, i) => i % stride === 0);
   return sortedUnique([...linspace(low, high, POINTS[1]), ...thinned, ...inside(sides)]);
 }

@@ -1,4 +1,5 @@
 /** The plots and exported arrays of states, whatever method found them. */
+import { SAME_VALUE } from "../numerics/thresholds";
 import { largestMagnitude, linspace, rangeOf, sortedUnique } from "../kernels/arrays";
 import { waveOf, type CurvesPlot, type Plot } from "../plot";
 import { amplitudeUnit, axesOf, inUnit, levelUnit, type Unit } from "../problem";
@@ -31,8 +32,6 @@ export interface Presentation extends Exporting {
 /** By the number of coordinates. More cannot be told apart, or take too long to send. */
 const MOST_DRAWN = [0, 24, 40, 12];
 const MOST_OVERLAID = 8;
-/** A level below this share of the largest is zero but for rounding. */
-const NOISE = 1e-12;
 
 function plotsOf(states: States, unit: Unit, { title, noun = "state", rows, spans, top }: Presentation): Plot[] {
   const { problem, channels } = states;
@@ -47,7 +46,7 @@ function plotsOf(states: States, unit: Unit, { title, noun = "state", rows, span
       ...channelOf(each, channel, channels),
       name: channelName(`${noun} ${levelOf(k)}`, channel, channels),
       level: levelOf(k),
-      energy: Math.abs(energies[k]) < NOISE * largestMagnitude(energies) ? 0 : energies[k],
+      energy: Math.abs(energies[k]) < SAME_VALUE * largestMagnitude(energies) ? 0 : energies[k],
     })),
   );
   const [letter, plural] = wave ? ["ψ", "Wave functions"] : ["u", "Modes"];

@@ -9,6 +9,8 @@ import { Linearised, trialOf, type Column, type Trial } from "./linearised";
 const STEP = { rough: 1e-5, fine: 1e-4, finest: 5e-4 };
 /** A step is widened, up to the widest, until it changes the residuals by this many of their errors. */
 const [CLEAR, WIDEST] = [1e3, 0.1];
+/** A let that nears 0 keeps a size this many times below its start, so that its steps stay clear of the noise. */
+const MOST_SHRINKING = 100;
 
 const slopesBetween = (low: Trial, high: Trial, j: number) =>
   high.residuals.map((r, i) => (r - low.residuals[i]) / (high.values[j] - low.values[j]));
@@ -30,7 +32,7 @@ export class Trials {
   scalesAt(values: readonly number[]): number[] {
     return this.task.vary.map(({ value, powers }, j) => {
       const start = Math.abs(value) || this.problem.unit(powers).size;
-      return Math.max(Math.abs(values[j]), start / 100);
+      return Math.max(Math.abs(values[j]), start / MOST_SHRINKING);
     });
   }
 

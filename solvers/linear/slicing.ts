@@ -41,6 +41,8 @@ const CLUSTER = 0.01;
 const OFF_CENTRE = 0.4871;
 /** A value nearer to the shift than this share of the distance to the farthest would drown that one in rounding. */
 const TOO_NEAR = 1e-6;
+/** Known pairs within this factor in distance are kept apart together, and the window ends halfway into such a gap. */
+const [SAME_DISTANCE, WINDOW] = [1.01, 0.995];
 
 class Slicer {
   private readonly marks: Mark[] = [];
@@ -107,13 +109,13 @@ class Slicer {
     // The window must not cut a cluster, whose members can only be told apart by their vectors.
     while (
       locked < Math.min(nearest.length, MOST_LOCKED) &&
-      distance(nearest[locked]) < 1.01 * distance(nearest[locked - 1])
+      distance(nearest[locked]) < SAME_DISTANCE * distance(nearest[locked - 1])
     )
       locked++;
     const [known, others] = [nearest.slice(0, locked), nearest.slice(locked)];
     const edge = (side: number) => {
       const first = others.find(({ value }) => side * (value - shift) > 0);
-      return shift + side * 0.995 * (first ? distance(first) : Infinity);
+      return shift + side * WINDOW * (first ? distance(first) : Infinity);
     };
     const blocks = RUN_BLOCKS + Math.ceil(Math.max(locked, LOCKED) / LANES);
     if (!this.lanczos || this.lanczos.blocks < blocks)

@@ -32,8 +32,10 @@ interface Sample {
   step: number;
 }
 
-/** A zero between two samples makes h f' / f differ by 4 at least. The second bound is empirical. */
-const [LARGEST_BEND, LARGEST_MISS] = [2, 0.4];
+/** A zero between two samples makes h f' / f differ by 4 at least. The other bounds are empirical. */
+const [LARGEST_BEND, LARGEST_MISS, LARGEST_CHANGE] = [2, 0.4, 40];
+/** A step is not halved below this share of its segment, nor of its distance from 0: its ends would round together. */
+const SHORTEST = { segment: 1e-14, position: 64 * Number.EPSILON };
 
 /** Follows log f along segments, halving each until the slopes at its ends foretell the change. */
 export class ArgumentFollower {
@@ -61,7 +63,12 @@ export class ArgumentFollower {
   }
 
   /** The integrals of d(log f) and of (z - centre) d(log f). */
-  along(from: Complex, to: Complex, centre = from, shortest = 1e-14 * distance(from, to)): [Complex, Complex] {
+  along(
+    from: Complex,
+    to: Complex,
+    centre = from,
+    shortest = SHORTEST.segment * distance(from, to),
+  ): [Complex, Complex] {
     const [a, b] = [this.sampleAt(from, to), this.sampleAt(to, from)];
     const h = minus(to, from);
     const middle = scaled(plus(from, to), 0.5);
@@ -69,11 +76,11 @@ export class ArgumentFollower {
     const miss = change(plus(a.log, foretold), b.log);
     const bend = times(h, minus(b.slope, a.slope));
     // A difference cannot see a slope that turns the argument by more than pi within its step.
-    if (magnitude(bend) < LARGEST_BEND && magnitude(miss) < LARGEST_MISS && magnitude(foretold) < 40) {
+    if (magnitude(bend) < LARGEST_BEND && magnitude(miss) < LARGEST_MISS && magnitude(foretold) < LARGEST_CHANGE) {
       const turn = plus(foretold, miss);
       return [turn, plus(times(minus(middle, centre), turn), scaled(times(h, bend), 1 / 12))];
     }
-    if (magnitude(h) < Math.max(shortest, 64 * Number.EPSILON * magnitude(middle))) {
+    if (magnitude(h) < Math.max(shortest, SHORTEST.position * magnitude(middle))) {
       if (!this.leap) throw new LostArgument();
       return [complex(0, this.leap(wrapped(b.log.im - a.log.im))), complex(0)];
     }
@@ -111,6 +118,8 @@ export function halvesOf(box: Rectangle): Rectangle[] {
 }
 
 const MOST_MULLER_STEPS = 40;
+/** Once steps are below this share of the radius, one that does not shrink to the second shows rounding at work. */
+const [SMALL_STEP, SHRINKING] = [1e-3, 0.7];
 
 /**
  * A zero near the guess, other than those known, by Muller's method from three points at the distance `radius`.
@@ -143,8 +152,7 @@ export function mullerZero(
     const step = over(scaled(f2, -2), b.re * root.re + b.im * root.im > 0 ? plus(b, root) : minus(b, root));
     const size = magnitude(step);
     const floor = 2 * Number.EPSILON * Math.max(magnitude(z2), radius);
-    // Once the steps are small, one that fails to shrink shows rounding at work.
-    if (before < 1e-3 * radius && !(size < 0.7 * before))
+    if (before < SMALL_STEP * radius && !(size < SHRINKING * before))
       return { zero: z2, noise: Math.min(size, 10 * before) || before };
     const next = plus(z2, step);
     if (!Number.isFinite(size) || !isAllowed(next)) return undefined;
@@ -158,6 +166,8 @@ export function mullerZero(
 
 /** Beyond this many zeros, halving is surer than deflation. Empirical. */
 const MOST_AT_ONCE = 3;
+/** Zeros in a rectangle smaller than this share of its distance from 0 are one multiple zero. */
+const COINCIDENT = 1e-10;
 const MOST_SAMPLES = 20_000;
 
 /** With multiplicity. f is evaluated only in the rectangle and just around it. Throws `LostArgument`. */
@@ -173,7 +183,7 @@ export function zerosWithin(f: LogFunction, region: Rectangle): Complex[] {
     if (count === 0) return [];
     const mean = plus(centre, over(moment, complex(0, 2 * Math.PI * count)));
     const size = diagonalOf(box);
-    if (size < 1e-10 * magnitude(centre)) return Array.from({ length: count }, () => mean);
+    if (size < COINCIDENT * magnitude(centre)) return Array.from({ length: count }, () => mean);
     const radius = 0.02 * Math.min(box.right - box.left, box.top - box.bottom);
     const isNear = (z: Complex) => contains(region, z) && distance(z, centre) < size;
     const zeros: Complex[] = [];

@@ -47,6 +47,10 @@ export interface InversionOptions {
 
 /** Wider windows are split, since the cost grows as the cube of the basis. Empirical. */
 const LARGEST_BASIS = 160;
+/** Modes that drift apart by less than this phase over the length of a sum are degenerate. */
+const TWINS = 1e-6;
+/** Structure counts as signal at these multiples of the noise of an entry, and of the rounding of a line. Empirical. */
+const CLEAR = { ofNoise: 10, ofLine: 100 };
 const CHUNK = 256;
 /** The sums that a window needs: F_0, then D_p and U_p(a, a) for p = 0, 1, 2. */
 const SUMS = 7;
@@ -142,7 +146,7 @@ function solvePencil([u0, u1]: ComplexMatrix[], threshold: number, period: numbe
   const reduced = solveLinear(overlap, step).solution;
   const pairs = (reduced ? complexEigenpairs(reduced, isWanted) : []).filter(({ vector }) => vector.length > 0);
   const vectors = { rows: pairs.length, columns: basis.rows, data: stacked(pairs.map(({ vector }) => vector)) };
-  orthonormalise(vectors, overlap, (j, k) => period * distance(pairs[j].value, pairs[k].value) < 1e-6);
+  orthonormalise(vectors, overlap, (j, k) => period * distance(pairs[j].value, pairs[k].value) < TWINS);
   return { values: pairs.map(({ value }) => value), coefficients: product(vectors, left) };
 }
 
@@ -153,8 +157,8 @@ function modesOfBasis(signal: Signal, first: number, size: number, reach: number
   const matrices = [0, 1, 2].map((p) => propagatorMatrix(sums, p, vectors, period));
   // White noise adds about noise * N^1.5 to an entry, and a line's own rounding follows its peak.
   const rounding = Math.max(
-    10 * largestMagnitude(signal.data) * period ** 1.5,
-    100 * largestMagnitude(matrices[0].data),
+    CLEAR.ofNoise * largestMagnitude(signal.data) * period ** 1.5,
+    CLEAR.ofLine * largestMagnitude(matrices[0].data),
   );
   const middle = (2 * Math.PI * (first + (size - 1) / 2)) / period;
   const offset = (u: Complex) => argument(times(u, polar(1, -middle)));
@@ -212,8 +216,11 @@ export function modesInWindow(
   return found.filter(({ angle }) => angle <= to).sort((a, b) => a.angle - b.angle);
 }
 
-/** A blend of lines from outside the basis, whose residual spans several basis functions. Empirical. */
-export const isGhost = ({ residual, expansion }: Mode): boolean => !(residual < Math.min(1, 60 / expansion.period));
+/** A blend of lines from outside the basis has a residual that spans several basis functions. Empirical. */
+const GHOSTLY = 60;
+
+export const isGhost = ({ residual, expansion }: Mode): boolean =>
+  !(residual < Math.min(1, GHOSTLY / expansion.period));
 
 export interface Line {
   /** A decaying line has a negative imaginary part. */

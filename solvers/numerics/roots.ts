@@ -1,5 +1,7 @@
 /** Bisection needs at most one step for each exponent and each digit of a double. More means an end that is NaN. */
 const MOST_BISECTIONS = 2200;
+/** Nearer to zero than this, a point is zero: its powers would underflow. */
+const TINY = 1e-250;
 /** The largest zero that may be the rounding of a number of ordinary size, as that of sin(x + pi) is. */
 const ROUNDING_OF_ZERO = 1e-12;
 
@@ -8,10 +10,10 @@ export function boundaryOf(holds: (x: number) => boolean, inside: number, outsid
   for (let step = 0; step < MOST_BISECTIONS; step++) {
     // Halving toward zero would take a thousand steps.
     const straddles = inside < 0 !== outside < 0 && inside !== 0 && outside !== 0;
-    const touchesZero = (inside === 0 || outside === 0) && Math.abs(inside + outside) > 1e-250;
+    const touchesZero = (inside === 0 || outside === 0) && Math.abs(inside + outside) > TINY;
     const middle = straddles ? 0 : touchesZero ? (inside + outside) * 1e-25 : inside + (outside - inside) / 2;
-    if (middle === inside || middle === outside || Math.abs(outside - inside) <= 1e-250) {
-      return inside === 0 && Math.abs(outside) <= 1e-250 ? 0 : outside;
+    if (middle === inside || middle === outside || Math.abs(outside - inside) <= TINY) {
+      return inside === 0 && Math.abs(outside) <= TINY ? 0 : outside;
     }
     if (holds(middle)) inside = middle;
     else outside = middle;

@@ -14,3 +14,6 @@ export const PINNED_BOX_ACTION = 14;
 
 /** Where the states themselves are needed, a mesh resolves them this many times more finely than the tolerance. Empirical. */
 export const FINER_FOR_STATES = 10;
+
+/** What rounding leaves in the value of a long formula, as a share of it. */
+export const FORMULA_ROUNDING = 1e-13;

@@ -2,6 +2,7 @@
  * A state leaks into a high step as exp(-kappa d), which lowers its level by a share of about 2 / (kappa length). A mesh
  * that is coarse beside 1 / kappa takes the step for a wall, and so does every finer one: rounds cannot show the leak.
  */
+import { BESIDE } from "../numerics/thresholds";
 
 /** The first piece is this many decay lengths wide, and each next one ends this many times as far in. */
 const [FIRST, GROWTH] = [3, 5];
@@ -9,8 +10,8 @@ const [FIRST, GROWTH] = [3, 5];
 const RESOLVED = 60;
 /** The nodes of a piece thinner than this share of its position, or of its room, would keep too few digits. */
 const THINNEST = { position: 1e-12, room: 1e-14 };
-/** The two sides of a step are sampled this share of a piece away from it. */
-const BESIDE = 1e-9;
+/** Layers take less than this share of their room, so that those from its two ends never meet. */
+const DEEPEST = 0.4;
 
 /** The edges that resolve decays at some rates, from a step at `at` toward the next edge. */
 function layerEdges(at: number, next: number, rates: readonly number[]): number[] {
@@ -21,7 +22,7 @@ function layerEdges(at: number, next: number, rates: readonly number[]): number[
   const [shortest, longest] = [Math.min(...lengths), Math.max(...lengths)];
   const first = Math.max(FIRST * shortest, thinnest);
   const count = 2 + Math.round(Math.log(longest / shortest) / Math.log(GROWTH));
-  const depths = Array.from({ length: count }, (_, k) => first * GROWTH ** k).filter((depth) => depth < 0.4 * room);
+  const depths = Array.from({ length: count }, (_, k) => first * GROWTH ** k).filter((depth) => depth < DEEPEST * room);
   return depths.map((depth) => at + Math.sign(next - at) * depth);
 }
 

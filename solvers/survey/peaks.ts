@@ -2,6 +2,7 @@
  * A peak that falls between the points of every grid changes no result, so refinement cannot reveal it. Its formula
  * does: exp(-((x - a)^2 + (y - b)^2) / w^2) holds x - a and y - b, whose zeros say where to look.
  */
+import { FORMULA_ROUNDING } from "../numerics/thresholds";
 import { UNKNOWN, type Formula } from "../formula";
 import { largestMagnitude, rangeOf } from "../kernels/arrays";
 import { findFeatures } from "../model/formulas/features";
@@ -12,7 +13,7 @@ const SEEN = 0.02;
 /** A peak narrower than this share of the distance to the nearest node is a single point, and has no weight. */
 const POINTLIKE = 1e-12;
 /** A peak matters if its weight is above this share of the tolerance, and above rounding. */
-const [MATTERS, ROUNDING] = [0.01, 1e-13];
+const MATTERS = 0.01;
 
 /** Points at which a formula may peak. A coordinate that does not matter is NaN. */
 function candidates(formula: Formula, coordinates: string[], position: Float64Array[]): number[][] {
@@ -59,7 +60,7 @@ export function peakMissedBy(
       const matters =
         width > POINTLIKE &&
         Math.abs(height) * share >
-          Math.max(ROUNDING, MATTERS * tolerance) * largestMagnitude(f.sample([...position, 0]));
+          Math.max(FORMULA_ROUNDING, MATTERS * tolerance) * largestMagnitude(f.sample([...position, 0]));
       if (matters && isInside(point)) return point;
     }
   }

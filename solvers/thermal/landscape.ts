@@ -3,7 +3,7 @@ import { bisect } from "../numerics/roots";
 import { moved } from "../kernels/arrays";
 import type { Formula } from "../formula";
 import { surveyOf, type Survey } from "../survey/space/survey";
-import { descend } from "../survey/space/descent";
+import { descend, FARTHEST, SAME_SPOT } from "../survey/space/descent";
 import type { Exit } from "../survey/space/limits";
 import type { Range } from "../survey/space/profile";
 import { Surface } from "../model/surface";
@@ -16,10 +16,8 @@ import { hottestOf, type ThermalTask } from "./averages";
 
 /** kT log(r) is the slowest rise that cannot hold a particle; this margin keeps rounding from passing it as faster. */
 const SLOWEST_RISE = 1.001;
-/** A valley whose second rise is this many times its first is not logarithmic yet, and is followed `BEYOND` as far. */
-const [OUTRUNS_LOGARITHM, BEYOND] = [2, 1e30];
-/** A minimum within this share of a well's width of its bottom is that well. */
-const SAME_WELL = 1e-3;
+/** A valley whose second rise is this many times its first is not logarithmic yet, and is followed further. */
+const OUTRUNS_LOGARITHM = 2;
 const MOST_LINE_WELLS = 400;
 /** A box is found to this share of its reach. */
 const REACH_SHARE = 0.02;
@@ -60,8 +58,8 @@ function riseOf(surface: Surface, { axis, path: [first, near, far] }: Exit): num
   const rise = (far.value - near.value) / Math.log(toFar / toNear);
   if (!(far.value - near.value > OUTRUNS_LOGARITHM * (near.value - first.value))) return rise;
   // Gravity holds a warm gas only at heights far beyond those of the valley's three points.
-  const beyond = surface.at(moved(far.position, axis, BEYOND * toFar));
-  return (beyond - far.value) / Math.log(BEYOND);
+  const beyond = surface.at(moved(far.position, axis, FARTHEST * toFar));
+  return (beyond - far.value) / Math.log(FARTHEST);
 }
 
 /** exp(-U / kT) must be integrable along the lowest way out of each open end. */
@@ -96,7 +94,7 @@ function reachOf(surface: Surface, well: Well, width: number, axis: number, side
   };
   const at = (r: number) => (r < Math.abs(end - well.at[axis]) ? well.at[axis] + side * r : end);
   let [low, high] = [0, width];
-  for (; isBelow(at(high)); [low, high] = [high, 2 * high]) if (at(high) === end || high > 1e30) return at(high);
+  for (; isBelow(at(high)); [low, high] = [high, 2 * high]) if (at(high) === end || high > FARTHEST) return at(high);
   const isNarrow = (near: number, far: number) => far - near <= Math.max(REACH_SHARE * far, Number.EPSILON * width);
   return at(bisect((r) => isBelow(at(r)), [low, high], isNarrow)[1]);
 }
@@ -110,7 +108,7 @@ export function landscapeOf(problem: Problem, task: ThermalTask): Landscape {
   let wells = survey.wells.map(({ position, value }) => ({ at: [...position], value }));
   if (axes.length === 1 && surface.channels === 1 && !surface.motion) {
     const isNew = (x: number) =>
-      survey.wells.every(({ position, widths }) => Math.abs(x - position[0]) > SAME_WELL * widths[0]);
+      survey.wells.every(({ position, widths }) => Math.abs(x - position[0]) > SAME_SPOT * widths[0]);
     const more = surveyOfLine(lineOperator(problem)).minima.slice(0, MOST_LINE_WELLS).filter(isNew);
     wells = [...wells, ...more.map((x) => ({ at: [x], value: surface.at([x]) }))];
   }

@@ -1,4 +1,5 @@
 /** The elements between two sets of states, and how far those of the round before differ, on another rule. */
+import { SAME_VALUE } from "../numerics/thresholds";
 import { tabulate } from "../kernels/arrays";
 import type { Budget } from "../numerics/budget";
 import type { TransitionOperator } from "../problem";
@@ -10,9 +11,6 @@ import { ruleBetween, type Grade, type Side } from "./rules";
 export interface Compared extends Side {
   others?: Side;
 }
-
-/** An even grid serves if no element changes by more than this share of its bound. */
-const SETTLED = 1e-12;
 
 function changesOf({ re, im }: Elements, columns: number, check?: Elements): Float64Array {
   const [rows = 0, shared = 0] = check?.sizes.map(({ length }) => length) ?? [];
@@ -39,7 +37,7 @@ export function checkedElements(lower: Compared, upper: Compared, operator: Tran
     const quick = compared((below, above, grade) => onGrid(below, above, grids[grade === "result" ? 0 : 1]));
     const [below, above] = quick.elements.sizes;
     const bound = (at: number) => below[Math.floor(at / upper.count)] * above[at % upper.count];
-    if (quick.changes.every((change, at) => change <= SETTLED * bound(at))) return quick;
+    if (quick.changes.every((change, at) => change <= SAME_VALUE * bound(at))) return quick;
   }
   return compared((below, above, grade) =>
     elementsBetween(below, above, operator, ruleBetween(below, above, operator.terms, grade), budget),

@@ -6,6 +6,8 @@ import { addScaled, at, dot, get, multiplyAdd, scale, set, sumOfLanes } from "./
 export { cholesky } from "./common/cholesky";
 
 const EPSILON: f64 = 2.220446049250313e-16;
+/** Inverse iteration does not keep vectors orthogonal whose values are within this share of the norm. */
+const CLUSTER: f64 = 1e-3;
 
 /**
  * row -= v[i] w + w[i] v from column `from` to the diagonal, and in the same pass the row's share of the next product
@@ -223,7 +225,7 @@ export function eigenvectors(
     const x = at(vectors, k * n);
     // Equal shifts would amplify the same vector of a degenerate set each time.
     shift = max(get(values, k), shift + 2 * EPSILON * abs(get(values, k)));
-    while (get(values, k) - get(values, neighbour) > 1e-3 * norm) neighbour++;
+    while (get(values, k) - get(values, neighbour) > CLUSTER * norm) neighbour++;
     factorShifted(d, e, n, shift, EPSILON * norm, work);
     for (let i = 0; i < n; i++) {
       seed = seed * 1664525 + 1013904223;

@@ -1,4 +1,5 @@
 /** A rational potential expanded in a basis of some scale: its fractions, their levels, and the states in space. */
+import { BESIDE } from "../../numerics/thresholds";
 import { rationalForm, sumOf, type Polynomial, type Rational } from "../../model/formulas/line-forms";
 import { largestMagnitude } from "../../kernels/arrays";
 import { bisect } from "../../numerics/roots";
@@ -10,8 +11,6 @@ import { OrthogonalBasis } from "../../numerics/orthogonal";
 
 /** An odd coefficient below this share of its neighbours is what rounding left when the centre was moved. */
 const LEFT_BY_ROUNDING = 1e-11;
-/** Within this share of the scale a point is the centre, where the basis itself takes care of a pole. */
-const AT_CENTRE = 1e-9;
 /** A level is first bracketed this near to its guess, and kept orthogonal to those within so many brackets. */
 const [FIRST_BRACKET, CLUSTER] = [1e-12, 1e5];
 
@@ -58,8 +57,9 @@ export class Expansion {
     this.quantum = 1 / (inertia[0] * scale * scale);
     const V = rationalForm(potential.over(this.quantum), centre, scale);
     if (!V) throw new SolveError("not-a-number", "The coefficients of the potential overflow at this scale.");
+    // At the centre, the basis itself takes care of a pole.
     const pole = points.find(
-      (x) => !(valueOf(V.denominator, (x - centre) / scale) > 0) && Math.abs(x - centre) > AT_CENTRE * scale,
+      (x) => !(valueOf(V.denominator, (x - centre) / scale) > 0) && Math.abs(x - centre) > BESIDE * scale,
     );
     const [at = pole] = [
       ...survey.poles.map((each) => each.at),

@@ -9,9 +9,9 @@ export interface Pole {
 }
 
 /** U is read at three distances this far apart. The nearest is in parts of the pole's position, unless that is 0. */
-const [SPACING, NEAREST, NEAREST_TO_ZERO] = [100, 1e-14, 1e-30];
+export const [SPACING, NEAREST, NEAREST_TO_ZERO] = [100, 1e-14, 1e-30];
 /** U diverges if its steps hardly shrink, as those of a logarithm do not, and stand clear of its rounding. */
-const [UNSHRUNK, VISIBLE_STEP] = [0.9, 1e-3];
+export const [UNSHRUNK, VISIBLE_STEP] = [0.9, 1e-3];
 
 export function findPoles(operator: LineOperator, landmarks: readonly number[]): Pole[] {
   return landmarks.flatMap((at) => {

@@ -2,6 +2,7 @@
  * Where the continuum starts. A particle escapes along a valley in the lowest state across it, so the threshold is the
  * lowest level of the other coordinates at infinity, over all exits (the theorem of Hunziker, van Winter and Zhislin).
  */
+import { SAME_VALUE } from "../../numerics/thresholds";
 import type { Survey } from "./survey";
 import { escapeAlong, type Sections } from "./escape";
 import type { Exit } from "./limits";
@@ -34,8 +35,8 @@ const FAR = 1e13;
 const OBLIQUE = 1e-5;
 /** Energies within this share of the scale are one, so a shallower well counts as none. */
 const LEVEL = 1e-10;
-/** A plain is level in its far corners too, to this share of the scale. They add the tails of several axes. */
-const LEVEL_CORNER = 1e-9;
+/** The same where the errors of several add: in the far corner of a plain, and between the thresholds of two exits. */
+const ROUGHLY_LEVEL = 1e-9;
 
 /** The least kinetic energy of the lowest well, along any axis. */
 export const energyScale = ({ wells, surface }: Survey): number =>
@@ -70,19 +71,26 @@ export function isPlain({ surface, threshold, exits, wells }: Survey, scale: num
   const outermost = surface.axes.map(
     (_, axis) => exits.find((exit) => exit.axis === axis && isLevel(exit.limit))?.path[2].position[axis] ?? NaN,
   );
-  const isOpen = outermost.every(Number.isFinite) && surface.at(outermost) < threshold + LEVEL_CORNER * scale;
+  const isOpen = outermost.every(Number.isFinite) && surface.at(outermost) < threshold + ROUGHLY_LEVEL * scale;
   return isOpen && Math.min(wells[0].value, wells[0].level) > threshold - LEVEL * scale;
 }
+
+/** 2 m r^2 times the depth is steady in an inverse square tail. It is no longer if it changes by these factors. */
+const [GROWING, FADING] = [1.5, 0.5];
+/** A tail of a lower strength is far from the 1/4 at which it would bind. */
+const FAINT_TAIL = 1e-3;
+/** A limit of 0 still has the rounding of this share of the scale. */
+const LEAST_LIMIT = 1e-3;
 
 function tailOf({ axis, path, limit }: Exit, { surface, wells }: Survey, scale: number): OpenExit["tail"] {
   const strengths = path.slice(0, 2).map(({ position, value }) => {
     const depth = limit - value;
-    return depth > 1e-12 * (Math.abs(limit) + 1e-3 * scale)
+    return depth > SAME_VALUE * (Math.abs(limit) + LEAST_LIMIT * scale)
       ? 2 * surface.masses[axis] * depth * (position[axis] - wells[0].position[axis]) ** 2
       : 0;
   });
-  if (strengths[0] > 0 && strengths[1] > 1.5 * strengths[0]) return "slow";
-  return strengths[1] > 0.5 * strengths[0] && strengths[1] > 1e-3 ? "inverse square" : "fast";
+  if (strengths[0] > 0 && strengths[1] > GROWING * strengths[0]) return "slow";
+  return strengths[1] > FADING * strengths[0] && strengths[1] > FAINT_TAIL ? "inverse square" : "fast";
 }
 
 /** Whether the surface anywhere lies below the limit of an exit. */
@@ -118,6 +126,6 @@ export function continuumOf(survey: Survey, scale: number, sections: Sections): 
   // Any attraction draws a state out of a Landau level for each guiding centre.
   const isCrowded = (exit: OpenExit) => exit.tail === "slow" || (exit.isClosed && attracts(survey, exit, scale));
   const infinitelyMany =
-    exits.length === 0 || exits.some((exit) => exit.threshold <= threshold + 1e-9 * scale && isCrowded(exit));
+    exits.length === 0 || exits.some((exit) => exit.threshold <= threshold + ROUGHLY_LEVEL * scale && isCrowded(exit));
   return { threshold, infinitelyMany, exits };
 }

@@ -1,4 +1,5 @@
 /** Minimisation that assumes no scale and no smoothness, and the room that a quantum state needs about a minimum. */
+import { BESIDE } from "../../numerics/thresholds";
 import { type Surface } from "../../model/surface";
 import { isWall } from "../../model/axes";
 import { moved, type Point } from "../../kernels/arrays";
@@ -6,8 +7,11 @@ import { leastBetween } from "../../numerics/minimise";
 
 export const FARTHEST = 1e30;
 const NEAREST = 1e-30;
+/** Points within this share of a well's width are one, as far as a survey needs to tell. */
+export const SAME_SPOT = 1e-3;
 const GOLDEN_STEPS = 24;
-const MOST_SWEEPS = 12;
+/** A descent ends after so many sweeps, or at one that gains less than this share of what the first did. */
+const [MOST_SWEEPS, LEAST_GAIN] = [12, 1e-9];
 /** A packet leaks into a step of this many times 1 / (m w^2) by under a tenth of its width w. */
 const HIGH_STEP = 50;
 /** A potential that changes by less than this share of itself is level: its terms cancel, and leave their rounding. */
@@ -58,7 +62,7 @@ export function descend(surface: Surface, from: Point, free: readonly number[], 
   let spot: Spot = { position: from, value: heightAt(surface, from) };
   const alongAxes = () => {
     for (const axis of free) {
-      const first = Math.max(1e-9 * Math.abs(spot.position[axis]), finest?.[axis] ?? NEAREST);
+      const first = Math.max(BESIDE * Math.abs(spot.position[axis]), finest?.[axis] ?? NEAREST);
       spot = lineMinimum(
         surface,
         spot,
@@ -78,7 +82,7 @@ export function descend(surface: Surface, from: Point, free: readonly number[], 
       spot = lineMinimum(surface, spot, valleys[valleys.length - 1], 1e-3);
     }
     firstGain ||= before.value - spot.value;
-    if (sweep > 1 && before.value - spot.value < 1e-9 * firstGain) break;
+    if (sweep > 1 && before.value - spot.value < LEAST_GAIN * firstGain) break;
   }
   return spot;
 }

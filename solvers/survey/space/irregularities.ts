@@ -1,11 +1,12 @@
 /** Where the potential or an observable is not smooth. A mesh must be cut or graded there, or converge slowly. */
+import { FORMULA_ROUNDING } from "../../numerics/thresholds";
 import type { Formula } from "../../formula";
 import { moved, sortedUnique, type Point } from "../../kernels/arrays";
 import { findBreakpoints, findFeatures } from "../../model/formulas/features";
 import { branchesOf } from "../../model/formulas/operations";
 import { sliceOf } from "../../model/formulas/products";
 import type { Survey } from "./survey";
-import { dimensionsAcross } from "./poles";
+import { dimensionsAcross, SAME_POWER } from "./poles";
 import { findCentres, partsInOneVariable, partsOf } from "../../model/formulas/structure";
 
 /** A point, or a line along the other axes, such as the tip of 1/r or of exp(-r). */
@@ -36,6 +37,12 @@ const MOST_SINGULARITIES = 12;
 const [LEAST_ORDER, LEAST_POLE_ORDER, LEAST_RADIAL_ORDER, LEAST_FLUX_ORDER] = [0.7, 0.45, 0.3, 0.2];
 /** A flux line spoils its innermost piece as a pole does in a well of this share of the width. Empirical. */
 const FLUX_WIDTH = 0.01;
+/** A flux within this many quanta of a whole number is one. */
+const LEAST_FLUX = 1e-5;
+/** An operand vanishes on a line if it is below this share of its value a width away. A root halves its digits. */
+const ON_LINE = 1e-7;
+/** The strength of a singularity is read at this share of a width from it, and its power on both sides of that. */
+const [CLOSE, AROUND_CLOSE] = [1e-6, [1e-8, 1e-4]];
 /** A line that meets a curve twice within this share of the wells' region only touches it. */
 const GRAZING = 1e-6;
 
@@ -64,7 +71,7 @@ function singularLines({ surface: { names }, wells }: Survey, operand: Formula):
   const evaluator = operand.compile(names);
   const across = normal.indexOf(1);
   const beside = moved(centres[0], across, centres[0][across] + wells[0].widths[across]);
-  if (!(Math.abs(evaluator.at(...centres[0])) < 1e-7 * Math.abs(evaluator.at(...beside)))) return [];
+  if (!(Math.abs(evaluator.at(...centres[0])) < ON_LINE * Math.abs(evaluator.at(...beside)))) return [];
   return [
     names
       .reduce((sum, name, axis) => sum.plus(operand.variable(name).times(normal[axis])), operand.constant(offset))
@@ -96,18 +103,20 @@ function findSingularities(survey: Survey, operands: readonly Formula[]): Singul
       const aslant = (share: number) =>
         position.map((x, axis) => (axes.includes(axis) ? shifted(axis, share * ASLANT ** axes.indexOf(axis)) : x));
       const isInside = position.every((x, axis) => x === surface.inside(axis, x));
-      if (!isInside || !(Math.abs(evaluator.at(...position)) < 1e-13 * Math.abs(evaluator.at(...beside(1))))) continue;
+      if (!isInside || !(Math.abs(evaluator.at(...position)) < FORMULA_ROUNDING * Math.abs(evaluator.at(...beside(1)))))
+        continue;
       // Powers of the distance from the origin of one radius leave the states smooth, or else show in them.
       if (axes.length === 1 && position[first] === 0 && surface.axes[first].kind !== "interval") continue;
-      const [near, far] = [1e-8, 1e-4].map((share) =>
+      const [near, far] = AROUND_CLOSE.map((share) =>
         Math.abs(surface.at(aslant(share)) - surface.at(aslant(100 * share))),
       );
-      const power = near > 0 && far > 0 ? Math.min(1, Math.log(far / near) / Math.log(1e4)) : 1;
+      const power =
+        near > 0 && far > 0 ? Math.min(1, Math.log(far / near) / Math.log(AROUND_CLOSE[1] / AROUND_CLOSE[0])) : 1;
       const inPotential = surface.formulas.some((formula) => formula.parts().includes(operand));
       const dimensions = dimensionsAcross(surface, position, axes);
       // A repulsive c / r^2 makes the states go as r^s, with (s + d/2 - 1)^2 = (d/2 - 1)^2 + 2 m c.
-      const strength = 2 * surface.masses[first] * surface.at(beside(1e-6)) * (1e-6 * widths[first]) ** 2;
-      const isBarrier = inPotential && Math.abs(power + 2) < 0.01 && strength > 0;
+      const strength = 2 * surface.masses[first] * surface.at(beside(CLOSE)) * (CLOSE * widths[first]) ** 2;
+      const isBarrier = inPotential && Math.abs(power + 2) < SAME_POWER && strength > 0;
       const order = Math.max(
         LEAST_ORDER,
         isBarrier
@@ -131,7 +140,7 @@ function findSingularities(survey: Survey, operands: readonly Formula[]): Singul
 function fluxLines({ surface: { motion, axes, names }, wells: [{ position, widths }] }: Survey): Singularity[] {
   const radius = axes.findIndex(({ kind }) => kind === "polar");
   if (!motion || radius < 0) return [];
-  const near = moved(position, radius, 1e-6 * widths[radius]);
+  const near = moved(position, radius, CLOSE * widths[radius]);
   return axes.flatMap(({ kind, from, to }, ring) => {
     const C = (a: number) => motion.valueAt(motion.diffusion[a][a], near);
     if (kind !== "periodic" || !motion.diffusion[ring][ring].dependsOn(names[radius])) return [];
@@ -139,7 +148,7 @@ function fluxLines({ surface: { motion, axes, names }, wells: [{ position, width
     const nu = Math.abs(A - step * Math.round(A / step)) * near[radius] * Math.sqrt(C(ring) / C(radius));
     const order = Math.max(LEAST_FLUX_ORDER, 2 * nu);
     const inner = widths.map((width) => FLUX_WIDTH * width);
-    return nu > 1e-5 ? [{ position: moved(position, radius, 0), axes: [radius], order, widths: inner }] : [];
+    return nu > LEAST_FLUX ? [{ position: moved(position, radius, 0), axes: [radius], order, widths: inner }] : [];
   });
 }
 

@@ -1,7 +1,8 @@
 /** How a potential in several coordinates ends: its valleys to infinity. */
+import { SAME_VALUE } from "../../numerics/thresholds";
 import { limitOf } from "../../numerics/limit";
 import { moved, type Point } from "../../kernels/arrays";
-import { descend, packetAt, type Spot } from "./descent";
+import { descend, packetAt, SAME_SPOT, type Spot } from "./descent";
 import { zerosAlong, type Form } from "../../model/formulas/structure";
 import { type Surface } from "../../model/surface";
 import { fallsAlong } from "./poles";
@@ -44,7 +45,7 @@ function valleyBottom(
     const zeros = zerosAlong(forms, position, other).flatMap((x) => [x, x - widths[other], x + widths[other]]);
     for (const x of [...zeros, ...far]) consider(moved(position, other, surface.inside(other, x)));
   }
-  const finest = widths.map((width, other) => 1e-3 * width + 1e-7 * Math.abs(best.position[other]));
+  const finest = widths.map((width, other) => SAME_SPOT * width + 1e-7 * Math.abs(best.position[other]));
   const lowest = descend(surface, best.position, free, finest);
   // A valley whose bottom is a line of poles has no depth, but a packet in it has an energy.
   // Far up a confining slope, rounding hides all of the pole but its centre.
@@ -96,8 +97,8 @@ function wavyLimit(surface: Surface, path: readonly Spot[], axis: number, step: 
   return far > spread / 2 ? NaN : undefined;
 }
 
-/** Values that agree to this share differ by rounding alone. */
-const STEADY = 1e-12;
+/** A valley with a smaller slope runs along its axis: its bottom is not found more exactly. */
+const STRAIGHT = 1e-3;
 
 /** `middle` and `sizes` describe the region that holds the wells and landmarks. See `surveyOf` for `outerScale`. */
 export function findExit(
@@ -114,7 +115,9 @@ export function findExit(
     const x = middle[axis] + (side ? distance : -distance) * sizes[axis];
     const before = path.slice(-1).map(({ position }) => position);
     const onward = before.map((point) =>
-      point.map((y, other) => surface.inside(other, middle[other] + 100 * (y - middle[other]))),
+      point.map((y, other) =>
+        surface.inside(other, middle[other] + (DISTANCES[1] / DISTANCES[0]) * (y - middle[other])),
+      ),
     );
     const starts = [...wells.slice(0, 8).map(({ position }) => position), ...before, ...onward];
     const bottom = valleyBottom(
@@ -132,13 +135,13 @@ export function findExit(
   const [, before, last] = path.map(({ position }) => position);
   const slopes = last
     .map((y, other) => (other === axis ? 0 : (y - before[other]) / (last[axis] - before[axis])))
-    .map((slope) => (Math.abs(slope) < 1e-3 ? 0 : slope));
-  const [noise, doubt] = [1e-12 * (Math.abs(values[2]) + Math.abs(level) + scale), BOTTOM_DOUBT * scale];
+    .map((slope) => (Math.abs(slope) < STRAIGHT ? 0 : slope));
+  const [noise, doubt] = [SAME_VALUE * (Math.abs(values[2]) + Math.abs(level) + scale), BOTTOM_DOUBT * scale];
   const isStraight = slopes.every((slope) => slope === 0);
   const wavy = isStraight ? wavyLimit(surface, path, axis, side ? sizes[axis] : -sizes[axis], doubt) : undefined;
   if (wavy !== undefined) return { axis, side, limit: Math.abs(wavy) <= noise ? 0 : wavy, path, slopes };
   // A flat surface has no true scale, and its constant must not pass for noise.
-  if (spreadOf(values) < STEADY * Math.abs(values[2])) return { axis, side, limit: values[2], path, slopes };
+  if (spreadOf(values) < SAME_VALUE * Math.abs(values[2])) return { axis, side, limit: values[2], path, slopes };
   const limit = limitOf(values, noise);
   return {
     axis,

@@ -16,6 +16,8 @@ interface Image {
 }
 
 const MIRROR_PROBES = 96;
+/** A value may differ from its image by so many roundings of itself, and by the effect of so many of its position. */
+const ROUNDINGS = { value: 16, position: 8 };
 
 /** Compares functions with their images, on the cuts and at points scattered about the wells. */
 function isMirrored(
@@ -43,11 +45,11 @@ function isMirrored(
       const [here, there] = [evaluator.sample(inputs), at((each) => 2 * centre - each)];
       if (sign < 0) there.forEach((value, i) => (there[i] = -value));
       if (here.every((value, i) => value === there[i] || Number.isNaN(value))) return true;
-      const [before, after] = [-8, 8].map((ulps) =>
+      const [before, after] = [-ROUNDINGS.position, ROUNDINGS.position].map((ulps) =>
         at((each) => each + ulps * Number.EPSILON * (Math.abs(each) + Math.abs(centre))),
       );
       return here.every((value, i) => {
-        const rounding = 16 * Number.EPSILON * (Math.min(Math.abs(value), Math.abs(there[i])) + scale);
+        const rounding = ROUNDINGS.value * Number.EPSILON * (Math.min(Math.abs(value), Math.abs(there[i])) + scale);
         return !(Math.abs(value - there[i]) > rounding + Math.abs(after[i] - before[i]));
       });
     }),

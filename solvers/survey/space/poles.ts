@@ -1,17 +1,21 @@
 /** Where a potential in several coordinates falls without limit, and whether that leaves a lowest level. */
+import { SPACING, UNSHRUNK } from "../line/poles";
+import { BESIDE, SAME_VALUE } from "../../numerics/thresholds";
 import { moved, sortedUnique, type Point } from "../../kernels/arrays";
 import { isWall } from "../../model/axes";
 import { zerosAlong, type Form } from "../../model/formulas/structure";
 import type { Surface } from "../../model/surface";
-import { FARTHEST, type Spot } from "./descent";
+import { FARTHEST, SAME_SPOT, type Spot } from "./descent";
 import { squaredExponent } from "./exponent";
 
 /** Diagonals multiply as 3 to the power of the axes. */
 const MOST_DIAGONAL_AXES = 4;
 /** A pole's last stretch adds more than this share to the fall before it, even where its centre is found roughly. */
 const STILL_FALLING = 1e-4;
+/** A fall of less than this share of the value may be rounding. */
+const VISIBLE_FALL = 1e-6;
 /** Scales that differ by this factor cannot belong to one ordinary well. */
-const APART = 1e6;
+export const APART = 1e6;
 
 /** A line that passes just beside a dipole shows a fall of a higher power than the pole's own, but at most this share as deep. */
 const FAINT = 1e-3;
@@ -25,7 +29,7 @@ const STEEPEST = 3.9;
 const CRITICAL = 2.5e-3;
 
 /** Measured powers that differ by less than this are one. */
-const SAME_POWER = 0.01;
+export const SAME_POWER = 0.01;
 
 /** A packet has felt a pole that rises across it by this share of its kinetic energy. */
 const FELT = 1e-3;
@@ -125,24 +129,24 @@ interface Fall {
 }
 
 const stepFrom = (x: number, width: number) =>
-  Math.max(1e-9 * width, (Math.abs(x) < NEAR_ZERO ? 1e4 : 1e-12) * Math.abs(x));
+  Math.max(BESIDE * width, (Math.abs(x) < NEAR_ZERO ? 1e4 : SAME_VALUE) * Math.abs(x));
 
 /** Undefined if the potential stays finite on the way in to a point from a direction. */
 function fallFrom(surface: Surface, point: Point, direction: Point, widths: Point): Fall | undefined {
   const step = Math.max(...point.map((x, axis) => direction[axis] && stepFrom(x, widths[axis])));
-  const [far, middle, near] = [1e4, 1e2, 1].map((factor) =>
+  const [far, middle, near] = [SPACING ** 2, SPACING, 1].map((factor) =>
     surface.at(point.map((x, axis) => x + factor * step * direction[axis])),
   );
   const [drop, ratio] = [middle - near, (middle - near) / (far - middle)];
-  if (!(near < middle && middle < far && ratio > 0.9 && drop > 1e-6 * Math.abs(near))) return undefined;
+  if (!(near < middle && middle < far && ratio > UNSHRUNK && drop > VISIBLE_FALL * Math.abs(near))) return undefined;
   // At the foot of a jump the fall stops short of the point.
   if (Math.abs(near - surface.at(point)) < STILL_FALLING * drop) return undefined;
-  return { direction, power: Math.log(ratio) / Math.log(100), drop };
+  return { direction, power: Math.log(ratio) / Math.log(SPACING), drop };
 }
 
 /** Along an axis, upward unless the domain ends there. */
 const inward = ({ axes }: Surface, point: Point, axis: number, width: number) =>
-  point.map((x, other) => (other !== axis ? 0 : x + 1e-3 * width < axes[axis].to ? 1 : -1));
+  point.map((x, other) => (other !== axis ? 0 : x + SAME_SPOT * width < axes[axis].to ? 1 : -1));
 
 export const fallsAlong = (surface: Surface, point: Point, axis: number, widths: Point): boolean =>
   fallFrom(surface, point, inward(surface, point, axis, widths[axis]), widths) !== undefined;
@@ -150,7 +154,7 @@ export const fallsAlong = (surface: Surface, point: Point, axis: number, widths:
 function fallsTo(surface: Surface, { position, widths, value }: Bottom): Fall[] {
   const isInside = (direction: Point) =>
     position.every(
-      (x, axis) => surface.inside(axis, x + 1e-3 * widths[axis] * direction[axis]) !== x || !direction[axis],
+      (x, axis) => surface.inside(axis, x + SAME_SPOT * widths[axis] * direction[axis]) !== x || !direction[axis],
     );
   const isBottomless = -value * surface.masses[0] * widths[0] ** 2 > APART;
   const directions = [

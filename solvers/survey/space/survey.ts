@@ -2,6 +2,7 @@
  * A look at a potential in any number of coordinates before a mesh is laid: is it sound, where are its wells, how
  * does it end, and which reflections leave it unchanged? profile.ts turns a survey into a box for an energy.
  */
+import { SAME_VALUE } from "../../numerics/thresholds";
 import { moved, sortedUnique } from "../../kernels/arrays";
 import { middleOf } from "../../model/axes";
 import { keepsOscillating, unboundedBelow } from "../../model/faults";
@@ -11,7 +12,7 @@ import { descend } from "./descent";
 import { dressed } from "./dressing";
 import { findMirror } from "./mirrors";
 import { findExit, type Exit } from "./limits";
-import { poleAt, poleAxes, type Pole } from "./poles";
+import { APART, poleAt, poleAxes, type Pole } from "./poles";
 import { findCentres } from "../../model/formulas/structure";
 import { type Surface } from "../../model/surface";
 import { MOST_WELLS, WellFinder, type Cut, type Well } from "./wells";
@@ -40,6 +41,9 @@ export interface Survey {
   cuts: Cut[];
 }
 
+/** A descent that has passed this has left for infinity along that axis. */
+const ESCAPED = 1e20;
+
 function findFault(surface: Surface, poles: Pole[], wells: Well[], exits: Exit[], finder: WellFinder) {
   const direction = ({ axis, side }: Exit) => `as ${surface.names[axis]} -> ${side ? "inf" : "-inf"}`;
   const advice = "Give the domain walls, or use solve resonances.";
@@ -50,10 +54,10 @@ function findFault(surface: Surface, poles: Pole[], wells: Well[], exits: Exit[]
   // A line of poles may run to infinity, and is judged as a pole.
   if (
     escape &&
-    poleAxes(surface, { ...wells[0], ...escape }).every((axis) => Math.abs(escape.position[axis]) > 1e20) &&
-    escape.value < Math.min(...exits.map(({ limit }) => limit), wells[0].level) - 1e6 * scale
+    poleAxes(surface, { ...wells[0], ...escape }).every((axis) => Math.abs(escape.position[axis]) > ESCAPED) &&
+    escape.value < Math.min(...exits.map(({ limit }) => limit), wells[0].level) - APART * scale
   ) {
-    const far = escape.position.map((x) => (Math.abs(x) > 1e20 ? x * Infinity : x));
+    const far = escape.position.map((x) => (Math.abs(x) > ESCAPED ? x * Infinity : x));
     return unboundedBelow(`toward ${surface.place(far)}`, advice);
   }
   const pole = poles.find(({ collapses }) => collapses);
@@ -149,7 +153,8 @@ export function surveyOf(given: Surface, outerScale = 0): Survey {
     exits.some(
       ({ limit }) =>
         Math.abs(value - limit) <=
-          1e-12 * Math.min(Math.abs(value) + Math.abs(dips[0].level - limit), Number.MAX_VALUE) && limit < Infinity,
+          SAME_VALUE * Math.min(Math.abs(value) + Math.abs(dips[0].level - limit), Number.MAX_VALUE) &&
+        limit < Infinity,
     );
   const hollows = dips.filter((well) => !isOnPlain(well));
   const wells = withDeltas(

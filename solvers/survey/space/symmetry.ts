@@ -1,4 +1,5 @@
 /** Checks the symmetries that a task relies on, at points scattered about the wells. */
+import { FORMULA_ROUNDING } from "../../numerics/thresholds";
 import { TIME } from "../../formula";
 import { writtenTerms } from "../../model/operator";
 import { coefficientOf, orderOf, type Momentum } from "../../model/terms";
@@ -9,8 +10,6 @@ import type { Survey } from "./survey";
 const PROBES = 60;
 /** A point and its image are alike to this share of their height in the well, which a polished centre can reach. */
 const ALIKE = 1e-9;
-/** What rounding leaves in the value of a long formula, and in a kinetic coefficient, as shares of them. */
-const [FORMULA_ROUNDING, KINETIC_ROUNDING] = [1e-13, 1e-13];
 
 export function scattered(survey: Survey): number[][] {
   const { wells, surface } = survey;
@@ -49,7 +48,7 @@ function changesMotion(problem: Problem, points: number[][], i: number): boolean
       points.some((point) => {
         const here = own[part].compile(names).at(...point, 0);
         const there = image[part].compile(names).at(...point.map((_, a) => point[other(a) as number]), 0);
-        return Math.abs(here - there) > KINETIC_ROUNDING * (Math.abs(here) + Math.abs(there));
+        return Math.abs(here - there) > FORMULA_ROUNDING * (Math.abs(here) + Math.abs(there));
       }),
     );
   });

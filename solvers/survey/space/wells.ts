@@ -1,9 +1,10 @@
 /** The minima of a potential in several coordinates, wherever and at whatever scale they are. */
+import { FORMULA_ROUNDING } from "../../numerics/thresholds";
 import { linspace, moved, pointOf, sortedUnique, stridesOf, type Point } from "../../kernels/arrays";
 import { findFeatures, type Features } from "../../model/formulas/features";
 import { sliceOf } from "../../model/formulas/products";
 import { SolveError } from "../../result";
-import { descend, FARTHEST, LEVEL, packetAt, type Spot } from "./descent";
+import { descend, FARTHEST, LEVEL, packetAt, SAME_SPOT, type Spot } from "./descent";
 import { directionsFrom, outOfInverseSquare, sizeOfUnseenPole, stepped } from "./poles";
 import { partsInOneVariable, partsOf } from "../../model/formulas/structure";
 import { type Surface } from "../../model/surface";
@@ -27,6 +28,12 @@ const MOST_DESCENTS = 96;
 const MOST_CUT_POINTS = 8;
 const MOST_GRID_POINTS = 60_000;
 const ALL_SCALES = Array.from({ length: 121 }, (_, k) => 10 ** (k / 3 - 20));
+/** A point beyond this is as good as at infinity, since no search goes much further. */
+const AT_INFINITY = 1e-3 * FARTHEST;
+/** A packet that lies this many times 1 / (m w^2) above the bottom sits on a pole. In a smooth well it is about 1/4. */
+const ABOVE_POLE = 1e3;
+/** A bottom that is lower by this share is a new well, even within the width of a known one. */
+const DEEPER = 1e-6;
 const POLYNOMIAL = ["add", "sub", "neg", "mul"];
 
 /** The first and the last index, in turn, of each level stretch that lies lower than its neighbours. */
@@ -35,7 +42,7 @@ function dipsOf(values: Float64Array): number[] {
   for (let i = 0, start = 0, last = -1, isFalling = true; i <= values.length; i++) {
     const value = i < values.length ? values[i] : Infinity;
     if (Number.isNaN(value)) continue;
-    const noise = last < 0 ? 0 : 1e-13 * Math.min(Math.abs(values[start]), Number.MAX_VALUE);
+    const noise = last < 0 ? 0 : FORMULA_ROUNDING * Math.min(Math.abs(values[start]), Number.MAX_VALUE);
     if (last < 0 || value < values[start] - noise) [start, isFalling] = [i, true];
     else if (value > values[start] + noise) {
       if (isFalling) dips.push(start, last);
@@ -101,7 +108,7 @@ export class WellFinder {
   private slidesAway({ position, value }: Spot, from: Point, axis: number): boolean {
     const step = position[axis] - from[axis];
     if (!step || Number.isFinite(this.surface.axes[axis][step > 0 ? "to" : "from"])) return false;
-    if (Math.abs(step) > 1e-3 * FARTHEST) return true;
+    if (Math.abs(step) > AT_INFINITY) return true;
     const outward = Float64Array.from([1e-4, 1e-2, 0.1, 1, 10, 1e3], (factor) => position[axis] + factor * step);
     return this.surface.along(position, axis, outward).every((each) => !(each > value));
   }
@@ -119,7 +126,9 @@ export class WellFinder {
     const widths = size === undefined ? seen : seen.map(() => size);
     const energies = packets.map(({ energy }) => energy);
     // At a pole the rises above the bottom cannot be added.
-    const isPole = energies.some((energy, axis) => (energy - spot.value) * masses[axis] * widths[axis] ** 2 > 1e3);
+    const isPole = energies.some(
+      (energy, axis) => (energy - spot.value) * masses[axis] * widths[axis] ** 2 > ABOVE_POLE,
+    );
     const rises = energies.map((energy, axis) =>
       Math.min(energy - spot.value, 1 / (4 * masses[axis] * widths[axis] ** 2)),
     );
@@ -148,8 +157,8 @@ export class WellFinder {
         [...start.keys()].filter((axis) => !isSliding[axis]),
       );
     }
-    if (!(spot.value < Infinity) || spot.position.some((x) => Math.abs(x) > 1e-3 * FARTHEST)) return;
-    if (!this.isKnown(spot.position) || spot.value < this.lowest() - 1e-6 * Math.abs(spot.value)) {
+    if (!(spot.value < Infinity) || spot.position.some((x) => Math.abs(x) > AT_INFINITY)) return;
+    if (!this.isKnown(spot.position) || spot.value < this.lowest() - DEEPER * Math.abs(spot.value)) {
       this.wells.push(this.measure(spot));
     }
   }
@@ -179,7 +188,7 @@ export class WellFinder {
       const near = this.wells.find(({ position }) => position === through)?.widths;
       const isSame = (cut: Cut) =>
         cut.axis === axis &&
-        cut.through.every((x, i) => i === axis || Math.abs(x - through[i]) <= 1e-3 * (near?.[i] ?? 0));
+        cut.through.every((x, i) => i === axis || Math.abs(x - through[i]) <= SAME_SPOT * (near?.[i] ?? 0));
       if (this.cuts.some(isSame)) continue;
       const cut = this.cutAlong(through, axis);
       this.cuts.push(cut);
@@ -189,8 +198,7 @@ export class WellFinder {
       for (let k = 0; k < dips.length; k += 2) {
         const [first, last] = [dips[k], dips[k + 1]];
         const isOpen =
-          (probes[first] < -1e-3 * FARTHEST && from === -Infinity) ||
-          (probes[last] > 1e-3 * FARTHEST && to === Infinity);
+          (probes[first] < -AT_INFINITY && from === -Infinity) || (probes[last] > AT_INFINITY && to === Infinity);
         const position = moved(through, axis, (probes[first] + probes[last]) / 2);
         if (!isOpen) spots.push({ position, value: values[first] });
         else if (!this.escape || values[first] < this.escape.value) this.escape = { position, value: values[first] };

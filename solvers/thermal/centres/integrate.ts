@@ -1,4 +1,5 @@
 /** Chooses the centres: adaptive panels in one coordinate, a lattice in two or three, quasi-Monte Carlo beyond. */
+import { accuracyFor } from "./sums";
 import { MOST_WELLS } from "../../survey/space/wells";
 import { sortedUnique, unitVectors } from "../../kernels/arrays";
 import { refine, type Trial } from "../../numerics/refine";
@@ -22,6 +23,8 @@ const FIRST_SPACING = 1.25;
 const LATTICE_GROWTH = 2;
 /** No value is trusted to change by less than this share of the change in E or C. Empirical. */
 const CHANCE = 0.03;
+/** Centres do not spread over a barrier of this many thermal energies to a well that is not listed. */
+const IMPASSABLE = 10;
 
 /** The modes of one well would hide how several are arranged from a sampler, which fits each direction on its own. */
 function directionsOf({ landscape, model }: Job): number[][] {
@@ -98,7 +101,7 @@ function byRefinement(job: Job, rule: Rule, name: string): Integral {
     minRounds: 3,
     trial(round, previous) {
       if (round > 1 && spent + 2.5 * latest > job.allowance) return undefined;
-      const accuracy = Math.max(Math.min(task.tolerance, 1e-4) / 3 ** round, 2e-15);
+      const accuracy = accuracyFor(task.tolerance, 3 ** round);
       const integrand = model.integrand(task.temperatures.values, accuracy, round);
       const found = rule(integrand, round, accuracy);
       spent += latest = integrand.work;
@@ -130,7 +133,7 @@ function hasLostWells({ landscape, model }: Job, kT: number): boolean {
   if (others.length + 1 < landscape.wells.length) return false;
   const distance = (well: number[]) => Math.hypot(...well.map((x, i) => (x - last[i]) * landscape.stretch[i]));
   const nearest = others.reduce((a, b) => (distance(b) < distance(a) ? b : a));
-  return landscape.valueAt(last.map((x, i) => (x + nearest[i]) / 2)) - landscape.valueAt(last) > 10 * energy;
+  return landscape.valueAt(last.map((x, i) => (x + nearest[i]) / 2)) - landscape.valueAt(last) > IMPASSABLE * energy;
 }
 
 export function integrate(job: Job): Integral {

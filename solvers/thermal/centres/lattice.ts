@@ -4,7 +4,7 @@
  */
 import { orderings } from "../../model/particles";
 import type { Chart } from "./chart";
-import { Sums, type Integrand } from "./sums";
+import { Sums, TAIL_MARGIN, type Integrand } from "./sums";
 
 /** What leaves the integrand unchanged: exchanging coordinates of the chart, or reversing them all. */
 export interface Symmetry {
@@ -62,7 +62,7 @@ export function overLattice(
       integrand.addTo(sums, x, chart.place(u, x) + Math.log(cell * copies), share);
       const density = sums.latestShare / cell;
       // The neighbours of a seed are tried even if it has fallen behind a wall.
-      if (!(density > accuracy / 100) && done > chart.seeds.length) continue;
+      if (!(density > accuracy / TAIL_MARGIN) && done > chart.seeds.length) continue;
       for (let i = 0; i < d; i++) {
         for (const step of [-1, 1]) visit(point.with(i, point[i] + step), density);
       }

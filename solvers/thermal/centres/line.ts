@@ -1,7 +1,7 @@
 /** Adaptive Gauss quadrature over one coordinate. */
 import { legendreRule } from "../../numerics/orthogonal";
 import { SolveError } from "../../result";
-import { Sums, type Integrand } from "./sums";
+import { Sums, TAIL_MARGIN, type Integrand } from "./sums";
 
 /** A piece narrower than this share of its position has too few distinct points to be split. */
 const NARROWEST = 1e-13;
@@ -60,7 +60,8 @@ export function alongLine(
       if (k === MOST_TAIL_PANELS) throw divergent();
       const tail = panel(Math.min(at, at + step), Math.max(at, (at += step)));
       panels.push(tail);
-      if (total.include(tail.joined).shareOfDifference(tail.joined, new Sums(integrand)) < accuracy / 100) break;
+      if (total.include(tail.joined).shareOfDifference(tail.joined, new Sums(integrand)) < accuracy / TAIL_MARGIN)
+        break;
     }
   }
 

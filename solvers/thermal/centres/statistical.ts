@@ -11,8 +11,8 @@ const REPLICAS = 8;
 /** The reported error, in standard errors of the mean: 99% of Student's law for this many replicas. */
 const COVERAGE = 3.5;
 const FIRST_POINTS = 128;
-/** Sampling never gets further than this, so each centre need not either. */
-const FINEST = 1e-5;
+/** Sampling never gets further than the first, so each centre need not either. None is rougher than the second. */
+const [FINEST, ROUGHEST] = [1e-5, 1e-2];
 /** A tolerance that is missed by more than this gets only a share of the budget. */
 const HOPELESS = 300;
 
@@ -41,7 +41,7 @@ function biasOf(sampler: Sampler, integrands: Integrand[]): Row[] {
 
 export function bySampling(job: Job, chart: Chart): Integral {
   const { problem, task, context, model, allowance, samples, seed = 0 } = job;
-  const accuracy = Math.min(Math.max(task.tolerance, FINEST), 1e-2) / 3;
+  const accuracy = Math.min(Math.max(task.tolerance, FINEST), ROUGHEST) / 3;
   const integrandAt = (level: number) => model.integrand(task.temperatures.values, accuracy / 30 ** level, level);
   const integrand = integrandAt(1);
   const sampler = new Sampler(chart, integrand, randomSource(seed));

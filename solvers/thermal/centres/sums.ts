@@ -12,6 +12,15 @@ const [CANCELLED, LOST_SHARE] = [10, 0.1];
 /** An observable need not be resolved below this share of its unit. */
 const FLOOR = 1e-3;
 
+/** Of the weight of a centre: the roughest, however loose the tolerance, and the finest that rounding allows. */
+export const ACCURACY = { roughest: 1e-4, finest: 2e-15 };
+/** Centres end where their share is this many times below the accuracy, since all that lie beyond add up. */
+export const TAIL_MARGIN = 100;
+
+/** The accuracy of each centre, `margin` times finer than a tolerance. */
+export const accuracyFor = (tolerance: number, margin: number): number =>
+  Math.max(Math.min(tolerance, ACCURACY.roughest) / margin, ACCURACY.finest);
+
 export interface Sink {
   /** The components at one temperature, all times exp(logScale). */
   add(t: number, logScale: number, components: Float64Array): void;

@@ -15,7 +15,9 @@ import { arrays, cholesky, congruence, invertLower, transposeTimes } from "./sma
 
 /** Standard deviations beyond which the law is below rounding. */
 const REACH = 8.5;
-const MOST_NODES = 3e5;
+const [MOST_NODES, HIGHEST_ORDER] = [3e5, 1000];
+/** A pole grows by `rise` from `far` to `near` beside it, in shares of its position, and from there by `peak`. */
+const POLE = { far: 1e-5, near: 1e-7, nearZero: 1e-25, rise: 2, peak: 100 };
 
 /** Nodes on each of k variables. The counts are empirical; they rise with every level, so that refining sees them. */
 const orderFor = (k: number, level: number) =>
@@ -44,10 +46,11 @@ const singular = (subject: string) =>
 function breakpointsOf(formula: Formula, variable: string, subject: string): number[] {
   const { probes, landmarks } = findFeatures([formula], variable, { from: -Infinity, to: Infinity });
   const size = (u: number) => Math.abs(formula.compile([variable]).at(u));
-  const isPole = (u: number) => size(u) > 100 * Math.max(size(u * (1 - 1e-7) - 1e-25), size(u * (1 + 1e-7) + 1e-25));
-  if (landmarks.some((u) => size(u) === Infinity || (size(u * (1 + 1e-7)) > 2 * size(u * (1 + 1e-5)) && isPole(u)))) {
-    throw singular(subject);
-  }
+  const { far, near, nearZero, rise, peak } = POLE;
+  const isPole = (u: number) =>
+    size(u * (1 + near)) > rise * size(u * (1 + far)) &&
+    size(u) > peak * Math.max(size(u * (1 - near) - nearZero), size(u * (1 + near) + nearZero));
+  if (landmarks.some((u) => size(u) === Infinity || isPole(u))) throw singular(subject);
   return findBreakpoints([formula], variable, probes);
 }
 
@@ -76,7 +79,7 @@ export class QuadratureMeans implements Averaged {
     this.breakpoints = k === 1 ? breakpointsOf(formula, variables[0], subject) : [];
     const n = orderFor(k, level);
     const count = this.breakpoints.length > 0 ? (n + 6) * (this.breakpoints.length + 2) : n ** k;
-    if (count > MOST_NODES || n > 1000) {
+    if (count > MOST_NODES || n > HIGHEST_ORDER) {
       const message = `${subject} has a term in ${k} coordinates that is no polynomial or Gaussian, and its averages need too many points.`;
       throw new OutOfReach("too-large", message);
     }

@@ -18,7 +18,7 @@ import type { Integral, Row, ThermalTask } from "../averages";
 import { densitiesOf, thermalBox } from "../centres/density";
 import { integrate, MOST_LATTICE_COORDINATES } from "../centres/integrate";
 import { allowanceOf, type Job, type Model } from "../centres/job";
-import { Sums } from "../centres/sums";
+import { ACCURACY, accuracyFor, Sums } from "../centres/sums";
 import { landscapeOf, requireBottom, type Landscape } from "../landscape";
 import { permutations, symmetrised } from "../../model/particles";
 import { mirrorOf } from "../symmetries";
@@ -118,7 +118,7 @@ function onPinnedGrid(job: Job, points: number[], { from, to }: GaussianOptions)
   const axes = box.map((range, i) => linspace(range.from, range.to, points[i]));
   const logWeight = axes.reduce((sum, x) => sum + Math.log(x[1] - x[0]), 0);
   const temperatures = [...sortedUnique(task.temperatures.values)];
-  const integrand = model.integrand(temperatures, Math.max(Math.min(task.tolerance, 1e-4) / 30, 2e-15), 3);
+  const integrand = model.integrand(temperatures, accuracyFor(task.tolerance, 30), 3);
   const sums = new Sums(integrand);
   const centres = sizeOf(points);
   for (let n = 0; n < centres; n++) {
@@ -145,7 +145,9 @@ function onPinnedGrid(job: Job, points: number[], { from, to }: GaussianOptions)
   };
 }
 
-/** The finer run is refined only until its own errors are small beside those of the pinned grid. */
+/** The finer run is refined only until its own errors are this many times below those of the pinned grid. */
+const FINER = 10;
+
 function withFinerRun(job: Job, pinned: Integral): Integral {
   const { problem, task } = job;
   const asSolution = ({ rows }: { rows: Row[] }) => ({ settings: {}, quantities: quantitiesOf(problem, task, rows) });
@@ -154,7 +156,7 @@ function withFinerRun(job: Job, pinned: Integral): Integral {
     rows: withErrorsOf(unchecked(asSolution(pinned)).quantities, task, pinned.rows),
   }));
   const finest = task.tolerance / 3;
-  for (let tolerance = Math.max(finest, 1e-4); ; tolerance = Math.max(finest, tolerance / 300)) {
+  for (let tolerance = Math.max(finest, ACCURACY.roughest); ; tolerance = Math.max(finest, tolerance / 300)) {
     const finer = integrate({
       ...job,
       context: muted(job.context),
@@ -165,7 +167,7 @@ function withFinerRun(job: Job, pinned: Integral): Integral {
     const rows = withErrorsOf(quantities, task, pinned.rows);
     const doubt = excessOf(problem, task, finer.rows);
     const canGain = tolerance > finest && doubt * task.tolerance <= tolerance;
-    if (!canGain || doubt < excessOf(problem, task, rows) / 10) return { ...pinned, rows, limit };
+    if (!canGain || doubt < excessOf(problem, task, rows) / FINER) return { ...pinned, rows, limit };
   }
 }
 

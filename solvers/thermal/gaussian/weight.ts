@@ -2,7 +2,17 @@
 import { dot } from "../../kernels/arrays";
 import type { Observable } from "../../problem";
 import { OutOfReach, SolveError } from "../../result";
-import { CURVATURE, DECAY, HAMILTONIAN, MOMENTS, NORM, SIZE, type Integrand, type Sink } from "../centres/sums";
+import {
+  ACCURACY,
+  CURVATURE,
+  DECAY,
+  HAMILTONIAN,
+  MOMENTS,
+  NORM,
+  SIZE,
+  type Integrand,
+  type Sink,
+} from "../centres/sums";
 import type { Landscape } from "../landscape";
 import { Flow } from "./flow";
 import { Mean, type Frame } from "./means";
@@ -26,8 +36,6 @@ export interface Resolution {
 /** A Gaussian whose s is this far below the best one's is dropped. It grows with the level, so refining sees the cut. */
 const fadedAt = (level: number) => 40 + 4 * level;
 const MOST_STEPS = 1e5;
-/** However slight a centre, its steps are held to this. */
-const ROUGHEST = 1e-4;
 /** Derivatives along the flow are central differences of fourth order, over this share of the Gaussian's width. */
 const DIFFERENCE = 5e-4;
 const STENCIL = [
@@ -183,7 +191,7 @@ export class GaussianWeight implements Integrand {
 
   addTo(sink: Sink, centre: Float64Array, logWeight: number, share = 1): void {
     const { components, temperatures, accuracy } = this;
-    const tolerance = Math.max(accuracy, Math.min(ROUGHEST, accuracy / Math.min(1, 100 * share) ** 0.8));
+    const tolerance = Math.max(accuracy, Math.min(ACCURACY.roughest, accuracy / Math.min(1, 100 * share) ** 0.8));
     const logMasses = this.resolution.frame.stretch.reduce((sum, root) => sum + Math.log(root), 0);
     for (const { flow, images } of this.sectors) {
       this.propagate(flow, centre, tolerance, (t) => {

@@ -19,6 +19,12 @@ const FIRST_COUNT = 6;
 const [LONG_SUM, PILOT_SHARE] = [100, 0.2];
 /** The tolerance of levels that serve only for planning and for a provisional result. */
 const ROUGH = 1e-4;
+/** Levels are this many times more accurate than the sums, which magnify their errors. Empirical. */
+const LEVEL_MARGIN = 20;
+/** The tolerance of levels is never below rounding, nor below the second where the missing ones would swamp it. */
+const [FINEST, SWAMPED] = [1e-15, 1e-7];
+/** The levels left out matter once they add this share of the allowed error. */
+const TAIL_MATTERS = 0.3;
 const MOST_ROUNDS = 5;
 /** Levels closer than this share of kT have the same weight, so it does not matter how their states are mixed. */
 const CLOSE = 1e-4;
@@ -63,7 +69,7 @@ function sharpened(problem: Problem, task: ThermalTask, first: Level[], particle
   return {
     problem: { ...problem, unit },
     observables,
-    tolerance: Math.max(task.tolerance / (20 * offset * particles.count), 1e-15),
+    tolerance: Math.max(task.tolerance / (LEVEL_MARGIN * offset * particles.count), FINEST),
   };
 }
 
@@ -175,8 +181,7 @@ export async function sumOverLevels(
   for (let round = 0; round < MOST_ROUNDS; round++) {
     if (mayDecline && !best && needed > most) throw new OutOfReach("too-large", tooMany());
     const [count, before] = [Math.min(needed, most), context.budget.spent];
-    // Accuracy that the missing levels would swamp is not worth its cost.
-    const spectrum = await findSharp(count, needed > 2 * most ? Math.max(tolerance, 1e-7) : tolerance).catch(
+    const spectrum = await findSharp(count, needed > 2 * most ? Math.max(tolerance, SWAMPED) : tolerance).catch(
       (error: unknown) => {
         if (!(error instanceof OutOfReach) || count < 4 * first.levels.length || (round === MOST_ROUNDS - 1 && !best))
           throw error;
@@ -191,7 +196,7 @@ export async function sumOverLevels(
     const summed = ensembleOf(levels, particles, temperatures);
     const rows = tail.addedTo(summed, temperatures);
     const [own, excess] = [summed, rows].map((each) => excessOf(problem, task, each));
-    const isShort = excess - own > Math.max(0.3, own / 2);
+    const isShort = excess - own > Math.max(TAIL_MATTERS, own / 2);
     needed = Math.max(isShort ? tail.countFor(task.tolerance / 30) : 0, Math.ceil(1.2 * count) + 2);
     const ofTail = count === most ? tooMany() : UNSETTLED;
     const ofLevels = `The errors of the levels limit it. ${spectrum.attempt.solution.limit ?? ""}`.trim();
@@ -203,7 +208,7 @@ export async function sumOverLevels(
     if (excess <= 1 || !hasGained || (isShort && count === most) || !canRepeat) break;
     const { averages } = best;
     context.publish(() => averages);
-    if (own > 0.5) tolerance = Math.max(tolerance / 30, 1e-15);
+    if (own > 0.5) tolerance = Math.max(tolerance / 30, FINEST);
     previous = spectrum.levels;
   }
   if (!best) throw new OutOfReach("too-large", tooMany());

@@ -14,6 +14,10 @@ export type Counter = (energy: number) => number;
 
 /** The tail is followed this many kT above the last level, in bins of kT / 2. */
 const DEPTH = 50;
+/** Without Weyl's law, the count grows as this power of the energy for each coordinate. In a box it is 1/2. */
+const COUNT_POWER = 0.6;
+/** Observables are taken to grow as the square of the energy, up to this many times that of the last level. */
+const MOST_GROWTH = 100;
 
 /** Weyl's law. Its grid is coarse, so it is laid twice: once close to the given energy, and once far above. */
 export function weylCounter({ survey }: Landscape, energy: number, kT: number): Counter {
@@ -50,7 +54,7 @@ function standIns(levels: Level[], counter: Counter, kT: number): Level[] {
   let counted = levels.length - Math.sqrt(levels.length) - 1;
   return Array.from({ length: 2 * DEPTH }, (_, bin) => {
     const energy = top[0] + (bin * kT) / 2;
-    const growth = Math.min((energy - lowest) / (top[0] - lowest) || 1, 100) ** 2;
+    const growth = Math.min((energy - lowest) / (top[0] - lowest) || 1, MOST_GROWTH) ** 2;
     const states = Math.max(0, counter(energy + kT / 2) - counted);
     counted += states;
     return { states, values: sizes.map((size, c) => (c === 0 ? energy : levels[0].values[c] + 2 * growth * size)) };
@@ -68,7 +72,7 @@ export class Tail {
     coordinates: number,
     weyl?: Counter,
   ) {
-    this.counter = counterBeyond(found, 0.6 * coordinates, weyl);
+    this.counter = counterBeyond(found, COUNT_POWER * coordinates, weyl);
     this.levels = standIns(found, this.counter, hottest);
   }
 

@@ -118,18 +118,21 @@ function rotate(x: usize, y: usize, n: i32, cosine: f64, sine: f64): void {
   }
 }
 
+/** Squared cosines: one that is only rounding, and one that the quadratic convergence of a sweep takes there. */
+const ORTHOGONAL: f64 = 1e-31;
+const NEARLY_ORTHOGONAL: f64 = 1e-18;
+
 /** Makes n rows of an even length orthogonal by Hestenes' rotations, and leaves their squared norms in `squares`. */
 export function rotateRowsApart(rows: usize, n: i32, length: i32, squares: usize): void {
   for (let sweep = 0, largest: f64 = 1; ; sweep++) {
     for (let p = 0; p < n; p++) set(squares, p, dot(at(rows, p * length), at(rows, p * length), length));
-    // Convergence is quadratic, so the last sweep has left only rounding.
-    if (largest < 1e-18 || sweep === 30) return;
+    if (largest < NEARLY_ORTHOGONAL || sweep === 30) return;
     largest = 0;
     for (let p = 0; p < n; p++) {
       for (let q = p + 1; q < n; q++) {
         const overlap = dot(at(rows, p * length), at(rows, q * length), length);
         const cosineSquared = (overlap / get(squares, p)) * (overlap / get(squares, q));
-        if (!(cosineSquared > 1e-31)) continue;
+        if (!(cosineSquared > ORTHOGONAL)) continue;
         largest = max(largest, cosineSquared);
         const half = (get(squares, q) - get(squares, p)) / (2 * overlap);
         const t = copysign(1, half) / (abs(half) + sqrt(1 + half * half));
