@@ -8,6 +8,7 @@ import { recombined } from "../states/degenerate";
 import { discreteStates } from "../states/discrete";
 import { densityOf, lazy, type States } from "../states/states";
 import { fewerStates, levelAtLimit } from "../survey/selection";
+import { FLOOR_LIMITS } from "../numerics/refine";
 
 function figuresOf(problem: Problem, states: States): Figures {
   const { energies, channels } = states;
@@ -63,7 +64,7 @@ export const diagonalise: Solver<"levels"> = (problem, task) => {
       ...(count < levels.length ? fewerStates(task, count, Infinity, unit) : []),
       ...(isAtLimit ? [levelAtLimit(task.below, unit)] : []),
     ],
-    limit: limit ?? "Rounding in double precision limits it.",
+    limit: limit ?? FLOOR_LIMITS[0],
     states,
     figures: () => figuresOf(problem, states()),
   };

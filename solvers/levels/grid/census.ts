@@ -35,12 +35,33 @@ export interface Census {
 const REACH = [0, 1e6, 1e4, 300];
 const ACTION = [0, 11, 8, 5.5];
 const MOST_STEPS = 150;
+/** Thresholds within this share of the energy scale are one. */
+const SAME_THRESHOLD = 1e-6;
+
+// These margins are empirical.
+/** Only the sign of an eigenvalue of B counts, so it is found to this share of itself, and no more closely than `least`. */
+const SIGN_ACCURACY = { share: 0.01, least: 1e-5 };
+/** If the eigensolver misses that by this factor, the count is in doubt. */
+const MOST_SHORTFALL = 10;
+/** So it is if the next eigenvalue is within the mesh's error of 0: on a rough potential, and in units of exp(-2 action). */
+const MESH_ERROR = { rough: 1e-2, smooth: 10 };
+/** A box whose continuum starts further than this share of the energy scale from the threshold does not model it. */
+const EDGE_MISMATCH = 1e-3;
+/** E lies this share of the box's own energy below its edge: more in space, where any attraction lowers it without binding. */
+const BELOW_EDGE = { space: 0.3, lower: 1e-4 };
+/** The bound states are found to this share of their distance from the edge. */
+const BINDING_ACCURACY = 1e-3;
+
+/** The exits through which the continuum starts. */
+export const lowestExits = ({ continuum: { exits, threshold }, scale }: Setting) =>
+  exits.filter((exit) => exit.threshold < threshold + SAME_THRESHOLD * scale);
 
 /** The eigenvalues of B in a sector, up to `most` negative ones. Their vectors become the sector's start. */
 function countIn(sector: Sector, separable: Separable, energy: number, floor: number, most: number) {
   const { H, parities, mesh } = sector;
   const { arena, context } = mesh.setting;
-  const goal: Goal = { cutoff: 0, most, accuracy: (value) => Math.max(1e-5, 0.01 * Math.abs(value)) };
+  const accuracy = (value: number) => Math.max(SIGN_ACCURACY.least, SIGN_ACCURACY.share * Math.abs(value));
+  const goal: Goal = { cutoff: 0, most, accuracy };
   const D = separable.levels(parities).map((level) => level - energy);
   // With chains, H0 differs from H by more than a potential, and H itself is applied.
   const isWhole = H.chains.length > 0;
@@ -109,7 +130,7 @@ function countIn(sector: Sector, separable: Separable, energy: number, floor: nu
     const found = wantedOf(ritz.values, goal);
     if (found < ritz.values.length - 1 || found === most || 3 * H.parts * count > H.size) {
       sector.startFrom(states);
-      const isSure = largestMagnitude(shortfalls(ritz, goal)) < 10;
+      const isSure = largestMagnitude(shortfalls(ritz, goal)) < MOST_SHORTFALL;
       return { found, next: isSure ? ritz.values[found] : 0 };
     }
     [vectors, count] = [ritz.vectors, Math.max(count + 2, idealSize(ritz.values, goal))];
@@ -119,7 +140,7 @@ function countIn(sector: Sector, separable: Separable, energy: number, floor: nu
 /** The lowest level of the continuum in a box, relative to the origin, and how much of that is owed to the box. */
 function continuumEdge(mesh: TensorMesh, separable: Separable | undefined) {
   const { continuum, scale, origin, survey } = mesh.setting;
-  const exits = continuum.exits.filter(({ threshold }) => threshold < continuum.threshold + 1e-6 * scale);
+  const exits = lowestExits(mesh.setting);
   const open = [...new Set(exits.map(({ axis }) => axis))];
   const free = mesh.shape.map((n, axis) =>
     open.includes(axis) ? gradedEigenpairs(mesh.kinetic.matrices[axis], n, 1e-3 * scale).values[0] : 0,
@@ -173,19 +194,18 @@ export function takeCensus(setting: Setting, guess: Guess, most: number): Census
   if (coordinates > 1 && !isSeparableFarOut(mesh)) return undefined;
   const separable = coordinates > 1 ? Separable.ofExits(mesh) : undefined;
   const { edge, free, dimensions } = continuumEdge(mesh, separable);
-  if (!(Math.abs(edge - free + origin - threshold) < 1e-3 * scale + free)) return undefined;
-  // In three dimensions any attraction lowers the edge a little, without binding.
-  const margin = Math.max(dimensions >= 3 ? 0.3 : 1e-4, crossing(setting)) * free;
+  if (!(Math.abs(edge - free + origin - threshold) < EDGE_MISMATCH * scale + free)) return undefined;
+  const margin = Math.max(BELOW_EDGE[dimensions >= 3 ? "space" : "lower"], crossing(setting)) * free;
   const spectrum = new Spectrum(mesh, atThreshold);
   const counts = separable
     ? spectrum.sectors.map((sector) => countIn(sector, separable, edge - margin, margin / 2, most))
     : [];
   const count = separable ? Math.min(most, total(counts.map(({ found }) => found))) : most;
   const bindingOf = (energy: number) => edge - free - (energy - origin);
-  const accuracy = (energy: number) => 1e-3 * Math.abs(edge - margin - (energy - origin)) + 1e-3 * margin;
+  const accuracy = (energy: number) => BINDING_ACCURACY * (Math.abs(edge - margin - (energy - origin)) + margin);
   const levels = count > 0 ? spectrum.converge({ count, below: origin + edge - margin, accuracy }) : [];
   const energies = levels.flatMap(({ energy }) => (bindingOf(energy) > free ? [threshold - bindingOf(energy)] : []));
-  const meshError = irregularities.isRough ? 1e-2 : 10 * Math.exp(-2 * ACTION[coordinates]);
+  const meshError = irregularities.isRough ? MESH_ERROR.rough : MESH_ERROR.smooth * Math.exp(-2 * ACTION[coordinates]);
   const isInDoubt =
     energies.length < (separable ? count : levels.length) ||
     counts.some(({ next }) => next < meshError) ||

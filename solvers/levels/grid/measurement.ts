@@ -27,8 +27,13 @@ export interface Derived {
   from(averages: Average[]): Average;
 }
 
-/** The eigensolver's share of the error aimed for. */
-const SOLVER_SHARE = 0.15;
+/** The shares of the error aimed for that the eigensolver may leave in a level and in an average, and that rounding may. */
+const [SOLVER_SHARE, AVERAGE_SHARE, ROUNDING_SHARE] = [0.15, 0.1, 0.02];
+/** A smaller gap, in energy scales, asks no more of the eigensolver: it may be that within a degenerate level. */
+const LEAST_GAP = 1e-6;
+/** Levels count as equal within so many of their errors and roundings. A first mesh's error is taken as so many aims. */
+const BLUR = { errors: 2, roundings: 8, aims: 10 };
+const MOST_TIGHTENINGS = 3;
 /** The smallest angle between a state and its eigenvector that rounding lets the eigensolver reach. */
 const LEAST_ANGLE = 1e-14;
 
@@ -71,18 +76,23 @@ export class Measurement {
   converge(spectrum: Spectrum, window = 0): Level[] {
     const { search, guess } = this;
     const accuracy = (energy: number, gap: number) =>
-      Math.min(SOLVER_SHARE * search.aim(energy, guess), Math.max(gap, 1e-6 * search.setting.scale) * this.angle ** 2);
+      Math.min(
+        SOLVER_SHARE * search.aim(energy, guess),
+        Math.max(gap, LEAST_GAP * search.setting.scale) * this.angle ** 2,
+      );
     return spectrum.converge({ count: guess.count, below: Infinity, window, accuracy });
   }
 
   private withRounding(levels: readonly Level[]): Rounded[] {
-    return withRounding(levels, (energy) => 0.02 * this.search.aim(energy, this.guess));
+    return withRounding(levels, (energy) => ROUNDING_SHARE * this.search.aim(energy, this.guess));
   }
 
   /** The error of a level is at most its change since the mesh before, so a smaller splitting may be the mesh's own. */
   private blurOf(level: Rounded, before: Level | undefined): number {
-    const change = before ? Math.abs(level.energy - before.energy) : 10 * this.search.aim(level.energy, this.guess);
-    return 2 * (change + level.error) + 8 * level.noise;
+    const change = before
+      ? Math.abs(level.energy - before.energy)
+      : BLUR.aims * this.search.aim(level.energy, this.guess);
+    return BLUR.errors * (change + level.error) + BLUR.roundings * level.noise;
   }
 
   private averagesOn(spectrum: Spectrum, previous: readonly Level[] | undefined) {
@@ -107,11 +117,12 @@ export class Measurement {
         ]);
       const lacks = rows.flatMap((row) =>
         row.map(
-          ({ value, unsettled }, o) => unsettled / (0.1 * allowedError(value, named[o].unit, search.request.tolerance)),
+          ({ value, unsettled }, o) =>
+            unsettled / (AVERAGE_SHARE * allowedError(value, named[o].unit, search.request.tolerance)),
         ),
       );
       const lack = largestMagnitude(lacks);
-      if (lack > 1 && pass < 3 && this.angle > LEAST_ANGLE) {
+      if (lack > 1 && pass < MOST_TIGHTENINGS && this.angle > LEAST_ANGLE) {
         const reached = largestMagnitude(levels.map(angleOf));
         this.angle = Math.max(LEAST_ANGLE, Math.min(this.angle, reached) / (2 * lack));
         continue;

@@ -19,6 +19,7 @@ import {
   type Combination,
   type Hermitian,
 } from "../../states/degenerate";
+import { SAME_VALUE } from "../../numerics/thresholds";
 
 /** A sum over some of a sector's vectors. */
 export interface State extends Pick<Combination, "members" | "re" | "im"> {
@@ -56,6 +57,8 @@ export function operatorOf(mesh: TensorMesh, observable: Observable): TensorOper
 
 /** A function that shrinks to this share when the mirrors fold it is odd, and what is left of it is rounding. */
 const FOLDED_AWAY = 1e3 * Number.EPSILON;
+/** What rounding may leave of a difference of squares, and of a mean, relative to their sizes. Empirical. */
+const ROUNDING = { ofSquares: 1e-15, ofMean: 32 * Number.EPSILON };
 
 const largestEntry = ({ entries }: TensorOperator) =>
   Math.max(0, ...entries.map((each) => largestMagnitude(each ?? [])));
@@ -79,9 +82,9 @@ function errorsOf({ matrix, squares, noise }: Elements, levels: readonly Blurred
   const [level, parts] = [levels[k], matrix.rows / levels.length];
   const row = matrix.values.subarray(parts * k * matrix.rows, (parts * k + 1) * matrix.rows);
   // What the operator sends beyond these states is what the eigensolver's error can meet.
-  const beyond = Math.sqrt(Math.max(squares[k] - dot(row, row), 1e-15 * squares[k]));
+  const beyond = Math.sqrt(Math.max(squares[k] - dot(row, row), ROUNDING.ofSquares * squares[k]));
   let unsettled = 2 * Math.min(angleOf(level), 1) * beyond;
-  let rounding = 32 * Number.EPSILON * Math.sqrt(squares[k]) + noise;
+  let rounding = ROUNDING.ofMean * Math.sqrt(squares[k]) + noise;
   levels.forEach((other, j) => {
     if (set.includes(j)) return;
     const lever = (2 * normOf(row.subarray(parts * j, parts * (j + 1)))) / Math.abs(other.energy - level.energy);
@@ -115,7 +118,7 @@ export class Observer {
     const spreadOf = ({ matrix, squares }: Elements) =>
       Math.max(
         ...squares.map((square, k) =>
-          Math.sqrt(Math.max(square - matrix.values[parts * k * (matrix.rows + 1)] ** 2, 1e-12 * square)),
+          Math.sqrt(Math.max(square - matrix.values[parts * k * (matrix.rows + 1)] ** 2, SAME_VALUE * square)),
         ),
       );
     this.sizes ??= operators.map((_, o) => steady(Math.max(...groups.map(({ elements }) => spreadOf(elements[o])))));

@@ -27,6 +27,8 @@ import { describeShape, doublesFor, TensorMesh } from "../../spaces/tensor/tenso
 
 type Task = TaskOf<"levels">;
 
+/** The automatic mesh, whose error adds to that of a pinned one, is this many times more accurate than asked. */
+const FINER_REFERENCE = 4;
 const GROWTH = 1.3;
 const MOST_POINTS = 500;
 const ACTIONS = [2, 3, 4.5, 6, 8, 10, 13, 16];
@@ -148,7 +150,7 @@ export function solvePinned(
     const missing = fewerStates(task, trial.levels.length, threshold, search.request.unit, size);
     return { ...trial, warnings: [...(trial.warnings ?? []), ...missing] };
   }
-  const finer = searchFor(setting, { ...task, tolerance: task.tolerance / 4 }, LAGRANGE_MESHES);
+  const finer = searchFor(setting, { ...task, tolerance: task.tolerance / FINER_REFERENCE }, LAGRANGE_MESHES);
   const located = finer.locate();
   const reference = finishing(
     context,

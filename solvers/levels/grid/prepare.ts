@@ -22,11 +22,17 @@ import { gaugeFor } from "../../survey/space/gauge";
 import { keepsMirror } from "../../survey/space/mirrors";
 import { mapQuantities } from "../../numerics/refine";
 import { needsStates } from "../../states/states";
+import { FINER_FOR_STATES } from "../../numerics/thresholds";
+import { lowestExits } from "./census";
 
 /** The accuracy of a threshold, relative to the energy scale across its valley, by the coordinates there. */
 const THRESHOLD_TOLERANCE = [0, 1e-11, 1e-8];
-/** Thresholds within this share of the energy scale are one. */
-const SAME_THRESHOLD = 1e-6;
+/** Less is within reach across a rough valley, and far along an oblique one, where its formula shows rounding. */
+const LOOSER_THRESHOLD = { rough: 1e-3, noisy: 1e-7 };
+/** Energies are held relative to a threshold within this many energy scales, so that the binding keeps its digits. */
+const NEAR_THRESHOLD = 1e3;
+/** A level within so many of its errors of `below` lies at it, but never one beyond this share of the energy scale. */
+const AT_LIMIT = { errors: 3, most: 1e-3 };
 
 /** The terms of a surface, in the gauge that suits its states. */
 function hamiltonianOf(survey: Survey, continuum: Setting["continuum"]): Pick<Setting, "terms" | "gauge"> {
@@ -54,8 +60,7 @@ function settingOf(surveyed: Survey, observables: readonly Observable[], context
     isPlain: (across) => isPlain(surveyOf(across, scale), scale),
     groundOf: (across, isNoisy) => groundOf(across, isNoisy, scale, context),
   });
-  // Near a threshold it is the distance from it that must keep its digits.
-  const origin = continuum.threshold - level < 1e3 * scale ? continuum.threshold : level;
+  const origin = continuum.threshold - level < NEAR_THRESHOLD * scale ? continuum.threshold : level;
   const irregularities = findIrregularities(survey, observables.flatMap(observableShapes));
   const { terms, gauge } = hamiltonianOf(survey, continuum);
   const parts = [...terms, ...general].some(isComplexTerm) ? 2 : 1;
@@ -63,9 +68,9 @@ function settingOf(surveyed: Survey, observables: readonly Observable[], context
 }
 
 /** Whether the lowest level is a Landau level, out of which nothing draws a state. */
-const isFreeInField = ({ survey, continuum: { exits, threshold }, scale }: Setting) =>
-  exits.some((exit) => exit.isClosed && exit.threshold < threshold + SAME_THRESHOLD * scale) &&
-  !exits.some((exit) => attracts(survey, exit, scale));
+const isFreeInField = (setting: Setting) =>
+  lowestExits(setting).some(({ isClosed }) => isClosed) &&
+  !setting.continuum.exits.some((exit) => attracts(setting.survey, exit, setting.scale));
 
 function landauLevels({ survey: { surface }, continuum: { exits, threshold } }: Setting): SolveError {
   const [{ motion, problem }, [{ far }]] = [surface, exits];
@@ -84,7 +89,8 @@ function groundOf(surface: Surface, isNoisy: boolean, scale: number, context: Co
   if (isEmpty && !surface.motion) return survey.threshold;
   const setting = settingOf(survey, [], context);
   if (isEmpty || isFreeInField(setting)) return setting.continuum.threshold;
-  const tolerance = setting.irregularities.isRough ? 1e-3 : isNoisy ? 1e-7 : THRESHOLD_TOLERANCE[surface.axes.length];
+  const ifSmooth = isNoisy ? LOOSER_THRESHOLD.noisy : THRESHOLD_TOLERANCE[surface.axes.length];
+  const tolerance = setting.irregularities.isRough ? LOOSER_THRESHOLD.rough : ifSmooth;
   const search = new Search(
     setting,
     { count: 1, below: Infinity, tolerance, unit: { name: "", size: setting.scale } },
@@ -108,7 +114,7 @@ export function searchFor<P extends Pick<Plan, "mesh">>(
 ): Search<P> {
   const { count, below, tolerance, angle } = task;
   const unit = levelUnit(setting.survey.surface.problem);
-  const resolution = needsStates(task) || discretisation.hasAverages ? tolerance / 10 : 1;
+  const resolution = needsStates(task) || discretisation.hasAverages ? tolerance / FINER_FOR_STATES : 1;
   return new Search(setting, { count, below, tolerance, unit, angle, resolution }, discretisation);
 }
 
@@ -141,7 +147,7 @@ export function selected({ setting, request }: Search, trial: GridTrial, doubt: 
   // A coarse mesh binds states of the continuum, so a level must clear the threshold by its error. Against `below`
   // an unconverged level is listed if its value qualifies; its error bar says the rest.
   const margin = (k: number) =>
-    isCut ? Math.min(3 * errors[k], 1e-3 * setting.scale) : errors[k] < Infinity ? errors[k] : 0;
+    isCut ? Math.min(AT_LIMIT.errors * errors[k], AT_LIMIT.most * setting.scale) : errors[k] < Infinity ? errors[k] : 0;
   const firstOut = values.findIndex((value, k) => !(value + margin(k) < Math.min(below, threshold)));
   const count = firstOut < 0 ? values.length : firstOut;
   const isUnsure = isCut

@@ -15,6 +15,7 @@ import { Spectrum, type Guess, type Level, type Stepper } from "../../spaces/ten
 import { boxFor, levelCounter, oscillatorBox } from "../../survey/space/profile";
 import { sizeOf, total } from "../../kernels/arrays";
 import { TensorMesh } from "../../spaces/tensor/tensor-mesh";
+import { SAME_VALUE } from "../../numerics/thresholds";
 
 export interface Request {
   count: number;
@@ -47,11 +48,32 @@ export interface Located<P = Plan> {
 
 /** However loose the tolerance, states are resolved to this share of their own energy scale. */
 const LOOSEST = 1e-5;
+/** Rounding in the eigensolver leaves about this share of the span of the levels, so no mesh aims lower. */
+const TIGHTEST = 1e-14;
 const MOST_LAYOUTS = 12;
 /** The action that the coarsest mesh resolves. */
 const LEAST_ACTION = 3;
 /** The share of the work that is left which the first mesh may take. */
 const FIRST_SHARE = 1 / 3;
+/** A first mesh that would take more gives up action in steps, while it has this much. */
+const COARSENING = { step: 1.5, above: 5 };
+
+// These are empirical margins, in shares of a level's own energy scale.
+/** How well a level is located where a limit on the energy, or a plateau, makes it matter; and elsewhere. */
+const LOCATED = { closely: 1e-3, roughly: 0.06 };
+/** The error of a first mesh, by which a level above `below` may yet come down under it. */
+const COARSENESS = { smooth: 1e-3, rough: 0.05 };
+/** A sector whose lowest level lies this far above the wanted ones is not solved on the next mesh. */
+const IDLE_ABOVE = 0.3;
+/** A mesh suits levels that end at most this far above or below the guess that it was laid for. */
+const SUITED = { above: 0.2, below: 1.5 };
+
+/** A box laid for less than this share of the binding that was found is needlessly wide. Empirical. */
+const LEAST_BINDING = 0.3;
+/** A level within this share of the span above `below` is refined too. Empirical. */
+const CLOSE_ABOVE = 0.02;
+/** Without a census, weaker states are sought in so many wider boxes, each for a binding this many times smaller. */
+const [MOST_WIDENINGS, WEAKER] = [2, 5];
 
 /** What the search tells of itself as it goes. */
 export interface Lookout {
@@ -125,7 +147,7 @@ export class Search<P extends Pick<Plan, "mesh"> = Pick<Plan, "mesh">> {
     const { continuum, scale } = this.setting;
     return Math.min(
       Math.max(0, energy - ground) + scale,
-      Math.max(Math.abs(continuum.threshold - energy), 1e-12 * scale),
+      Math.max(Math.abs(continuum.threshold - energy), SAME_VALUE * scale),
     );
   }
 
@@ -134,7 +156,7 @@ export class Search<P extends Pick<Plan, "mesh"> = Pick<Plan, "mesh">> {
     const { tolerance, unit, resolution = 1 } = this.request;
     const own = this.scaleOf(energy, guess);
     const wanted = Math.min(allowedError(energy, unit, tolerance), Math.min(LOOSEST, resolution) * own) / 2;
-    return Math.max(wanted, this.affordable * own, 1e-14 * (guess.top - guess.ground + this.setting.scale));
+    return Math.max(wanted, this.affordable * own, TIGHTEST * (guess.top - guess.ground + this.setting.scale));
   }
 
   spectrumOn(plans: readonly Pick<Plan, "mesh">[], guess: Guess, previous?: Spectrum): Spectrum {
@@ -143,7 +165,7 @@ export class Search<P extends Pick<Plan, "mesh"> = Pick<Plan, "mesh">> {
     const mesh = new TensorMesh(this.setting, axes, guess.count, isEven ? guess.top : Infinity);
     const spectrum = new Spectrum(mesh, guess, this.discretisation.stepper);
     const own = this.scaleOf(guess.top, guess);
-    return previous ? spectrum.startFrom(previous, guess.top + 1e-3 * own, 0.3 * own) : spectrum;
+    return previous ? spectrum.startFrom(previous, guess.top + LOCATED.closely * own, IDLE_ABOVE * own) : spectrum;
   }
 
   /** The operations to expect for a first solve on some meshes. Empirical. */
@@ -161,14 +183,14 @@ export class Search<P extends Pick<Plan, "mesh"> = Pick<Plan, "mesh">> {
     requireMemory(5 * count ** 2, `${count} levels`);
     const actionAt = (energy: number) => Math.log(this.scaleOf(energy, guess) / this.aim(energy, guess)) / 2;
     // The lower states are smaller, so their tighter bounds matter less.
-    for (let action = Math.max(LEAST_ACTION, actionAt(top), actionAt(ground) - 1); ; action -= 1.5) {
+    for (let action = Math.max(LEAST_ACTION, actionAt(top), actionAt(ground) - 1); ; action -= COARSENING.step) {
       const plans = needsOf(this.setting, guess, action).map(this.discretisation.planFor);
       if (
-        !(action >= 5 && action < Infinity) ||
+        !(action >= COARSENING.above && action < Infinity) ||
         this.costOf(plans, count) / FLOPS < FIRST_SHARE * this.setting.context.budget.left
       )
         return plans;
-      this.affordable = Math.exp(-2 * (action - 1.5));
+      this.affordable = Math.exp(-2 * (action - COARSENING.step));
     }
   }
 
@@ -177,7 +199,7 @@ export class Search<P extends Pick<Plan, "mesh"> = Pick<Plan, "mesh">> {
     const { threshold } = this.setting.continuum;
     const own = this.scaleOf(top, guess);
     const binding = threshold < Infinity ? (threshold - guess.top) / (threshold - top) : 1;
-    return top - guess.top < 0.2 * own && guess.top - top < 1.5 * own && binding > 0.3;
+    return top - guess.top < SUITED.above * own && guess.top - top < SUITED.below * own && binding > LEAST_BINDING;
   }
 
   private weaklyBound(): Warning {
@@ -194,7 +216,7 @@ export class Search<P extends Pick<Plan, "mesh"> = Pick<Plan, "mesh">> {
     const isClose =
       next &&
       next.energy - below <
-        Math.min((threshold - below) / 2, 0.02 * (below - spectrum.levels[0].energy + this.setting.scale));
+        Math.min((threshold - below) / 2, CLOSE_ABOVE * (below - spectrum.levels[0].energy + this.setting.scale));
     return next && found.length < count && (isClose || (found.length === 0 && next.energy < threshold))
       ? [...found, next]
       : found;
@@ -217,15 +239,14 @@ export class Search<P extends Pick<Plan, "mesh"> = Pick<Plan, "mesh">> {
       this.startedAt = setting.context.budget.spent;
       const spectrum = this.spectrumOn(plans, guess, previous);
       const window =
-        (this.discretisation.coarseness ?? (setting.irregularities.isRough ? 0.05 : 1e-3)) *
+        (this.discretisation.coarseness ?? COARSENESS[setting.irregularities.isRough ? "rough" : "smooth"]) *
         this.scaleOf(request.below, guess);
       const isCut = request.below < threshold;
       const below = isCounted ? Infinity : isCut ? request.below + window : threshold;
-      // Only a limit on the energy, or a plateau, makes it matter much where a level lies.
       const accuracy = (energy: number) =>
         below < Infinity || !setting.irregularities.isPolynomial
-          ? 1e-3 * this.scaleOf(Math.min(energy, guess.top), guess)
-          : 0.06 * this.scaleOf(guess.top, guess);
+          ? LOCATED.closely * this.scaleOf(Math.min(energy, guess.top), guess)
+          : LOCATED.roughly * this.scaleOf(guess.top, guess);
       let found = spectrum.converge({ count, below, accuracy });
       if (found.length > 0) lookout?.found(found, spectrum);
       if (isCut) found = this.withNext(found, spectrum);
@@ -244,8 +265,12 @@ export class Search<P extends Pick<Plan, "mesh"> = Pick<Plan, "mesh">> {
         infinitelyMany || widenings > 0
           ? undefined
           : takeCensus(setting, { ...guess, ground, count: found.length + 2 }, count);
-      if (!census && (infinitelyMany || widenings++ < 2)) {
-        guess = { ground, top: threshold - (threshold - guess.top) / 5, count: Math.min(count, 2 * found.length + 4) };
+      if (!census && (infinitelyMany || widenings++ < MOST_WIDENINGS)) {
+        guess = {
+          ground,
+          top: threshold - (threshold - guess.top) / WEAKER,
+          count: Math.min(count, 2 * found.length + 4),
+        };
         continue;
       }
       const energies = census?.energies ?? found.map(({ energy }) => energy);

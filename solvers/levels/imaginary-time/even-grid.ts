@@ -19,6 +19,8 @@ export interface EvenGrid extends AxisMesh {
 
 const FIVE_POINTS = [5 / 2, -4 / 3, 1 / 12];
 const INTERPOLATION_POINTS = 6;
+/** A smaller measure is zero but for rounding, as sin(pi) is. */
+const LEAST_MEASURE = 1e-15;
 
 /** The node that stands for an index beyond a wall or around a ring, and the sign of its value there. */
 function imageOf(axis: Axis, n: number, index: number): [node: number, sign: number] {
@@ -70,7 +72,7 @@ export function evenGrid(axis: Axis, range: Range, n: number, order: Order, isMi
   const extras = positions.map((x) => centrifugal(axis, x));
   const threePoint = threePointLaplacian(axis, range, roots, extras);
   const hasImages = closuresOf(axis, range).map(
-    (end, side) => end === "joined" || (end === "held" && measureAt(axis, side ? to : from) > 1e-15),
+    (end, side) => end === "joined" || (end === "held" && measureAt(axis, side ? to : from) > LEAST_MEASURE),
   );
   const functionsAt = (x: number) => {
     const values = new Float64Array(n);

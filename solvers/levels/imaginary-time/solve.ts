@@ -40,6 +40,10 @@ const MOST_WIDENINGS = 4;
 const MOST_LEAK = 0.05;
 /** How much more a tail counts in an average than in a level: about four times the action at the wall. */
 const TAIL_WEIGHT = 50;
+/** The share of the change before the last that may remain after extrapolating on a smooth potential. Empirical. */
+const LINGERING = 1e-3;
+/** The error of the first grid, as a share of a level's own energy scale. Empirical. */
+const COARSENESS = 0.15;
 const IRREGULAR = "An even grid converges slowly at a jump, kink or singularity. Use method = lagrange_mesh.";
 
 interface GridPlan {
@@ -215,7 +219,8 @@ class Relaxation {
         grids.push(trial);
         const quantities = extrapolated(grids.slice(1).slice(irregularities.isRough ? -1 : -MOST_EXTRAPOLATED), order);
         this.addLeak(quantities);
-        const leastChanges = previous && changesBefore(previous, earlier, isIrregular ? erraticShare(trial) : 1e-3);
+        const leastChanges =
+          previous && changesBefore(previous, earlier, isIrregular ? erraticShare(trial) : LINGERING);
         if (leastChanges)
           leastChanges.energy = wallErrors(trial, OF_GUESSWORK).map((error, k) =>
             Math.max(error, leastChanges.energy[k]),
@@ -243,7 +248,7 @@ export const solveInImaginaryTime: Solver<"levels", ImaginaryTimeOptions> = (pro
   const search = searchFor(setting, task, {
     planFor: (needs) => firstPlan(needs, order),
     stepper: stepperFor(step),
-    coarseness: 0.15,
+    coarseness: COARSENESS,
     hasAverages: true,
   });
   const located = search.locate();

@@ -6,18 +6,25 @@ import { refine } from "../../numerics/refine";
 import { levelName, type TaskOf } from "../../problem";
 import { allowedError, OutOfReach, type Context, type Warning } from "../../result";
 import { jumpErrors } from "../line/jumps";
-import { BASE_DEGREE, canSplit, GRADING, mirrored, partition } from "../../spaces/axis/partition";
+import {
+  BASE_DEGREE,
+  canSplit,
+  decaysSlowly,
+  GRADING,
+  LOPSIDED,
+  mirrored,
+  partition,
+} from "../../spaces/axis/partition";
 import { fewerStates, levelAtLimit } from "../../survey/selection";
 import { boxFor, energyHolding, lowestGuess, levelsBelow, type Box } from "../../survey/line/semiclassical";
 import type { Survey } from "../../survey/line/survey";
-import { decaysSlowly, solveJoined, type JoinedLevels, type Level } from "./joined-levels";
+import { solveJoined, type JoinedLevels, type Level } from "./joined-levels";
 import { observableShapes } from "../../model/observables";
 import { observed, type LineFunctions, type LineTrial } from "../line/states";
 import type { Budget } from "../../numerics/budget";
 import { needsStates } from "../../states/states";
+import { FINER_FOR_STATES, NEGLIGIBLE_ACTION } from "../../numerics/thresholds";
 
-/** States have decayed by exp(-22) at the walls, so the walls shift the levels by about 1e-19. */
-const BOX_ACTION = 22;
 const DEGREE_STEP = 4;
 const HIGHEST_DEGREE = 34;
 const MOST_POINTS = 12_000;
@@ -26,7 +33,13 @@ const MOST_LEVELS = MOST_POINTS / 8;
 const MOST_LAYOUTS = 12;
 const MOST_SPLITTINGS = 16;
 /** However loose the tolerance, states are resolved to this share of their own energy scale. */
-const LOOSEST = 1e-7;
+export const LOOSEST = 1e-7;
+/** Each piece aims this many times below the error allowed for a level, since the errors of all add up. Empirical. */
+const PIECE_MARGIN = 10;
+/** Walls that shift every level by less than this share of that aim are far enough out. Empirical. */
+const HARMLESS_WALL = 1e-3;
+/** The tail beyond a wall may add this many times as much to an average as it would at the wall itself. Empirical. */
+const TAIL_WEIGHT = 10;
 
 const tooLarge = () =>
   new OutOfReach(
@@ -60,10 +73,9 @@ class AdaptiveMesh {
   private target({ energy, kinetic, rounding }: Level): number {
     const { tolerance } = this.task;
     const scale = Math.min(kinetic, Math.abs(this.survey.threshold - energy));
-    const relative = needsStates(this.task) ? Math.min(tolerance, LOOSEST) / 10 : LOOSEST;
-    return (
-      Math.max(Math.min(allowedError(energy, this.survey.operator.unit, tolerance), relative * scale), rounding) / 10
-    );
+    const relative = needsStates(this.task) ? Math.min(tolerance, LOOSEST) / FINER_FOR_STATES : LOOSEST;
+    const allowed = Math.min(allowedError(energy, this.survey.operator.unit, tolerance), relative * scale);
+    return Math.max(allowed, rounding) / PIECE_MARGIN;
   }
 
   /** The edges with every piece split in which one of the levels is rough; undefined if there is none. */
@@ -80,10 +92,10 @@ class AdaptiveMesh {
         const values = rough.state[e];
         const bend = (end: number, next: number) => Math.abs(rule.slopeAt(end, values) - rule.slopeAt(next, values));
         const [left, right] = [bend(0, 1), bend(rule.size - 1, rule.size - 2)];
-        const depths = decaysSlowly(pieces[e], values) ? [3, 2, 1] : [1];
+        const depths = decaysSlowly(rule, values) ? [3, 2, 1] : [1];
         const steps = depths.map((depth) => GRADING ** depth * (to - from));
-        if (left > 3 * right) refined.push(...steps.map((step) => from + step));
-        else if (right > 3 * left) refined.push(...steps.reverse().map((step) => to - step));
+        if (left > LOPSIDED * right) refined.push(...steps.map((step) => from + step));
+        else if (right > LOPSIDED * left) refined.push(...steps.reverse().map((step) => to - step));
         else refined.push((from + to) / 2);
       }
       refined.push(to);
@@ -106,7 +118,7 @@ class AdaptiveMesh {
     const alsoCutAt = task.observables.flatMap(observableShapes);
     const goal = { energy: ceiling, tolerance: Math.min(task.tolerance, LOOSEST), alsoCutAt };
     if (sought > MOST_LEVELS) throw tooLarge();
-    let edges = partition(survey, boxFor(survey, ceiling, BOX_ACTION), goal);
+    let edges = partition(survey, boxFor(survey, ceiling, NEGLIGIBLE_ACTION), goal);
     while ((edges.length - 1) * BASE_DEGREE < 2 * sought + 4 && this.fits(edges, BASE_DEGREE)) {
       edges = edges.flatMap((edge, index) => (index ? [(edges[index - 1] + edge) / 2, edge] : [edge]));
     }
@@ -134,7 +146,8 @@ class AdaptiveMesh {
         count === task.count ? levels[count - 1].energy : Math.min(cutoff, levels.at(count)?.energy ?? cutoff);
       const fitsBox =
         needed <= ceiling ||
-        (count === task.count && levels.slice(0, count).every((level) => level.wallShift < 1e-3 * this.target(level)));
+        (count === task.count &&
+          levels.slice(0, count).every((level) => level.wallShift < HARMLESS_WALL * this.target(level)));
       if (isComplete && fitsBox) return this.finish(solved, guess, count);
       if (attempt === MOST_LAYOUTS)
         throw new OutOfReach("no-mesh", "No mesh was found that holds these levels. Try method = steps.");
@@ -173,7 +186,7 @@ class AdaptiveMesh {
     const isAtLimit = (level: Level | undefined) =>
       level !== undefined &&
       task.below < survey.threshold &&
-      Math.abs(level.energy - task.below) <= 10 * this.target(level);
+      Math.abs(level.energy - task.below) <= PIECE_MARGIN * this.target(level);
     let count = found;
     while (count > 0 && isAtLimit(solved.levels[count - 1])) count--;
     const warnings = fewerStates(task, count, survey.threshold, unit);
@@ -200,7 +213,7 @@ function observe(survey: Survey, { mesh, levels }: JoinedLevels, count: number, 
     const f = position.compile([survey.operator.axis.name]);
     levels.slice(0, count).forEach(({ kinetic, singular, cutOff }, k) => {
       errors[k] += kinetic > 0 ? Math.abs(values[k]) * Math.min(1, singular / kinetic) : 0;
-      for (const { at, probability } of cutOff) errors[k] += 10 * probability * Math.abs(f.at(at) || 0);
+      for (const { at, probability } of cutOff) errors[k] += TAIL_WEIGHT * probability * Math.abs(f.at(at) || 0);
     });
   }
   return found;

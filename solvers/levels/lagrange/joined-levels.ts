@@ -2,9 +2,11 @@
 import { total } from "../../kernels/arrays";
 import { byParity, lowestByInversion } from "../../linear/symmetric-eigen";
 import { lowestOfEnvelope, lowestOfMirrored, noiseOf } from "../../linear/envelope";
-import { JoinedMesh, type Piece } from "../../spaces/axis/joined-mesh";
+import { JoinedMesh } from "../../spaces/axis/joined-mesh";
 import type { Survey } from "../../survey/line/survey";
 import { FLOPS, type Budget } from "../../numerics/budget";
+import { BESIDE } from "../../numerics/thresholds";
+import { decaysSlowly } from "../../spaces/axis/partition";
 
 export interface Level {
   energy: number;
@@ -30,9 +32,10 @@ export interface JoinedLevels {
   levels: Level[];
 }
 
-/** Coefficients that fall more slowly than this over half the degree leave a long tail beyond it. Empirical. */
-const SLOW_DECAY = 1e-2;
+/** Coefficients that decay slowly leave this many times the energy of the last ones beyond them. Empirical. */
 const LONG_TAIL = 100;
+/** A state that does not decay at a wall is taken to do so at this rate, over the width of the last piece. */
+const LEAST_DECAY = 0.1;
 
 /** Entries of a banded matrix times its levels, in a nominal second. */
 const BAND_ENTRIES = 3e7;
@@ -40,20 +43,12 @@ const BAND_ENTRIES = 3e7;
 /** The nominal seconds to fill, invert and diagonalise a full matrix. */
 export const secondsForDense = (size: number): number => (4 * size ** 3 + 500 * size ** 2) / FLOPS;
 
-export function decaysSlowly({ rule }: Piece, values: Float64Array): boolean {
-  return (
-    rule.coefficientsNear(rule.size - 1, values) >
-    SLOW_DECAY * rule.coefficientsNear(Math.max(1, rule.size >> 1), values)
-  );
-}
-
 function roughnessOf(mesh: JoinedMesh, state: Float64Array[]) {
   let singular = 0;
-  const roughness = mesh.pieces.map((piece, e) => {
-    const { rule, stiffness } = piece;
+  const roughness = mesh.pieces.map(({ rule, stiffness }, e) => {
     const tail = rule.coefficientsNear(rule.size - 1, state[e]);
     const energy = tail * tail * rule.size * total(stiffness);
-    if (!decaysSlowly(piece, state[e])) return energy;
+    if (!decaysSlowly(rule, state[e])) return energy;
     singular += LONG_TAIL * energy;
     return LONG_TAIL * energy;
   });
@@ -69,12 +64,12 @@ function wallEffects(survey: Survey, mesh: JoinedMesh, state: Float64Array[], en
     const e = side * (mesh.pieces.length - 1);
     const { from, to, rule } = mesh.pieces[e];
     const at = side ? to : from;
-    const beyond = at + (side ? 1 : -1) * (1e-9 * (to - from) + 1e-15 * Math.abs(at));
+    const beyond = at + (side ? 1 : -1) * (BESIDE * (to - from) + 1e-15 * Math.abs(at));
     if (at === (side ? operator.axis.to : operator.axis.from) || operator.U.at(beyond) === Infinity) continue;
     const [p, w] = [operator.p.at(at), operator.w.at(at)];
     const kappa = Math.max(
       Math.sqrt((Math.max(0, operator.barrier.at(beyond) - energy || survey.ends[side].limit - energy) * w) / p),
-      0.1 / (to - from),
+      LEAST_DECAY / (to - from),
     );
     const slope = (rule.slopeAt(side * (rule.size - 1), state[e]) * 2) / (to - from);
     wallShift += (p * slope * slope) / kappa;

@@ -16,6 +16,7 @@ import { secondsForDense, solveJoined } from "./joined-levels";
 import { solveOnSingleMesh } from "./single-mesh";
 import type { LineTrial } from "../line/states";
 import type { Budget } from "../../numerics/budget";
+import { PINNED_BOX_ACTION } from "../../numerics/thresholds";
 
 type Task = TaskOf<"levels">;
 
@@ -24,8 +25,10 @@ const MOST_OPEN_POINTS = 1000;
 const ERRATIC_POINTS = 100;
 const GROWTH = 1.4;
 const SCALE_STEP = Math.SQRT2;
-/** An open scale starts where the mesh spans the box in which the states fall by exp(-14). */
-const BOX_ACTION = 14;
+/** The walk of an open scale ends after so many steps without gain, or so many in all. */
+const [MOST_MISSES, MOST_STEPS] = [2, 30];
+/** The joined mesh, whose error adds to that of a pinned one, is this many times more accurate than asked. */
+const FINER_REFERENCE = 10;
 
 /** About where the outermost node of an n-point mesh of scale 1 lies, from its centre or its wall. */
 function reachOf(mesh: MeshName, n: number, isHalfLine: boolean): number {
@@ -55,7 +58,7 @@ class PinnedMesh {
     private readonly reference?: LineTrial,
   ) {
     this.top = reference?.functions.energies.at(-1) ?? energyHolding(survey, count);
-    this.box = boxFor(survey, this.top, BOX_ACTION);
+    this.box = boxFor(survey, this.top, PINNED_BOX_ACTION);
     this.mesh = options.mesh ?? meshesFor(survey.operator.problem, survey.operator.axis)[0];
   }
 
@@ -94,7 +97,11 @@ class PinnedMesh {
     if (this.options.scale || this.mesh === "legendre" || Number.isFinite(axis.to - axis.from)) return best;
     const start = this.steps;
     for (const direction of [-1, 1]) {
-      for (let steps = start + direction, misses = 0; misses < 2 && Math.abs(steps) < 30; steps += direction) {
+      for (
+        let steps = start + direction, misses = 0;
+        misses < MOST_MISSES && Math.abs(steps) < MOST_STEPS;
+        steps += direction
+      ) {
         const trial = this.solve(points, steps);
         if (this.excessOf(trial) < this.excessOf(best)) [best, this.steps, misses] = [trial, steps, 0];
         else misses++;
@@ -135,7 +142,7 @@ export function solvePinned(survey: Survey, task: Task, options: MeshOptions, co
     const warnings = fewerStates(task, count, survey.threshold, unit, points);
     return { ...(count < most ? solveFor(count) : trial), warnings };
   }
-  const reference = solveAdaptively(survey, { ...task, tolerance: task.tolerance / 10 }, context);
+  const reference = solveAdaptively(survey, { ...task, tolerance: task.tolerance / FINER_REFERENCE }, context);
   const count = reference.functions.energies.length;
   if (count === 0) return reference;
   const mesh = new PinnedMesh(survey, task, options, count, budget, reference);

@@ -9,11 +9,12 @@ import { levelName, type Observable } from "../../problem";
 import { BLUR, lineResults, statesOf, type LineFunctions, type LineTrial } from "../line/states";
 import { energyHolding } from "../../survey/line/semiclassical";
 import type { Survey } from "../../survey/line/survey";
-import { placeMesh, type Placement } from "../../spaces/axis/placed-mesh";
+import { CENTRED, placeMesh, type Placement } from "../../spaces/axis/placed-mesh";
 import { cellsAround } from "../../states/rules";
 import { averages } from "../../states/averages";
 import { blockOf, combinations, mixtureOf, setsOf } from "../../states/degenerate";
 import { overlap } from "../../states/elements";
+import { SAME_VALUE } from "../../numerics/thresholds";
 
 /** Once the potential outgrows the kinetic matrix by this much, its rounding would swamp the levels. */
 const STEEP = 30;
@@ -32,7 +33,7 @@ export function solveOnSingleMesh(
   const valuesOf = (formula: Formula) => {
     const f = formula.compile([axis.name]);
     // sin(x)/x has a value at 0, although its formula has none.
-    const nudge = 1e-12 * Math.abs(positions[n - 1] - positions[0]);
+    const nudge = SAME_VALUE * Math.abs(positions[n - 1] - positions[0]);
     return f.sample([positions]).map((value, i) => (Number.isNaN(value) ? f.at(positions[i] + nudge) : value));
   };
   const V = valuesOf(operator.potential);
@@ -49,7 +50,7 @@ export function solveOnSingleMesh(
   const isCentred =
     survey.mirror !== undefined &&
     Math.abs((positions[0] + positions[n - 1]) / 2 - survey.mirror) <=
-      1e-14 * Math.abs(positions[0] - positions[n - 1]);
+      CENTRED * Math.abs(positions[0] - positions[n - 1]);
   // Averages on a ring need both states of a double level, which no parity tells apart.
   const isPaired = axis.kind === "periodic" && observables.length > 0;
   const sought = Math.min(n, count + Number(isPaired));

@@ -13,9 +13,12 @@ import { needsStates } from "../../states/states";
 import type { LineTrial } from "../line/states";
 import { solveOnSingleMesh } from "./single-mesh";
 import { secondsForDense } from "./joined-levels";
+import { LOOSEST } from "./adaptive";
 
 const MOST_ROUNDS = 4;
 const MOST_POINTS = 3000;
+/** A derivative that jumps by less than this share of its largest size is continuous but for rounding. */
+const CONTINUOUS = 1e-13;
 
 /** A ring must close smoothly; between walls the potential must be even about each. Tried on three derivatives. */
 function continuesSmoothly({ operator, points }: Survey): boolean {
@@ -25,7 +28,7 @@ function continuesSmoothly({ operator, points }: Survey): boolean {
     const evaluator = formula.compile([name]);
     const [left, right] = [evaluator.at(from), evaluator.at(to)];
     const mismatch = kind === "periodic" ? Math.abs(left - right) : (order % 2) * (Math.abs(left) + Math.abs(right));
-    if (!(mismatch <= 1e-13 * largestMagnitude(evaluator.sample([points])))) return false;
+    if (!(mismatch <= CONTINUOUS * largestMagnitude(evaluator.sample([points])))) return false;
   }
   return true;
 }
@@ -72,6 +75,6 @@ export function solveUniformly(
   });
   // On a tiny energy scale the absolute tolerance is met by any mesh, so the levels must also have settled.
   const [{ values, errors = [] }] = Object.values(best.quantities);
-  const isSettled = largestMagnitude(errors) <= 1e-7 * (energy - values[0]);
+  const isSettled = largestMagnitude(errors) <= LOOSEST * (energy - values[0]);
   return isSettled && worstError(best.quantities, task.tolerance).excess <= 1 ? best : undefined;
 }

@@ -4,11 +4,12 @@
  */
 import type { Formula } from "../../formula";
 import { dot, largestMagnitude, sortedUnique } from "../../kernels/arrays";
-import { element } from "../../numerics/element";
+import { element, type Element } from "../../numerics/element";
 import { findBreakpoints, findKnots } from "../../model/formulas/features";
 import { lowerBound } from "../../numerics/roots";
 import { decayProfile, wellOf, type Box } from "../../survey/line/semiclassical";
 import { mended, type Survey } from "../../survey/line/survey";
+import { NEGLIGIBLE_ACTION } from "../../numerics/thresholds";
 
 export interface PartitionGoal {
   energy: number;
@@ -21,19 +22,36 @@ export interface PartitionGoal {
 }
 
 export const BASE_DEGREE = 14;
-/** What degree 14 resolves to about 1e-12 in the energy. Empirical, as are the next two. */
+/** What degree 14 resolves to about 1e-12 in the energy. Empirical, as is the next. */
 const PHASE_PER_ELEMENT = 8;
-const NEGLIGIBLE_ACTION = 22;
 const LARGEST_GROWTH = 5;
-/** Where an element is cut when its trouble is at one end. */
-export const GRADING = 0.25;
+/** Where an element is cut when its trouble is at one end: this many times greater there than at the other. */
+export const [GRADING, LOPSIDED] = [0.25, 3];
 const MOST_ELEMENTS = 20_000;
 /** An element of less phase, where nothing calls for one, is so stiff that its rounding acts as a wall. */
 const LEAST_PHASE = 1e-5;
+/** Cuts within this share of their position are one, but for rounding. Near 0, `ORIGIN` times the box stands for that. */
+export const SAME_CUT = 1e-13;
+const ORIGIN = 1e-15;
+/** Below this share of its position an element shows the coordinate's rounding. At 0, a share of the box ends the grading. */
+const THINNEST = { position: 1e-11, box: 1e-45 };
 
-/** Below this width the coordinate's own rounding would show. */
+// These tell whether the potential is resolved. They are empirical.
+/** Coefficients that fall more slowly than this over half the degree leave a long tail beyond it. */
+const SLOW_DECAY = 1e-2;
+/** A probe this many times further from a polynomial than its last coefficients shows a feature between the nodes. */
+export const HIDDEN = 30;
+/** The rounding in the coefficients, as a share of the values. */
+const NOISE = 1e-13;
+/** A rough or hidden feature matters above this share of the tolerance; a smooth one above this squared phase. */
+const MATTERS = { rough: 1e-2, smooth: 1e-3 };
+
+export const decaysSlowly = (rule: Element, values: Float64Array): boolean =>
+  rule.coefficientsNear(rule.size - 1, values) >
+  SLOW_DECAY * rule.coefficientsNear(Math.max(1, rule.size >> 1), values);
+
 export const canSplit = (from: number, to: number, box: Box): boolean =>
-  to - from > Math.max(1e-11 * Math.max(Math.abs(from), Math.abs(to)), 1e-45 * (box.to - box.from));
+  to - from > Math.max(THINNEST.position * Math.max(Math.abs(from), Math.abs(to)), THINNEST.box * (box.to - box.from));
 
 class Partitioner {
   private readonly action: Float64Array;
@@ -98,16 +116,16 @@ class Partitioner {
     const amplitude = Math.exp(-action);
     const tail = rule.coefficientsNear(BASE_DEGREE, shape);
     const noise =
-      1e-13 *
+      NOISE *
       (largestMagnitude(shape) + Math.abs(goal.energy) * inertia[0] * width * width) *
       (1 + Math.abs(from) / width / 100);
-    const matters = (size: number) => size * amplitude ** 2 > 1e-2 * goal.tolerance;
-    const hidden = this.hiddenFeature(from, to, first, last, shape, 30 * tail + noise, phaseSquared);
+    const matters = (size: number) => size * amplitude ** 2 > MATTERS.rough * goal.tolerance;
+    const hidden = this.hiddenFeature(from, to, first, last, shape, HIDDEN * tail + noise, phaseSquared);
     if (matters(hidden.size)) return gradedToward(hidden.fraction);
-    const isRough = tail > noise && tail > 1e-2 * rule.coefficientsNear(BASE_DEGREE >> 1, shape);
-    if ((isRough && matters(tail)) || (tail > noise && tail * amplitude > 1e-3)) {
+    const isRough = tail > noise && decaysSlowly(rule, shape);
+    if ((isRough && matters(tail)) || (tail > noise && tail * amplitude > MATTERS.smooth)) {
       const [atStart, atEnd] = [0, BASE_DEGREE].map((end) => Math.abs(shape[end] - shape[BASE_DEGREE >> 1]));
-      return atStart > 3 * atEnd ? GRADING : atEnd > 3 * atStart ? 1 - GRADING : 0.5;
+      return atStart > LOPSIDED * atEnd ? GRADING : atEnd > LOPSIDED * atStart ? 1 - GRADING : 0.5;
     }
     const rates = shape.map((value, i) => Math.sqrt(value > 0 ? value : -value / tame(nodes[i])));
     const phase = dot(rule.weights, rates) / 2;
@@ -216,7 +234,7 @@ export function partition(survey: Survey, box: Box, goal: PartitionGoal): number
   ];
   wanted.push(...dwarfedMinimum(survey, box, goal.energy, [from, ...wanted]));
   const onHalf = wanted.map((x) => (x < from && mirror !== undefined ? 2 * mirror - x : x));
-  const fixed = distinctCuts({ from, to: box.to }, onHalf, 1e-13, 1e-15 * (box.to - box.from));
+  const fixed = distinctCuts({ from, to: box.to }, onHalf, SAME_CUT, ORIGIN * (box.to - box.from));
   const partitioner = new Partitioner(survey, box, goal);
   const edges = [from];
   fixed.forEach((start, index) => partitioner.cut(start, fixed[index + 1] ?? box.to, edges));

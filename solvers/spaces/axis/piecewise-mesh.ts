@@ -35,12 +35,14 @@ export function addRobinEnds(axis: Axis, { from, to }: Range, masses: Float64Arr
 export const measuredWeights = (axis: Axis, { pieces }: LobattoMesh): Float64Array[] =>
   pieces.map(({ points, weights }) => weights.map((weight, i) => weight * measureAt(axis, points[i])));
 
-/** How far inside its piece a function is sampled at a jump. */
+/** At a jump a function is sampled this share of its piece inside it. A jump within `AT_EDGE` such insets is at the edge. */
+const [INSET, AT_EDGE] = [1e-14, 1e3];
+
 const insetOf = ({ from, to }: Range) =>
-  Math.max(1e-14 * (to - from), 4 * Number.EPSILON * Math.max(Math.abs(from), Math.abs(to)));
+  Math.max(INSET * (to - from), 4 * Number.EPSILON * Math.max(Math.abs(from), Math.abs(to)));
 
 const jumpAt = (edge: number, inset: number, breaks: readonly number[]) =>
-  breaks.find((at) => Math.abs(at - edge) <= 1e3 * inset);
+  breaks.find((at) => Math.abs(at - edge) <= AT_EDGE * inset);
 
 function samplesOf(placed: readonly NumberedPiece[], masses: Float64Array, breaks: readonly number[]): Samples {
   const list: { point: number; low: number; high: number; node: number; share: number }[] = [];

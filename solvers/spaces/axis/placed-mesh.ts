@@ -7,6 +7,9 @@ import type { Axis } from "../../problem";
 import { samplesAt, type AxisMesh, type Slopes } from "./axis-mesh";
 import * as meshes from "./meshes";
 
+/** A mesh whose middle is within this share of its extent from a mirror is centred on it, but for rounding. */
+export const CENTRED = 1e-14;
+
 export interface Placement {
   mesh: MeshName;
   points: number;
@@ -115,7 +118,7 @@ export function classicalMesh(axis: Axis, placement: Placement, mirror: number |
     isMirrored:
       isSymmetric &&
       mirror !== undefined &&
-      Math.abs((first + last) / 2 - mirror) <= 1e-14 * (Math.abs(first) + Math.abs(last)),
+      Math.abs((first + last) / 2 - mirror) <= CENTRED * (Math.abs(first) + Math.abs(last)),
     functionsAt: (x) => (x < axis.from || x > axis.to ? new Float64Array(n) : functionsAt(x)),
   };
 }

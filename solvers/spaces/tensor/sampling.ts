@@ -27,6 +27,8 @@ const SHRINKING = 0.1;
 
 /** The share of the box by which a point is moved off a place where a coefficient has no value. */
 const NUDGE = 1e-8;
+/** A node within this share of its cell from a singularity lies on it. */
+const ON_SINGULARITY = 1e-3;
 
 /** The samples whose cells have corners on both sides of a jump. */
 function crossedCells(jump: Evaluator, samples: readonly Samples[], into: Set<number>): void {
@@ -64,7 +66,7 @@ export class Sampler {
       let cells = [0];
       this.samples.forEach(({ points, lows, highs }, axis) => {
         const isOn = (i: number) =>
-          !axes.includes(axis) || Math.abs(points[i] - position[axis]) <= 1e-3 * Math.abs(highs[i] - lows[i]);
+          !axes.includes(axis) || Math.abs(points[i] - position[axis]) <= ON_SINGULARITY * Math.abs(highs[i] - lows[i]);
         const indices = [...points.keys()].filter(isOn);
         cells = cells.flatMap((cell) => indices.map((i) => cell * points.length + i));
       });

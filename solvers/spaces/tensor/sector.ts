@@ -36,6 +36,8 @@ const EXPECTED_STEPS = 16;
 /** A contraction pays for a block of at least this size, and at this share of the iteration's expected work. Empirical. */
 const CONTRACTION = { count: 40, share: 0.2 };
 const MOST_STALLS = 3;
+/** A pass stalls unless its shortfall drops to this share, or a level sinks by this share of the span. Empirical. */
+const PROGRESS = { shortfall: 0.7, sinking: 1e-9 };
 /** The operations of a projection, over the size of a vector and the square of their count. Measured. */
 const PROJECTION_COST = 16;
 /** A block of up to `MOST_SIFTED` vectors is picked from this many times as many. Empirical. */
@@ -216,8 +218,8 @@ export class Sector {
     });
     if (fresh) return;
     const [before, after] = [ritz, this.ritz].map((each) => largestMagnitude(shortfalls(each, goal)));
-    const hasSunk = this.ritz.values.some((value, k) => ritz.values[k] - value > 1e-9 * this.guide.span);
-    this.stalls = after < 0.7 * before || hasSunk ? 0 : this.stalls + 1;
+    const hasSunk = this.ritz.values.some((value, k) => ritz.values[k] - value > PROGRESS.sinking * this.guide.span);
+    this.stalls = after < PROGRESS.shortfall * before || hasSunk ? 0 : this.stalls + 1;
   }
 
   private descend(goal: Goal, isRitz: boolean): void {

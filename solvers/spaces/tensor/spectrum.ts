@@ -43,6 +43,10 @@ export type Stepper = (guide: Guide) => Pick<Guide, "room" | "preconditioner">;
 /** How well the sectors know their levels before they share out the count, relative to their span. */
 const FIRST_ACCURACY = 0.03;
 const MOST_ADVANCES = 400;
+/** An iteration that ends early has lost no level if each is known to this share of the gap above its block. Empirical. */
+const SURELY_COMPLETE = 1e-4;
+/** A sector's lowest level may still sink by this many of its errors. Empirical. */
+const MOST_SINKING = 10;
 /** A grid of finite differences needs no separable Hamiltonian but for a start, which on a longer axis costs too much. */
 const LONGEST_DIAGONALISED = 100;
 
@@ -137,7 +141,7 @@ export class Spectrum {
     const goal = { cutoff: below - this.mesh.setting.origin, most: Infinity, accuracy: () => 0 };
     this.sectors.forEach((sector, s) => {
       const { ritz, H, parities, emptyUpTo, isContracted } = other.sectors[s];
-      const lowest = ritz.values.length > 0 ? ritz.values[0] - 10 * ritz.errors[0] - clearance : emptyUpTo;
+      const lowest = ritz.values.length > 0 ? ritz.values[0] - MOST_SINKING * ritz.errors[0] - clearance : emptyUpTo;
       if (lowest > goal.cutoff && clearance < Infinity) sector.emptyUpTo = lowest;
       else if (ritz.values.length > 0 && !isDense) {
         const count = Math.min(ritz.values.length, idealSize(ritz.values, goal));
@@ -174,7 +178,7 @@ export class Spectrum {
       if (open.every((sector) => sector.isStuck) || advances > MOST_ADVANCES || (!this.guide.mayGoOn() && hasStarted)) {
         const loose = {
           ...goal,
-          accuracy: (value: number, gap: number) => Math.max(goal.accuracy(value, gap), 1e-4 * gap),
+          accuracy: (value: number, gap: number) => Math.max(goal.accuracy(value, gap), SURELY_COMPLETE * gap),
         };
         this.isComplete = open.every((sector) => sector.isSettled(loose));
         return;

@@ -2,13 +2,14 @@
 import { dot, largestMagnitude, sortedUnique } from "../../../kernels/arrays";
 import { element } from "../../../numerics/element";
 import { lowerBound } from "../../../numerics/roots";
-import { canSplit, distinctCuts } from "../../axis/partition";
+import { canSplit, distinctCuts, HIDDEN } from "../../axis/partition";
 import { withLayers } from "../../../survey/layers";
 import { coreRadius } from "../../../survey/space/cores";
 import { wellsBelow, type Range } from "../../../survey/space/profile";
 import type { Cut } from "../../../survey/space/wells";
 import type { Piece } from "../../axis/lobatto";
 import type { Needs } from "./plan";
+import { BESIDE, SAME_VALUE } from "../../../numerics/thresholds";
 
 export const HIGHEST_DEGREE = 32;
 export const LOWEST_DEGREE = 3;
@@ -22,6 +23,12 @@ const SINGULAR_MARGIN = 12;
 const WIDE_CORE = 0.5;
 const TEST_DEGREE = 16;
 const MOST_PIECES = 120;
+/** The potential is tested on so many lines, of those that come within this many spans of the levels. Empirical. */
+const [MOST_LINES, REACHED] = [8, 100];
+/** It is unresolved if its last coefficients are so many times what matters, and this share of the middle ones. Empirical. */
+const UNRESOLVED = { size: 30, decay: 0.02 };
+/** The piece at a singularity is at least this share of its position wide, so that its nodes keep some digits. */
+const THINNEST = 1e-10;
 
 interface Feature {
   at: number;
@@ -77,17 +84,17 @@ export class Cutter {
         const size =
           2 * widths[index] * Math.min(1, SINGULAR_MARGIN ** Math.min(order, 2) * Math.exp(-2 * left)) ** (1 / order);
         const core = coreRadius(survey, singularity, index, energy, action);
-        return { at, size: Math.max(size, core, 1e-10 * Math.abs(at)), order, width: widths[index], core };
+        return { at, size: Math.max(size, core, THINNEST * Math.abs(at)), order, width: widths[index], core };
       })
       .filter(({ at }) => at >= needs.range.from && at <= needs.range.to);
     this.singular = all.filter(({ core, width }) => core <= WIDE_CORE * width);
     this.cores = all.filter(({ core, width }) => core > WIDE_CORE * width);
     const isReached = ({ values }: Cut) =>
-      values.some((value) => value < energy + 100 * (energy - setting.origin + setting.scale));
+      values.some((value) => value < energy + REACHED * (energy - setting.origin + setting.scale));
     this.lines =
       irregularities.isPolynomial || irregularities.isRough
         ? []
-        : survey.cuts.filter((cut) => cut.axis === index && isReached(cut)).slice(0, 8);
+        : survey.cuts.filter((cut) => cut.axis === index && isReached(cut)).slice(0, MOST_LINES);
   }
 
   /** Whether some entry of the potential, on a line through a well, is far from a polynomial on a piece. */
@@ -96,8 +103,8 @@ export class Cutter {
     const rule = element(TEST_DEGREE + 1);
     const amplitude = Math.exp(-this.actionIn({ from, to }));
     const inner = probes.subarray(
-      lowerBound(probes, from + 1e-9 * (to - from)),
-      lowerBound(probes, to - 1e-9 * (to - from)),
+      lowerBound(probes, from + BESIDE * (to - from)),
+      lowerBound(probes, to - BESIDE * (to - from)),
     );
     const width = Math.min(to - from, WELL_PIECE * setting.survey.wells[0].widths[axis]);
     // The size, in units of the potential, of an error that would matter.
@@ -108,16 +115,16 @@ export class Cutter {
         evaluator.grid(through.map((x, other) => (other === axis ? points : x))),
       );
       if (!values.every(Number.isFinite)) return false;
-      const noise = 1e-12 * largestMagnitude(values) * (1 + Math.abs(from) / (to - from));
+      const noise = SAME_VALUE * largestMagnitude(values) * (1 + Math.abs(from) / (to - from));
       const tail = rule.coefficientsNear(TEST_DEGREE, values);
-      if (tail > noise && tail > 30 * matters && tail > 0.02 * rule.coefficientsNear(TEST_DEGREE / 2, values))
-        return true;
+      const isSlow = tail > UNRESOLVED.decay * rule.coefficientsNear(TEST_DEGREE / 2, values);
+      if (tail > noise && tail > UNRESOLVED.size * matters && isSlow) return true;
       return seen.some((value, i) => {
         const extent = ((inner[i + 1] ?? to) - (inner[i - 1] ?? from)) / (to - from);
         if (!(extent * Math.abs(value - values[0]) > matters)) return false;
         const fitted = dot(rule.cardinals((2 * (inner[i] - from)) / (to - from) - 1, cardinals), values);
         const departure = Math.abs(value - fitted);
-        return departure > 30 * tail + noise && departure * extent > matters;
+        return departure > HIDDEN * tail + noise && departure * extent > matters;
       });
     });
   }
@@ -191,7 +198,7 @@ export class Cutter {
     const folded = (x: number) => (isMirrored && x < mirror ? 2 * mirror - x : x);
     const breaks = setting.irregularities.breaks[index].map(folded);
     const wanted = [...breaks, ...this.singular.map(({ at }) => folded(at))];
-    const edges = distinctCuts({ from, to: range.to }, wanted, 1e-12, setting.survey.wells[0].widths[index]);
+    const edges = distinctCuts({ from, to: range.to }, wanted, SAME_VALUE, setting.survey.wells[0].widths[index]);
     const wells = wellsBelow(setting.survey, energy).map(({ position, widths }) => ({
       at: folded(position[index]),
       size: WELL_PIECE * widths[index],

@@ -16,6 +16,10 @@ import type { Needs, Plan } from "./plan";
 export const MOST_AXIS_POINTS = 3000;
 /** A box that stops short of a wall by less than this share of its length may as well reach it. */
 const NEAR_END = 0.1;
+/** States reach along a valley whose threshold lies within this many spans of the levels above them. Empirical. */
+const NEAR_THRESHOLD = 10;
+/** No box reaches further than this many sizes of the wells' region. */
+const MOST_REACH = 1e7;
 
 /** Walks out along a valley until a state of this energy has decayed by exp(-action), but no further than `most`. */
 function openEnd({ survey }: Setting, exit: OpenExit, energy: number, action: number, most: number): number {
@@ -84,10 +88,10 @@ function pastJumps({ from, to }: Range, { points }: Profile, breaks: readonly nu
 }
 
 /** An open end lies at most `reach` times the size of the wells' region away. */
-export function needsOf(setting: Setting, guess: Guess, action: number, reach = 1e7): Needs[] {
+export function needsOf(setting: Setting, guess: Guess, action: number, reach = MOST_REACH): Needs[] {
   const [{ survey, continuum, gauge }, { top: energy, ground }] = [setting, guess];
   const { axes, masses, bareMasses, motion } = survey.surface;
-  const isNear = (exit: OpenExit) => exit.threshold - energy < 10 * (energy - ground + setting.scale);
+  const isNear = (exit: OpenExit) => exit.threshold - energy < NEAR_THRESHOLD * (energy - ground + setting.scale);
   const open = continuum.exits.filter(isNear);
   const ends: Partial<Range>[] = axes.map(() => ({}));
   const leastRates = axes.map(() => 0);

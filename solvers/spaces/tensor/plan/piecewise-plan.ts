@@ -13,6 +13,8 @@ const ROUGH_GROWTH = 1.45;
 const SLOW_RATE = 0.7;
 /** A singularity bends the states this much more at its end of a piece, and leaves so much more beyond the last term. */
 const [LEANING, LONG_TAIL] = [10, 30];
+/** A piece with less than this share of the error aimed for is not one that a rough curve crosses. Empirical. */
+const UNTOUCHED = 1e-8;
 
 interface Verdict {
   error: number;
@@ -78,7 +80,7 @@ export class PiecewisePlan implements Plan {
     const mayCut = canSplit(from, to, range);
     const least = isFiner ? (isSolid ? Math.max(1, Math.round(degree / 7)) : Math.max(2, Math.round(degree / 8))) : 0;
     const known = [from, to].findIndex((edge) => this.cutter.singular.some(({ at }) => at === edge));
-    const isRough = setting.irregularities.isRough && error > 1e-8 && (rate < 2 * SLOW_RATE || degree < 8);
+    const isRough = setting.irregularities.isRough && error > UNTOUCHED && (rate < 2 * SLOW_RATE || degree < 8);
     const isAtKnown = known >= 0 && (isFiner || error > 1) && (degree <= 8 || rate < SLOW_RATE);
     const side = isAtKnown ? known : !isRough && error > (isFiner ? 0.1 : 1) ? seen : undefined;
     if (side !== undefined && mayCut) {

@@ -42,6 +42,9 @@ export interface Plan {
   review(density: Float64Array): Review;
 }
 
+/** A leak assumes at most this many decay lengths across the box, and a tail at most this rate. Both err on the safe side. */
+const [MOST_DECAYS, MOST_RATE] = [30, 3];
+
 /** A wall where a state decays as exp(-kappa x) raises its level by y'^2 / (4 m kappa). One value for each end. */
 export function leaksOf({ axis, decay, mass, mirror }: Needs, mesh: AxisMesh, density: Float64Array): number[] {
   const { from, to, positions } = mesh;
@@ -50,7 +53,7 @@ export function leaksOf({ axis, decay, mass, mirror }: Needs, mesh: AxisMesh, de
     const inset = 1e-3 * (positions[side ? positions.length - 1 : 0] - end);
     const measure = axis.kind === "polar" ? end : 1;
     const slopeSquared = (measure * quadraticForm(density, mesh.functionsAt(end + inset))) / inset ** 2;
-    return slopeSquared / (4 * mass * Math.min(decay[side], 30 / (to - from)));
+    return slopeSquared / (4 * mass * Math.min(decay[side], MOST_DECAYS / (to - from)));
   });
   return mirror === undefined ? leaks : leaks.map(() => Math.max(...leaks));
 }
@@ -75,5 +78,5 @@ export function tailOf(terms: (k: number) => number, count: number): { error: nu
   const back = Math.min(2 * Math.max(1, Math.round(count / 8)), count - 2);
   if (back < 1 || last === 0) return { error: last, rate: 1 };
   const rate = Math.max(0, Math.log(pair(count - 1 - back) / last) / back);
-  return { error: last * Math.exp(-Math.min(rate, 3)), rate };
+  return { error: last * Math.exp(-Math.min(rate, MOST_RATE)), rate };
 }
