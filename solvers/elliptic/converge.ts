@@ -45,6 +45,12 @@ const SETTLED_TAIL = 0.01;
  * must vanish inside a wall converge more slowly still. Empirical.
  */
 const OF_FIRST_ORDER = { jump: 0.5, wall: 2 };
+/** Where errors go up and down, a change is not believed to fall by more than these in one round and two. Empirical. */
+const [SINCE_LAST, SINCE_EARLIER] = [2, 5];
+/** Nor anywhere below this share of what the trend of the last two rounds foretells. Empirical. */
+const OF_TREND = 0.5;
+/** However small a value is beside its unit, it is refined to this many tolerances of its own scale. Empirical. */
+const OF_OWN_SCALE = 10;
 
 /** For each size, the norm of the coefficients of its highest degrees. */
 export function tailsOf({ axes, most }: Scheme, { layout, vectors, sizes }: Solved): number[] {
@@ -133,15 +139,15 @@ class Ladder<T extends Solved> {
       const [last, earlier] = [-1, -2].map((back) => changes.at(back)?.[name][index] ?? 0);
       const expected = Math.max(
         trend * last,
-        0.5 * trend * trendBefore * earlier,
+        OF_TREND * trend * trendBefore * earlier,
         this.ratio() * (round.nearby?.[name]?.[index] ?? 0),
         unseen * round.scales[name],
       );
       return scheme.isErratic
         ? Math.max(
             expected,
-            last / 2,
-            earlier / 5,
+            last / SINCE_LAST,
+            earlier / SINCE_EARLIER,
             OF_FIRST_ORDER[round.hasWall ? "wall" : "jump"] * this.atFirstOrder(name, index),
           )
         : expected;
@@ -182,7 +188,7 @@ export function converge<T extends Solved>(
     const opening = [ladder.add(first), next(first)];
     const [[name, { unit }]] = Object.entries(first.quantities);
     const scale = Math.max(...opening.map((round) => round?.scales[name] ?? 0));
-    const own = (10 * Math.max(task.tolerance, LOOSEST) * scale) / floorOf(unit);
+    const own = (OF_OWN_SCALE * Math.max(task.tolerance, LOOSEST) * scale) / floorOf(unit);
     const tolerance = own > 0 ? Math.min(task.tolerance, own) : task.tolerance;
     return refine<T>({
       tolerance,

@@ -12,6 +12,11 @@ import { place } from "../spaces/mapped/geometry/chart";
 export const MOST_TRIES = 3;
 /** However small a value is beside its unit, it is resolved to this share of its own scale. */
 export const LOOSEST = 1e-5;
+/** A net source within these multiples of the rules' spread, its own size and the boundary's blur is 0. Empirical. */
+const BALANCED = { spread: 10, size: 1e-11, blur: 100 };
+
+/** The share of a value that is too far below the tolerance to matter. */
+export const negligibleAt = (tolerance: number): number => 0.01 * Math.min(tolerance, LOOSEST);
 
 export function probeOutside(problem: Problem, probes: number[][], index: number): SolveError {
   const [at, where] = [place(problem, probes[index]), problem.domain.kind === "region" ? "region" : "domain"];
@@ -56,7 +61,7 @@ export class FieldRules {
   goalIn(volume: number): (height: number) => number {
     return (height) => {
       const least = Math.min(height, floorOf(this.units[0]), floorOf(this.units[1]) / volume);
-      return Math.max(0.01 * Math.min(this.task.tolerance, LOOSEST) * least, 8 * Number.EPSILON * height);
+      return Math.max(negligibleAt(this.task.tolerance) * least, 8 * Number.EPSILON * height);
     };
   }
 
@@ -90,7 +95,8 @@ export class FieldRules {
  */
 export function requireBalance(nets: number[], gross: number, blur = 0): void {
   const net = nets[nets.length - 1];
-  if (Math.abs(net) <= 10 * (Math.max(...nets) - Math.min(...nets)) + (1e-11 + 100 * blur) * gross) return;
+  const spread = Math.max(...nets) - Math.min(...nets);
+  if (Math.abs(net) <= BALANCED.spread * spread + (BALANCED.size + BALANCED.blur * blur) * gross) return;
   throw new SolveError(
     "no-solution",
     "With a Neumann boundary and no reaction there is a solution only if the source integrates to zero, with any given flux. " +

@@ -14,12 +14,13 @@ import { Discretisation } from "../spaces/mapped/galerkin/discretisation";
 import { FieldSystem, isLinear } from "../spaces/mapped/galerkin/field-system";
 import { Grid, total } from "../spaces/mapped/galerkin/grid";
 import { broyden, newton, NEWTON_VECTORS } from "../linear/newton";
-import { place, positionAt } from "../spaces/mapped/geometry/chart";
+import { place, positionAt, roundingIn } from "../spaces/mapped/geometry/chart";
 import { locator } from "../spaces/mapped/geometry/locate";
 import { endsOf } from "../model/divergence-form";
 import type { Scheme } from "../spaces/mapped/scheme";
 import { lazy } from "../states/states";
 import { expectedStates } from "./weyl";
+import { SUM_ROUNDING } from "../numerics/thresholds";
 
 /** After a linear solve of more steps than this, the whole matrix is factorised if it is small enough. Empirical. */
 const MOST_EASY_STEPS = 150;
@@ -137,7 +138,7 @@ class FieldSolver {
       const isIdle =
         load &&
         scheme.operator.sheets.length === 0 &&
-        f?.every((value) => Math.abs(value - surplus) <= 1e-14 * Math.abs(value));
+        f?.every((value) => Math.abs(value - surplus) <= SUM_ROUNDING * Math.abs(value));
       if (scheme.nextEigenvalue) broyden(workspace, system, a, goal);
       const outcome = isIdle ? { uncertainty: 0, steps: 0 } : newton(workspace, system, a, goal);
       system.residual(a, r);
@@ -152,7 +153,7 @@ class FieldSolver {
       return evaluate(space.tree(nodes), nodes, [a])[0].map((value, q) => value + (carried?.[q] ?? 0));
     };
     const height = largestMagnitude(u);
-    const noise = 64 * Number.EPSILON + 8 * scheme.chart.blur;
+    const noise = 2 * roundingIn(scheme.chart);
     const moved = u.map((value, q) => (value - found.before[q]) ** 2 * grid.volume[q]);
     const values = this.probes.map((at) => sample(singlePoint(at))[0]);
     const old = previous && carryOver(previous.layout, layout, previous.vectors[0], new Float64Array(a.length));

@@ -18,6 +18,9 @@ import { evenGrid, ruleOf, schemeStates } from "./sampling";
 import { averages } from "../states/averages";
 import { firstValues } from "../numerics/refine";
 import { needsStates } from "../states/states";
+import { SUM_ROUNDING, ZERO_LEVEL, APART } from "../numerics/thresholds";
+import { LOOSEST } from "./field-rules";
+import { roundingIn } from "../spaces/mapped/geometry/chart";
 
 const MOST_STATES = 500;
 /** The error of a value over its residual r . P^-1 r, allowing for a poor preconditioner. Empirical. */
@@ -26,6 +29,14 @@ const RESIDUAL_TO_ERROR = 50;
 const MOST_EASY_STEPS = 16;
 /** A reaction this many times the levels acts as a wall. Empirical. */
 const WALL_LIKE = 1e3;
+/** Levels within this share of the span may mix in an average. */
+const NEAR = 1e-3;
+/** The eigensolver may leave these shares of the allowed error and of the span, and in a state of the tolerance. */
+const UNSOLVED = { ofAllowed: 0.03, ofSpan: 1e-7, inState: 1e-3 };
+/** A basis whose highest degrees hold this share of its states may have lacked another state altogether. Empirical. */
+const TIGHT = 0.02;
+/** The multiples of a residual, and of its root, by which a state may be turned. Empirical. */
+const [TO_ROUNDING, TO_ANGLE] = [5, 20];
 
 interface Levels extends Solved {
   /** With the guards. */
@@ -67,17 +78,21 @@ class LevelSolver {
   /** Those, and for an expectation value any that may be degenerate with the last. */
   private readonly wanted = (values: Float64Array): number => {
     let count = this.reported(values);
-    const near = 1e-3 * (values[values.length - 1] - values[0]);
+    const near = NEAR * (values[values.length - 1] - values[0]);
     while (this.task.observables.length > 0 && values[count] - values[count - 1] <= near) count++;
     return count;
   };
 
   private readonly bound = (value: number, span: number): number => {
     const { tolerance } = this.task;
-    const forValue = Math.min(0.03 * allowedError(value, this.unit, tolerance), 1e-7 * span) / RESIDUAL_TO_ERROR;
+    const { ofAllowed, ofSpan, inState } = UNSOLVED;
+    const forValue = Math.min(ofAllowed * allowedError(value, this.unit, tolerance), ofSpan * span) / RESIDUAL_TO_ERROR;
     const least = 0.01 * Number.EPSILON * span;
     if (!needsStates(this.task)) return Math.max(forValue, least);
-    return Math.min(Math.max(forValue, least), span * Math.max(1e-14, 1e-3 * Math.min(tolerance, 1e-5)) ** 2);
+    return Math.min(
+      Math.max(forValue, least),
+      span * Math.max(SUM_ROUNDING, inState * Math.min(tolerance, LOOSEST)) ** 2,
+    );
   };
 
   solveAt(sizes: number[], previous: Levels | undefined, isOpen: boolean[], expected: number): Levels {
@@ -95,7 +110,7 @@ class LevelSolver {
     };
     const whole = Math.sqrt(previous?.vectors.reduce((sum, each) => sum + dot(each, each), 0) ?? 0);
     const wasTight =
-      previous !== undefined && sizes.length > 1 && Math.max(...tailsOf(scheme, previous)) > 0.02 * whole;
+      previous !== undefined && sizes.length > 1 && Math.max(...tailsOf(scheme, previous)) > TIGHT * whole;
     const isScout = !previous && isOpen.includes(true);
     const { wanted, bound } = this;
     let work = 0;
@@ -133,11 +148,9 @@ class LevelSolver {
     const [count, accurate] = [this.reported(values), this.wanted(values)].map((each) => Math.min(each, values.length));
     const span = states.spacing + values[accurate - 1] - values[0];
     // Without a reaction nothing cancels, and each value is rounded at its own size.
-    const offset = basis.form.reaction.some((value) => value !== 0) ? span : 1e-3 * states.spacing;
+    const offset = basis.form.reaction.some((value) => value !== 0) ? span : ZERO_LEVEL * states.spacing;
     const errors = upTo(accurate).map(
-      (k) =>
-        RESIDUAL_TO_ERROR * residuals[k] +
-        (32 * Number.EPSILON + 4 * scheme.chart.blur) * (Math.abs(values[k]) + offset),
+      (k) => RESIDUAL_TO_ERROR * residuals[k] + roundingIn(scheme.chart) * (Math.abs(values[k]) + offset),
     );
     const changes = upTo(accurate).map((k) => Math.abs(values[k] - (previous?.block.values.at(k) ?? values[k])));
     const vectors = states.vectors.slice(0, accurate);
@@ -145,9 +158,9 @@ class LevelSolver {
     const observed = averages(schemeStates(scheme, basis.space, vectors, [...values.subarray(0, accurate)]), task, {
       levels: errors.map((error, k) => ({
         energy: values[k],
-        rounding: 8 * Number.EPSILON * (Math.abs(values[k]) + reach) + 5 * residuals[k],
-        blur: 4 * (error + Math.min(changes[k], 1e-5 * span)),
-        angle: 20 * Math.sqrt(residuals[k] / reach),
+        rounding: 8 * Number.EPSILON * (Math.abs(values[k]) + reach) + TO_ROUNDING * residuals[k],
+        blur: APART * (error + Math.min(changes[k], LOOSEST * span)),
+        angle: TO_ANGLE * Math.sqrt(residuals[k] / reach),
       })),
       count,
       rule: ruleOf(scheme, basis.grid),

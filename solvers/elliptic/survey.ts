@@ -12,6 +12,7 @@ import { times } from "../spaces/mapped/galerkin/grid";
 import { realSpectrum } from "../spaces/mapped/geometry/curve";
 import { coefficientsOf } from "../model/divergence-form";
 import type { EllipticTask, ReferenceAxis, Scheme } from "../spaces/mapped/scheme";
+import { negligibleAt } from "./field-rules";
 
 /** What the data ask of one of a scheme's sizes. */
 export interface Demand {
@@ -23,7 +24,12 @@ export interface Demand {
   stride: number;
 }
 
+/** Smaller amplitudes are the rounding of the samples. */
 const ROUNDING = 1e-13;
+/** A ripple of amplitude a has an effect of the second order of up to this times a^2. Empirical. */
+const SECOND_ORDER = 100;
+/** A ripple stands this many times above the orders below it, down to the second share of its own. Empirical. */
+const [PROMINENCE, CLEAR_FROM] = [3, 0.45];
 
 /** Samples on each piece: even in the angle of a Fourier series, or of a Chebyshev series. */
 function samplesOf({ edges, isFourier }: ReferenceAxis, dimensions: number): Float64Array {
@@ -63,7 +69,7 @@ function boundarySpectrum([x, y]: Float64Array[], task: EllipticTask): number[] 
   return Array.from({ length: (x.length + 1) / 2 }, (_, k) => {
     const amplitude = k === 0 ? 1 : at(k) / at(1);
     // A fine ripple moves an eigenvalue only in the second order.
-    return task.name === "levels" ? Math.min(amplitude, 100 * Math.max(k, 1) * amplitude ** 2) : amplitude;
+    return task.name === "levels" ? Math.min(amplitude, SECOND_ORDER * Math.max(k, 1) * amplitude ** 2) : amplitude;
   });
 }
 
@@ -73,9 +79,11 @@ function demandOf(amplitudes: number[], negligible: number): Demand {
   const beyond = (degree: number) => (envelope[degree] > ROUNDING ? envelope[degree] : 0);
   const isRipple = (amplitude: number, k: number) =>
     k > 2 &&
-    100 * amplitude ** 2 > negligible &&
+    SECOND_ORDER * amplitude ** 2 > negligible &&
     amplitude >= envelope[k] &&
-    amplitudes.slice(Math.max(3, Math.floor(0.45 * k)), Math.max(0, k - 2)).every((each) => each < amplitude / 3);
+    amplitudes
+      .slice(Math.max(3, Math.floor(CLEAR_FROM * k)), Math.max(0, k - 2))
+      .every((each) => each < amplitude / PROMINENCE);
   return {
     beyond,
     stride: Math.max(0, amplitudes.findLastIndex(isRipple)),
@@ -125,5 +133,5 @@ export function survey(scheme: Scheme, task: EllipticTask): Demand[] {
   axes.forEach(({ walls }, a) => {
     if (walls.length > 0 && varies(boundary)) examine([boundary], nodes().with(a, Float64Array.from(walls)), false);
   });
-  return spectra.map((amplitudes) => demandOf(amplitudes, 0.01 * Math.min(task.tolerance, 1e-5)));
+  return spectra.map((amplitudes) => demandOf(amplitudes, negligibleAt(task.tolerance)));
 }

@@ -17,3 +17,12 @@ export const FINER_FOR_STATES = 10;
 
 /** What rounding leaves in the value of a long formula, as a share of it. */
 export const FORMULA_ROUNDING = 1e-13;
+
+/** The share of its size by which rounding alone moves a quadrature sum, or a short formula. */
+export const SUM_ROUNDING = 1e-14;
+
+/** A level at zero is rounded as one of this share of the distance between levels would be. Empirical. */
+export const ZERO_LEVEL = 1e-3;
+
+/** Two levels of a Galerkin basis are told apart once they differ by this many of their errors. Empirical. */
+export const APART = 4;

@@ -19,6 +19,7 @@ import { atlasOf, locator } from "../../spaces/patches/locate";
 import { Pencil } from "../../spaces/patches/pencil";
 import { Plane } from "../../spaces/patches/plane";
 import {
+  BELOW_ROUNDING,
   holds,
   inRounds,
   roundingOn,
@@ -160,7 +161,10 @@ class FieldRounds {
       const { values, unit, scale = 0, errors = [] } = k < all.length - 1 ? quantities.u : quantities.integral;
       const least =
         k < all.length - 1 ? Math.min(...values.filter((_, j) => j % MOST_DUALS === k).map(Math.abs)) : values[0];
-      const allowed = Math.max(Math.min(allowedError(least, unit, tolerance), LOOSEST * scale), errors[0] / 100);
+      const allowed = Math.max(
+        Math.min(allowedError(least, unit, tolerance), LOOSEST * scale),
+        errors[0] / BELOW_ROUNDING,
+      );
       const ofDual = meter(dual);
       const products = ofDual.map((each, cell) => each.map((energy, j) => Math.sqrt(energy * own[cell][j])));
       space.cells.forEach((cell, j) => addMissed(products[j], missed[j] * Math.sqrt(squareAtCorners(cell, dual, 1))));

@@ -16,9 +16,10 @@ import { operatorOf } from "../../model/divergence-form";
 import { solverOf } from "../solve";
 import { rayChart } from "./fourier-legendre";
 import type { EllipticTask, Scheme } from "../../spaces/mapped/scheme";
+import { SAME_VALUE } from "../../numerics/thresholds";
 
 /** Wave numbers in this ratio differ by rounding, and their modes are taken together. */
-const DEGENERATE = 1 + 1e-12;
+const DEGENERATE = 1 + SAME_VALUE;
 
 /** The modes of a domain. The first index counts from `lowest`, and each has wave numbers of its own. */
 interface Spectrum {

@@ -14,7 +14,7 @@ import { linearFunction } from "../../spaces/mapped/basis/round";
 import { emptyTree, productTree, type Space, type Tree } from "../../spaces/mapped/basis/tree";
 import { identityChart } from "../../spaces/mapped/geometry/chart";
 import { isHalfDisk } from "../../spaces/mapped/geometry/raster";
-import { signedArea } from "../../spaces/mapped/geometry/curve";
+import { SAME_JOINT, signedArea } from "../../spaces/mapped/geometry/curve";
 import { jumpsOf, regionOf, switchesOf, type Rim } from "../../spaces/mapped/geometry/region";
 import { coefficientsOf, endsOf, FREE, operatorOf, rimOf, type Operator } from "../../model/divergence-form";
 import { solverOf } from "../solve";
@@ -35,8 +35,8 @@ import { cornerWarning, KINK, merged, MOST_BREAKS, roundSeams } from "./seams";
 const FINEST_PIECE = 1e-10;
 /** Features within this share of a side are one: a thinner piece between them would only spoil the matrices. */
 const SAME_FEATURE = 1e-9;
-/** Angles within which two joints are one, a joint is a singular point, and a corner's tangents are taken. */
-const [SAME_JOINT, AT_SINGULARITY, BESIDE_CORNER] = [1e-7, 2e-6, 1e-5];
+/** Angles within which a joint is a singular point, and a corner's tangents are taken. */
+const [AT_SINGULARITY, BESIDE_CORNER] = [2e-6, 1e-5];
 
 type Request = EllipticTask<{ degree?: number[] }>;
 

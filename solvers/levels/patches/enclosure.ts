@@ -38,6 +38,8 @@ const CLEARANCE = 1.5;
 const CLINGING = 0.75;
 /** Levels nearer to the threshold than the cutoff are looked for down to this share of that distance. */
 const FAINTER = 1e-2;
+/** The accuracy of the states with free sides, of which only the count is wanted. */
+const ROUGH = 1e-6;
 
 /** An infinite end of an axis. */
 interface Side {
@@ -123,7 +125,7 @@ export class Enclosure {
       this.hasFaintLevel = limit === this.cutoff;
       return bound > count;
     }
-    const pairs = free.lowest(() => most, [], 1e-6).slice(0, most);
+    const pairs = free.lowest(() => most, [], ROUGH).slice(0, most);
     const values = pairs.map(({ value }) => value);
     const margins = this.marginsOf(
       patchStates(

@@ -10,7 +10,7 @@ import { addShares, missedShares } from "../../spaces/patches/observed";
 import { Pencil } from "../../spaces/patches/pencil";
 import { piloted, roomyPencil } from "../../spaces/patches/pilot";
 import type { Plane } from "../../spaces/patches/plane";
-import { roundingOn, settingsOf, type PatchTrial } from "../../spaces/patches/rounds";
+import { BELOW_ROUNDING, roundingOn, settingsOf, type PatchTrial } from "../../spaces/patches/rounds";
 import { includeShells, noShells, scaledShells, shellMeter, totalOf } from "../../spaces/patches/shells";
 import { PatchSpace } from "../../spaces/patches/space";
 import { averages } from "../../states/averages";
@@ -18,6 +18,7 @@ import type { Combination } from "../../states/degenerate";
 import { patchStates } from "../../states/patches";
 import { needsStates } from "../../states/states";
 import type { Enclosure } from "./enclosure";
+import { APART, ZERO_LEVEL } from "../../numerics/thresholds";
 
 /** For more levels than this, the layout is first adapted to a few of them. */
 const MANY = 24;
@@ -29,6 +30,12 @@ const LOOSEST = 1e-4;
 const FOR_AVERAGES = 30;
 /** Levels within this share of the spacing may mix in an average. */
 const NEAR = 1e-2;
+/** A level is taken to lie within this many of its estimated errors. Empirical. */
+const SURELY = 10;
+/** The error of the eigenvectors: its share of what the tolerance allows, and its limits. Empirical. */
+const VECTORS = { share: 0.01, loosest: 1e-5, finest: 1e-12 };
+/** Fewer functions than this for each level, and besides, leave the eigensolver no room for its blocks. */
+const [ROOM_PER_LEVEL, ROOM] = [3, 20];
 
 export interface LevelsTrial extends PatchTrial {
   /** Those that are reported, then any that were found beyond. */
@@ -72,7 +79,7 @@ export class LevelRounds {
     const { task, cutoff } = this;
     const wanted = (countBelow: (value: number) => number) => {
       const count = Math.min(task.count + 1, cutoff < Infinity ? countBelow(cutoff) + 1 : Infinity);
-      if (pencil.space.size >= pencil.space.plane.parts * (3 * count + 20)) return count;
+      if (pencil.space.size >= pencil.space.plane.parts * (ROOM_PER_LEVEL * count + ROOM)) return count;
       throw new SolveError("too-few-functions", `This degree gives too few functions for ${count} levels. Raise it.`);
     };
     const hints = previous?.pairs.map(({ value }) => value) ?? [];
@@ -82,8 +89,9 @@ export class LevelRounds {
       ...hints.map((value) => allowedError(value, this.unit, task.tolerance) / span),
     );
     // The error of a level is the square of its vector's, and that of an average is not.
-    const accuracy = 0.01 * (needsStates(task) ? Math.max(share, 1e-10) : Math.sqrt(share));
-    return pencil.lowest(wanted, hints, Math.min(accuracy, 1e-5, Math.max((task.angle ?? 1) / 10, 1e-12)));
+    const accuracy = VECTORS.share * (needsStates(task) ? share : Math.sqrt(share));
+    const asked = Math.min(accuracy, VECTORS.loosest, (task.angle ?? 1) / 10);
+    return pencil.lowest(wanted, hints, Math.max(asked, VECTORS.finest));
   }
 
   solve(layout: Layout, previous: LevelsTrial | undefined, isPinned: boolean): LevelsTrial {
@@ -98,10 +106,10 @@ export class LevelRounds {
     const levels = pairs.slice(0, task.count + 1).map(({ value, vector }, k) => {
       const own = meter(vector);
       const size = totalOf(own);
-      const noise = rounding * (Math.abs(value) + size + 1e-3 * spacing);
+      const noise = rounding * (Math.abs(value) + size + ZERO_LEVEL * spacing);
       const allowed = Math.max(
         Math.min(allowedError(value, unit, task.tolerance), LOOSEST * (size + spacing)) / strictness,
-        noise / 100,
+        noise / BELOW_ROUNDING,
       );
       const isIn = k < task.count && value + noise < cutoff;
       const height = value - (k < task.count ? cutoff : Math.min(cutoff, pairs[k - 1].value));
@@ -112,7 +120,7 @@ export class LevelRounds {
     });
     const count = levels.filter(({ isIn }) => isIn).length;
     const guard = count < task.count ? levels[count] : undefined;
-    const isAtCutoff = guard !== undefined && guard.value - cutoff <= guard.noise + 10 * guard.estimate;
+    const isAtCutoff = guard !== undefined && guard.value - cutoff <= guard.noise + SURELY * guard.estimate;
 
     let kept = count;
     while (count > 0 && strictness > 1 && pairs.at(kept) && pairs[kept].value - pairs[kept - 1].value < NEAR * spacing)
@@ -137,7 +145,7 @@ export class LevelRounds {
         const { noise, estimate } = levels[Math.min(k, levels.length - 1)];
         const change = Math.abs(energy - (previous?.pairs.at(k)?.value ?? energy));
         const blur =
-          4 * (noise + (leaks?.errors[k] ?? 0) + Math.min(Math.max(change, 10 * estimate), LOOSEST * spacing));
+          APART * (noise + (leaks?.errors[k] ?? 0) + Math.min(Math.max(change, SURELY * estimate), LOOSEST * spacing));
         return { energy, rounding: noise, blur, angle: leaks?.angles[k] };
       }),
     });

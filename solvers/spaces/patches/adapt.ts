@@ -22,6 +22,8 @@ const [HALVING, QUARTERING] = [17, 24];
 const [OF_HALF, OF_QUARTER] = [0.85, 0.65];
 /** Below this degree, or above this share of the largest shell, the slow decay of a weak singularity looks like a wave's. */
 const [TELLING_DEGREE, RESOLVED] = [7, 3e-3];
+/** A ratio of shells above this share of a singularity's own shows it. No tip is trusted to be faster. */
+const OF_ALGEBRAIC = 0.3;
 const TIP_DEGREE = 5;
 /** The decay, over two degrees, of a power of r in a layer. */
 const IN_LAYER = ((1 - Math.sqrt(LAYER_RATIO)) / (1 + Math.sqrt(LAYER_RATIO))) ** 4;
@@ -42,8 +44,8 @@ function estimateOf({ layout }: PatchSpace, { facet, degree, inner, outer }: Cel
   // The shells of r^a fall as k^-(4 a + 1).
   const algebraic = (Math.max(degree - 2.5, 0.5) / (degree - 0.5)) ** (4 * exponent + 1);
   const isResolved = degree >= TELLING_DEGREE && tail < RESOLVED * Math.max(...shells);
-  const shows = outer < 1 || (isResolved && seen > 0.3 * algebraic);
-  const error = tail * Math.max(seen, shows ? degree / (8 * exponent) : 0.3 * algebraic);
+  const shows = outer < 1 || (isResolved && seen > OF_ALGEBRAIC * algebraic);
+  const error = tail * Math.max(seen, shows ? degree / (8 * exponent) : OF_ALGEBRAIC * algebraic);
   return { error, tail, ratio, exponent: shows ? exponent : undefined };
 }
 

@@ -21,7 +21,10 @@ const [MILD, MILDEST] = [2, 4];
 /** A logarithm has none, but its effect elsewhere falls at least as fast as this one's. */
 const AT_SOURCE = 0.8;
 const SCAN_STEP = 0.02;
+/** An exponent this near to a whole number is one, but for the rounding of the angles. */
 const WHOLE = 1e-9;
+/** Diffusions within this share of each other change no exponent in its first two digits. */
+const EVEN = 0.01;
 /** The angle below which a wedge is a cusp. */
 const CLOSED = 1e-3;
 
@@ -61,7 +64,7 @@ const carried = (fan: Wedge[], exponent: number, start: number[]) =>
 
 /** `ends` says whether the first and the last edge are held. A closed fan has none. */
 function exponentOf(fan: Wedge[], ends: boolean[] | undefined): number {
-  const isEven = fan.every(({ diffusion }) => Math.abs(diffusion / fan[0].diffusion - 1) < 0.01);
+  const isEven = fan.every(({ diffusion }) => Math.abs(diffusion / fan[0].diffusion - 1) < EVEN);
   const angle = fan.reduce((sum, wedge) => sum + wedge.angle, 0);
   if (isEven) return ends ? Math.PI / angle / (ends[0] === ends[1] ? 1 : 2) : MILD;
   const mismatch = (exponent: number) =>

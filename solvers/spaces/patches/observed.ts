@@ -10,11 +10,10 @@ import { errorOf } from "./adapt";
 import { sampleOnRule } from "./sampler";
 import { addMissed, finerGrid, type Shells } from "./shells";
 import type { Grid, PatchSpace } from "./space";
+import { SUM_ROUNDING } from "../../numerics/thresholds";
 
 /** The finer rule has an error too. */
 const SAFETY = 2;
-/** The share of an integral by which two rules differ from rounding alone. */
-const ROUNDING = 1e-14;
 
 /** For each observable and each cell, the worst error among the states, as a share of the observable's size. */
 export function missedShares(
@@ -53,7 +52,7 @@ export function missedShares(
     const s = all.indexOf(shape);
     const largest = Math.max(...vectors.map((_, k) => total(cells.map(({ finer }) => finer[s][k].size))));
     return cells.map(({ own, finer }) => {
-      const misses = finer[s].map(({ sum, size }, k) => Math.abs(sum - own[s][k].sum) - ROUNDING * size);
+      const misses = finer[s].map(({ sum, size }, k) => Math.abs(sum - own[s][k].sum) - SUM_ROUNDING * size);
       return (SAFETY * Math.max(0, ...misses)) / largest || 0;
     });
   };

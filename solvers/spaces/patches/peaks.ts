@@ -15,6 +15,8 @@ import type { Plane } from "./plane";
 const HALVINGS = 30;
 /** A facet may be this many widths long, plus twice its distance from the peak. */
 const WIDTHS = 4;
+/** A formula has levelled off once it has changed by this share, and doubling adds less than the factor. Empirical. */
+const [CHANGED, LEVELLED] = [1e-9, 1.3];
 const DIRECTIONS = [1, -1].flatMap((sign) => [
   { x: sign, y: 0 },
   { x: 0, y: sign },
@@ -34,8 +36,8 @@ function widthAt(plane: Plane, formula: Formula, zone: number, centre: Point): n
     const [x, y] = [radii.map((r) => centre.x + r * along.x), radii.map((r) => centre.y + r * along.y)];
     const values = plane.sample(formula, { zone, x, y });
     const changes = values.map((value) => Math.abs(value - values[0]));
-    const noise = 1e-9 * Math.abs(values[0]);
-    const k = changes.findIndex((change, k) => change > noise && changes[k + 1] < 1.3 * change);
+    const noise = CHANGED * Math.abs(values[0]);
+    const k = changes.findIndex((change, k) => change > noise && changes[k + 1] < LEVELLED * change);
     return k > 1 ? radii[k] : Infinity;
   });
   return Math.min(...widths);

@@ -71,7 +71,10 @@ export const settingsOf = ({ cells, size, layout }: PatchSpace): Settings => ({
   unknowns: size,
 });
 
-/** The relative error of a result on this mesh that rounding leaves. It grows for a shape far from the origin. */
+/** No error is refined further than this factor below the rounding, whatever the tolerance. */
+export const BELOW_ROUNDING = 100;
+
+/** The relative error of a result on this mesh that rounding leaves. It grows far from the origin. Empirical. */
 export function roundingOn(plane: Plane): number {
   const blurs = atlasOf(plane).box.map(([from, to]) => Math.max(-from, to) / (to - from));
   return Number.EPSILON * (32 + 8 * Math.max(...blurs));

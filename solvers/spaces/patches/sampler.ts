@@ -6,6 +6,7 @@ import { BY_S, VALUE } from "./forms";
 import { locator, type Site } from "./locate";
 import { tablesAt, type Cell, type Grid, type PatchSpace } from "./space";
 import { Transforms } from "./transforms";
+import { BESIDE } from "../../numerics/thresholds";
 
 /** Points that have been located, with their indices, cell by cell. Those outside the mesh are in no cell. */
 export interface Sites {
@@ -13,8 +14,6 @@ export interface Sites {
   byCell: Map<Cell, (Site & { index: number })[]>;
 }
 
-/** Slopes at the apex of a tip are taken this far from it, since the map is singular there. */
-const OFF_APEX = 1e-9;
 /** Points whose shapes are tabulated at a time. */
 const BATCH = 500;
 
@@ -34,7 +33,8 @@ export const gridAt = (space: PatchSpace, { cell, s, t }: Site): Grid =>
 /** A row for each site: the products of shapes there, or their derivatives along a coordinate. */
 function shapesAt(space: PatchSpace, cell: Cell, sites: Site[], along: number | undefined): Float64Array {
   const [n, { starts, offsets, width }] = [cell.degree + 1, cell.shapes];
-  const inside = along === undefined ? sites : sites.map((site) => ({ ...site, s: Math.max(site.s, OFF_APEX - 1) }));
+  // The map is singular at the apex of a tip, so slopes are taken just beside it.
+  const inside = along === undefined ? sites : sites.map((site) => ({ ...site, s: Math.max(site.s, BESIDE - 1) }));
   const [s, t] = tablesAt(
     cell,
     Float64Array.from(inside, (site) => site.s),

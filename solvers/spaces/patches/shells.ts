@@ -10,6 +10,7 @@ import { remembered } from "../../remembered";
 import { BY_S, BY_T, VALUE, type Form } from "./forms";
 import { gaussTable, pointsFor, shapesOf, type Shapes } from "./shapes";
 import { cornersOf, gaussTables, type Cell, type Grid, type PatchSpace } from "./space";
+import { SUM_ROUNDING } from "../../numerics/thresholds";
 
 /** For each cell, a number for each shell from 0 to its degree. */
 export type Shells = Float64Array[];
@@ -62,7 +63,7 @@ export function missedByRule(space: PatchSpace, formulas: readonly Formula[], is
       const [own, better] = [grid, finer].map((each) =>
         sumOf(formula, isZeroOnWalls ? fadingToWalls(space, each) : each),
       );
-      return missed + (Math.max(Math.abs(own - better) - 1e-14 * Math.abs(better), 0) || 0);
+      return missed + (Math.max(Math.abs(own - better) - SUM_ROUNDING * Math.abs(better), 0) || 0);
     }, 0);
   });
 }

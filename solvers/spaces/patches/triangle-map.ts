@@ -10,6 +10,7 @@ import { largestMagnitude } from "../../kernels/arrays";
 import { element } from "../../numerics/element";
 import { distance } from "./geometry/points";
 import type { CurvePoint, Edge, EdgeCurve, Mesh, Point, Triangle } from "./mesh";
+import { BESIDE } from "../../numerics/thresholds";
 
 export type Barycentric = readonly [number, number, number];
 
@@ -25,8 +26,6 @@ type Bulge = (s: number, out: CurvePoint) => void;
 const SERIES_POINTS = 40;
 /** Terms below this share of an edge's length are rounding. */
 const NEGLIGIBLE = 3e-15;
-/** Nearer to an end than this, an offset is lost in the rounding of the positions. */
-const NEAREST_END = 1e-9;
 /**
  * A solution is level across a cusp between free sides. Where that is thinner than this share of its chords' wedge, the
  * true stiffness across it would leave only rounding of the energy along it. A weaker one holds it level as well.
@@ -67,7 +66,8 @@ function bulgeBySeries(curve: EdgeCurve, length: number): Bulge | undefined {
 function bulgeByValues(curve: EdgeCurve, from: Point, to: Point): Bulge {
   const [chordX, chordY] = [to.x - from.x, to.y - from.y];
   return (given, out) => {
-    const s = Math.min(Math.max(given, NEAREST_END), 1 - NEAREST_END);
+    // Nearer to an end, an offset is lost in the rounding of the positions.
+    const s = Math.min(Math.max(given, BESIDE), 1 - BESIDE);
     const [{ x, y, dx, dy }, bubble] = [curve(s), s * (1 - s)];
     out.x = (s < 0.5 ? x - from.x - s * chordX : x - to.x + (1 - s) * chordX) / bubble;
     out.y = (s < 0.5 ? y - from.y - s * chordY : y - to.y + (1 - s) * chordY) / bubble;

@@ -9,6 +9,7 @@ import { SolveError } from "../../../result";
 import { nodesOf, type Nodes, type Rule } from "../basis/tree";
 import { cofactorsOf, place, positionAt, sidesOf, type Chart } from "../geometry/chart";
 import type { Operator } from "../../../model/divergence-form";
+import { SUM_ROUNDING } from "../../../numerics/thresholds";
 
 /** The sum over the grid of `field` times field `left` of v and field `right` of u; see `Transform` for the numbers. */
 export interface Term {
@@ -111,7 +112,7 @@ export class Grid {
       for (const { left: second, field: other } of terms.filter(({ left, right }) => left === right && left > first)) {
         const field = entry(first - 1, second - 1);
         // Where the chart's axes cross at right angles this term is only rounding.
-        const matters = field?.some((value, q) => value * value > 1e-28 * Math.abs(one[q] * other[q]));
+        const matters = field?.some((value, q) => value * value > SUM_ROUNDING ** 2 * Math.abs(one[q] * other[q]));
         if (field && matters) terms.push({ left: first, right: second, field });
       }
     }

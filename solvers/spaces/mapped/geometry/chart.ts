@@ -3,6 +3,7 @@ import type { Evaluator, Formula } from "../../../formula";
 import { rangeOf } from "../../../kernels/arrays";
 import { coordinateUnit, inUnit, type Problem } from "../../../problem";
 import type { Nodes } from "../basis/tree";
+import { SAME_VALUE } from "../../../numerics/thresholds";
 
 export interface ChartSample {
   position: Float64Array[];
@@ -18,9 +19,12 @@ export interface Chart {
   isAffine?: boolean;
 }
 
+/** The relative error of a level that rounding and the blur leave. That of a field is twice as large. Empirical. */
+export const roundingIn = ({ blur }: Chart): number => 32 * Number.EPSILON + 4 * blur;
+
 /** "x = 1, y = 2", for messages. Rounding noise beside a larger coordinate reads as 0. */
 export function place(problem: Problem, point: readonly number[]): string {
-  const noise = 1e-12 * Math.max(...point.map(Math.abs));
+  const noise = SAME_VALUE * Math.max(...point.map(Math.abs));
   const shown = (value: number, index: number) =>
     inUnit(Math.abs(value) < noise ? 0 : value, coordinateUnit(problem, index), 4);
   return point.map((value, index) => `${problem.domain.coordinates[index]} = ${shown(value, index)}`).join(", ");

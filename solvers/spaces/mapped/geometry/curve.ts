@@ -19,6 +19,13 @@ export type Curve = (parameters: Float64Array) => CurvePoints;
 export const SAMPLES = 1024;
 const OFFSET = 0.381966;
 export const SAMPLED = tabulate(SAMPLES, (j) => (TURN * (j + OFFSET)) / SAMPLES);
+/** A series that has fallen to rounding by this order, half of what the samples hold, is that of a smooth curve. */
+export const RESOLVED_ORDER = SAMPLES / 4;
+
+/** The least step of a parameter that clears its rounding, and the root of that, within which two joints are one. */
+export const [LEAST_STEP, SAME_JOINT] = [1e-14, 1e-7];
+/** The rounding of a formula such as acos(cos(s)) blurs a corner, over less than this. */
+export const MOST_BLUR = 1e-6;
 
 const [OFFSET_COSINES, OFFSET_SINES] = [Math.cos, Math.sin].map((f) => tabulate(SAMPLES / 2, (m) => f(m * SAMPLED[0])));
 
@@ -31,7 +38,7 @@ function periodic(formula: Formula, parameter: string): (parameters: Float64Arra
     // A formula such as acos(cos(s)) has the slope 0 / 0 here and there.
     for (let j = 0; j < slopes.length; j++) {
       if (Number.isNaN(slopes[j]))
-        slopes[j] = (slope.at(reduced(within[j] - 1e-6)) + slope.at(reduced(within[j] + 1e-6))) / 2;
+        slopes[j] = (slope.at(reduced(within[j] - MOST_BLUR)) + slope.at(reduced(within[j] + MOST_BLUR))) / 2;
     }
     return [value.sample([within]), slopes];
   };
@@ -113,6 +120,8 @@ const turning = ({ dx, dy }: CurvePoints, i: number, j: number) =>
 
 /** A smaller jump of the tangent is not looked for. */
 const LEAST_CORNER = 1e-3;
+/** A corner turns alike in any bracket. Less in one half, or more in a wider one, shows a bend. Empirical. */
+const [IN_HALF, IN_WIDER] = [0.9, 1.1];
 
 /** Where the tangent jumps, and how closely each place is known: a formula such as acos(cos(s)) blurs it. */
 export function findCorners(curve: Curve, points: CurvePoints): { at: number; width: number }[] {
@@ -122,15 +131,15 @@ export function findCorners(curve: Curve, points: CurvePoints): { at: number; wi
     const beside = Math.max(turns[(j + 1) % SAMPLES], turns[(j + SAMPLES - 1) % SAMPLES]);
     if (!(turns[j] > beside + LEAST_CORNER)) continue;
     let [from, to, turn] = [SAMPLED[j], SAMPLED[j] + TURN / SAMPLES, turns[j]];
-    while (to - from > 1e-14 && turn > LEAST_CORNER) {
+    while (to - from > LEAST_STEP && turn > LEAST_CORNER) {
       const three = curve(Float64Array.of(from, (from + to) / 2, to));
       const [left, right] = [turning(three, 0, 1), turning(three, 1, 2)];
-      if (Number.isNaN(left + right) || (to - from < 1e-6 && Math.max(left, right) < 0.9 * turn)) break;
+      if (Number.isNaN(left + right) || (to - from < MOST_BLUR && Math.max(left, right) < IN_HALF * turn)) break;
       if (left > right) to = (from + to) / 2;
       else from = (from + to) / 2;
       turn = Math.max(left, right);
     }
-    if (turn > LEAST_CORNER) corners.push({ at: reduced((from + to) / 2, -1e-7), width: to - from });
+    if (turn > LEAST_CORNER) corners.push({ at: reduced((from + to) / 2, -SAME_JOINT), width: to - from });
   }
   return corners;
 }
@@ -138,8 +147,11 @@ export function findCorners(curve: Curve, points: CurvePoints): { at: number; wi
 /** Whether a blurred corner is only the tip of a tight bend, which goes on turning on either side of it. */
 export function isBend(curve: Curve, { at, width }: { at: number; width: number }): boolean {
   const points = curve(Float64Array.of(-10, -1, 1, 10).map((steps) => at + steps * width));
-  return width > 1e-7 && turning(points, 0, 3) > 1.1 * turning(points, 1, 2);
+  return width > SAME_JOINT && turning(points, 0, 3) > IN_WIDER * turning(points, 1, 2);
 }
+
+/** The rounding of a coordinate, as a share of the largest, and the multiple of its effect that shows a crossing. */
+const [COORDINATE_ROUNDING, CLEARLY] = [1e-15, 100];
 
 /** A point at which the closed polygon meets itself. Sides are swept from left to right. */
 export function findCrossing(x: Float64Array, y: Float64Array): number[] | undefined {
@@ -150,8 +162,9 @@ export function findCrossing(x: Float64Array, y: Float64Array): number[] | undef
   const side = (i: number, k: number) => (x[next(i)] - x[i]) * (y[k] - y[i]) - (y[next(i)] - y[i]) * (x[k] - x[i]);
   // Sides in one straight line give rounding noise of either sign.
   const [width, height] = sidesOf([x, y]);
-  const noise = (1e-15 * (width + height) * Math.max(...[...rangeOf(x), ...rangeOf(y)].map(Math.abs))) / Math.sqrt(n);
-  const straddles = (a: number, b: number) => a > noise !== b > noise && Math.abs(a - b) > 100 * noise;
+  const noise =
+    (COORDINATE_ROUNDING * (width + height) * Math.max(...[...rangeOf(x), ...rangeOf(y)].map(Math.abs))) / Math.sqrt(n);
+  const straddles = (a: number, b: number) => a > noise !== b > noise && Math.abs(a - b) > CLEARLY * noise;
   for (let p = 0; p < n; p++) {
     const i = order[p];
     for (let q = p + 1; q < n && left[order[q]] <= Math.max(x[i], x[next(i)]); q++) {
@@ -176,6 +189,9 @@ export function windingNumber({ x, y }: CurvePoints, [cx, cy]: number[]): number
   return count;
 }
 
+/** A centre must lie inside every tangent by this share of the width, or its rays would graze the boundary. */
+const LEAST_CLEARANCE = 1e-3;
+
 /** The point that is farthest inside all the tangents, if there is one: it sees the whole boundary. */
 export function starCentre(points: CurvePoints): number[] | undefined {
   const { x, y, dx, dy } = points;
@@ -187,7 +203,7 @@ export function starCentre(points: CurvePoints): number[] | undefined {
   const width = Math.min(...sidesOf([x, y]));
   const middle = [x, y].map((values) => values.reduce((sum, value) => sum + value, 0) / values.length);
   let [centre, best] = [middle, least(middle)];
-  for (let step = width / 4, tries = 0; step > 1e-3 * width && tries < 100; tries++) {
+  for (let step = width / 4, tries = 0; step > LEAST_CLEARANCE * width && tries < 100; tries++) {
     const before = best;
     for (let k = 0; k < 12; k++) {
       const moved = [centre[0] + step * Math.cos((k * TURN) / 12), centre[1] + step * Math.sin((k * TURN) / 12)];
@@ -197,7 +213,7 @@ export function starCentre(points: CurvePoints): number[] | undefined {
     if (best === before) step /= 2;
   }
   // The middle keeps any symmetry that the curve has.
-  return best <= 1e-3 * width ? undefined : least(middle) > best / 2 ? middle : centre;
+  return best <= LEAST_CLEARANCE * width ? undefined : least(middle) > best / 2 ? middle : centre;
 }
 
 /** centre + r (curve(angle) - centre) */

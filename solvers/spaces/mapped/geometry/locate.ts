@@ -9,6 +9,10 @@ import { cofactorsOf, positionAt, sidesOf, type Chart } from "./chart";
 const SLACK = 1e-7;
 /** Polar coordinates have no Jacobian at the centre or on the axis. */
 const TINY = 1e-60;
+/** As shares of the domain: a point is found if it is missed by rounding alone, or by a blur of at most the second. */
+const [FOUND, MOST_BLURRED] = [1e-13, 1e-9];
+/** The multiples of a chart's blur by which a point on its rim, and one inside, may be missed besides. Empirical. */
+const [AT_RIM, INSIDE] = [10, 1e-3];
 
 type Locate = (point: number[]) => number[] | undefined;
 
@@ -87,7 +91,8 @@ function inRound(chart: Chart, dimensions: number): Locate {
       squares[nearest] = Infinity;
       const { at, gap } = descend(point, pointOf(nearest, nodes));
       const isOnRim = at[dimensions - 1] > 1;
-      if (gap <= 1e-13 + (isOnRim ? 10 : 1e-3) * chart.blur + Math.min(1e-9, 10 * chart.blur)) return at;
+      if (gap <= FOUND + (isOnRim ? AT_RIM : INSIDE) * chart.blur + Math.min(MOST_BLURRED, AT_RIM * chart.blur))
+        return at;
     }
     return undefined;
   };

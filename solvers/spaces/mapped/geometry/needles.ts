@@ -7,20 +7,20 @@ import { dot } from "../../../kernels/arrays";
 import { probesAround } from "../../../model/formulas/features";
 import { partsOf } from "../../../model/formulas/structure";
 import { element } from "../../../numerics/element";
+import { BESIDE } from "../../../numerics/thresholds";
 
 /** The nodes of a polynomial that follows a stretch without a needle to rounding. */
 const NODES = 24;
 /** A miss below this share of a shape's size is no needle. */
 export const LEAST_NEEDLE = 1e-9;
-
-/** The nearest probe is this share of a stretch from the landmark. */
-const NEAREST = 1e-9;
+/** A divisor that is this share of its value just beside a point vanishes there. */
+const VANISHED = 1e-3;
 
 /** Places between two ends, at all distances from a landmark. */
 export function probesNear(landmark: number, from: number, to: number): number[] {
   const probes: number[] = [];
   probesAround(landmark, from, to, probes);
-  return probes.filter((t) => t > from && t < to && Math.abs(t - landmark) > NEAREST * (to - from));
+  return probes.filter((t) => t > from && t < to && Math.abs(t - landmark) > BESIDE * (to - from));
 }
 
 /** The most by which a polynomial through samples of some functions misses them near a landmark. */
@@ -39,5 +39,5 @@ export function missNear(sample: (at: Float64Array) => Float64Array[], landmark:
 export const dividesByZero = (formulas: Formula[], names: readonly string[], at: number[], beside: number[]): boolean =>
   partsOf(formulas).some(({ operation, operands }) => {
     const divisor = operation === "div" && operands[1].compile(names);
-    return divisor && Math.abs(divisor.at(...at)) <= 1e-3 * Math.abs(divisor.at(...beside));
+    return divisor && Math.abs(divisor.at(...at)) <= VANISHED * Math.abs(divisor.at(...beside));
   });

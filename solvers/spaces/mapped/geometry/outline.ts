@@ -14,6 +14,8 @@ import { SAMPLED, SAMPLES, seriesOf } from "./curve";
 /** Points in each local polynomial. */
 const STENCIL = 6;
 const ARC_LENGTH_PASSES = 3;
+/** Steps of angle whose cosines agree to this are even, but for the digits to which the points were written. */
+const EVEN_STEPS = 1e-9;
 
 function trigonometric(points: Float64Array[]): Float64Array[] {
   const n = points[0].length;
@@ -31,7 +33,7 @@ function trigonometric(points: Float64Array[]): Float64Array[] {
 export function isPolar([x, y]: Float64Array[]): boolean {
   const angles = x.map((each, j) => Math.atan2(y[j], each));
   const step = Math.cos(TURN / x.length);
-  return angles.every((angle, j) => Math.abs(Math.cos(angle - angles[(j + 1) % x.length]) - step) < 1e-9);
+  return angles.every((angle, j) => Math.abs(Math.cos(angle - angles[(j + 1) % x.length]) - step) < EVEN_STEPS);
 }
 
 /** For such points it is the radius that is interpolated. */
@@ -112,6 +114,12 @@ const displacement = (series: Float64Array[], from: number, to = Infinity) =>
 
 /** Noise is taken out only if it is below this share of the curve's size. */
 const MOST_NOISE = 3e-4;
+/** A spectrum of enough points is flat if its third quarter is less than this times its fourth. Empirical. */
+const [ENOUGH_POINTS, FLAT] = [32, 1.5];
+/** The top quarter of the flat spectrum of noise holds half its displacement. The rest is a margin. */
+const NOISE_PER_RIPPLE = 2.5;
+/** The orders that are dropped move the curve this many times less than its doubt. */
+const BELOW_DOUBT = 20;
 
 /** `doubt` is how far the true curve may be from this one, to judge by its highest orders. */
 export function outlineSeries(points: Float64Array[]): { series: Float64Array[]; doubt: number } {
@@ -120,14 +128,15 @@ export function outlineSeries(points: Float64Array[]): { series: Float64Array[];
   const candidates = even.length > 0 && isPolar(points) ? even : [...even, byArcLength(points)];
   const ripple = (series: Float64Array[]) => displacement(series, Math.max(2, 0.375 * n));
   const series = candidates.reduce((best, each) => (ripple(each) < ripple(best) ? each : best));
-  // Rounded or noisy points leave a flat spectrum, of which the top quarter holds half the displacement.
-  const noise = 2.5 * ripple(series);
-  const isFlat = n >= 32 && displacement(series, 0.25 * n, 0.375 * n) < 1.5 * ripple(series);
+  const noise = NOISE_PER_RIPPLE * ripple(series);
+  const isFlat = n >= ENOUGH_POINTS && displacement(series, 0.25 * n, 0.375 * n) < FLAT * ripple(series);
   const isNoise = isFlat && noise <= MOST_NOISE * displacement(series, 1);
   const decay = Math.min(1, ripple(series) / displacement(series, Math.max(1, 0.25 * n)));
   const doubt = isNoise ? noise : ripple(series) * decay || 0;
   const isEnough = (k: number) =>
-    isNoise ? k > 0 && displacement(series, k + 1) <= noise : k > n / 2 && displacement(series, k + 1) <= doubt / 20;
+    isNoise
+      ? k > 0 && displacement(series, k + 1) <= noise
+      : k > n / 2 && displacement(series, k + 1) <= doubt / BELOW_DOUBT;
   const order = upTo(SAMPLES).find(isEnough) ?? SAMPLES;
   return { series: series.map((each) => each.slice(0, 2 * order + 1)), doubt };
 }

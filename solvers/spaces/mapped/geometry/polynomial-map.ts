@@ -13,6 +13,8 @@ import { row, withRealSpace } from "../../../linear/real-kernel";
 import { cofactorsOf, sidesOf, type Chart } from "./chart";
 import { minimise } from "../../../numerics/minimise";
 import { checkingGrid, type Region } from "./region";
+import { SUM_ROUNDING } from "../../../numerics/thresholds";
+import { RESOLVED_ORDER } from "./curve";
 
 /** Coefficients of each coordinate, in the harmonics up to `order` and the bubbles up to `inner`. */
 interface Expansion {
@@ -210,8 +212,8 @@ export function polynomialChart(region: Region, isQuick: boolean): Chart | undef
     for (const inner of isPlane ? [-1, 8, 16] : [-1, 8]) {
       const map = inner < 0 ? boundary : untangled(boundary, inner);
       if (leastStretch(map) > LEAST_STRETCH) {
-        const isExact = boundary === whole && order < (isPlane ? 256 : SURFACE_ORDER - 4);
-        return chartOf(map, (region.rim?.blur ?? 1e-14) + (isExact ? 0 : misfit(map, region) / width));
+        const isExact = boundary === whole && order < (isPlane ? RESOLVED_ORDER : SURFACE_ORDER - 4);
+        return chartOf(map, (region.rim?.blur ?? SUM_ROUNDING) + (isExact ? 0 : misfit(map, region) / width));
       }
       if (isQuick && inner > 0) return undefined;
     }

@@ -11,7 +11,19 @@ import { evenRule, reduced, TURN, upTo } from "../basis/factors";
 import { singlePoint, type Nodes } from "../basis/tree";
 import { cofactorsOf, formulaChart, place, positionAt, sidesOf, unitBall } from "./chart";
 import { roundVariables, type Chart } from "./chart";
-import { coneChart, findCorners, findCrossing, formulaCurve, lastOrder, polarCurve, SAMPLED, SAMPLES } from "./curve";
+import {
+  coneChart,
+  findCorners,
+  findCrossing,
+  formulaCurve,
+  lastOrder,
+  LEAST_STEP,
+  MOST_BLUR,
+  polarCurve,
+  RESOLVED_ORDER,
+  SAME_JOINT,
+  SAMPLED,
+} from "./curve";
 import {
   isBend,
   seriesCurve,
@@ -24,6 +36,7 @@ import {
 } from "./curve";
 import { dividesByZero, LEAST_NEEDLE, missNear } from "./needles";
 import { distinctPoints, isPolar, outlineSeries, sharpTurn, type Turn } from "./outline";
+import { BESIDE, SAME_VALUE, SUM_ROUNDING } from "../../../numerics/thresholds";
 
 /** The boundary of a plane region. */
 export interface Rim {
@@ -57,6 +70,16 @@ export interface Region {
 
 /** Lengths below this share of the region's size count as zero. */
 const VANISHING = 1e-9;
+/** A gap is this many times larger, since a square root at a break turns the least step into its root. */
+const OPEN = 1e3;
+/** A curve whose squared speed falls below this share of its largest may come to a halt. Empirical. */
+const HALTING = 1e-3;
+/** A surface is closed if its radii at the seam and the poles agree to this share. */
+const CLOSED = 1e-6;
+/** A map folds where its determinant is below this share of its largest, outside this layer at the rim. */
+const [FOLDED, RIM_LAYER] = [1e-10, 1e-3];
+/** A minimum below this share of the largest value may hide a zero, and gets this many closer looks. */
+const [SUSPECT, ZOOMS] = [0.02, 18];
 
 /** Formulas that are 1 on one side of each jump or kink and 0 on the other. */
 export const switchesOf = (formulas: readonly Formula[]): Formula[] =>
@@ -68,15 +91,14 @@ export const jumpsOf = (formula: Formula): Formula[] => formula.parts().filter((
 const magnitudeOf = ({ x, y }: CurvePoints) => Math.max(largestMagnitude(x), largestMagnitude(y));
 
 function requireUnbroken(problem: Problem, curve: Curve, points: CurvePoints, breaks: number[]): void {
-  const gap = VANISHING * Math.max(...sidesOf([points.x, points.y])) + 1e-14 * magnitudeOf(points);
+  const gap = VANISHING * Math.max(...sidesOf([points.x, points.y])) + SUM_ROUNDING * magnitudeOf(points);
   const undefinedAt = SAMPLED.find((_, j) => !Number.isFinite(points.x[j] + points.y[j]));
   if (undefinedAt !== undefined) {
     throw new SolveError("bad-boundary", `The boundary is not finite at the parameter ${undefinedAt.toPrecision(4)}.`);
   }
-  for (const at of [0, ...breaks.filter((t) => t > 1e-7)]) {
-    const { x, y } = curve(at === 0 ? Float64Array.of(TURN, 0) : Float64Array.of(at - 1e-14, at + 1e-14));
-    // A square root at a break turns the step of 1e-14 into one of 1e-7.
-    if (!(Math.hypot(x[1] - x[0], y[1] - y[0]) > 1e3 * gap)) continue;
+  for (const at of [0, ...breaks.filter((t) => t > SAME_JOINT)]) {
+    const { x, y } = curve(at === 0 ? Float64Array.of(TURN, 0) : Float64Array.of(at - LEAST_STEP, at + LEAST_STEP));
+    if (!(Math.hypot(x[1] - x[0], y[1] - y[0]) > OPEN * gap)) continue;
     const [from, to] = [0, 1].map((side) => place(problem, [x[side], y[side]]));
     const fault = at === 0 ? `ends at ${from} but starts at ${to}` : `jumps from ${from} to ${to}`;
     throw new SolveError("open-boundary", `The boundary is not closed: it ${fault}.`);
@@ -111,24 +133,24 @@ function rimOf(
   const order = lastOrder(whole, 2 * Number.EPSILON * magnitudeOf(points));
   const series = whole.map((each) => each.slice(0, 2 * order + 1));
   const rounding = (4 * Number.EPSILON * magnitudeOf(points)) / Math.min(...sidesOf([points.x, points.y]));
-  if (given || order < SAMPLES / 4) {
+  if (given || order < RESOLVED_ORDER) {
     const speeds = points.dx.map((dx, j) => dx * dx + points.dy[j] ** 2);
     const [slowest, fastest] = rangeOf(speeds);
     // A smooth formula makes a corner only where it comes to a halt.
-    if (given || (slowest > 1e-3 * fastest && joints.length === 0)) {
+    if (given || (slowest > HALTING * fastest && joints.length === 0)) {
       return { curve, points, series, breaks: [], corners: [], needles: [], blur: rounding };
     }
   }
-  const known = order < SAMPLES / 4 && joints.length === 0 ? [] : [0, ...joints];
+  const known = order < RESOLVED_ORDER && joints.length === 0 ? [] : [0, ...joints];
   const corners = findCorners(curve, points).flatMap((corner) => {
     // A blurred corner that is this near a simple fraction of a turn is surely on it.
     const fractions =
-      corner.width > 1e-12 ? upTo(48).map((k) => (Math.round((corner.at * (k + 1)) / TURN) * TURN) / (k + 1)) : [];
-    const exact = [0, ...joints, ...fractions].find((t) => Math.abs(t - corner.at) < 1e-6);
+      corner.width > SAME_VALUE ? upTo(48).map((k) => (Math.round((corner.at * (k + 1)) / TURN) * TURN) / (k + 1)) : [];
+    const exact = [0, ...joints, ...fractions].find((t) => Math.abs(t - corner.at) < MOST_BLUR);
     return exact !== undefined ? [{ at: exact, width: 0 }] : isBend(curve, corner) ? [] : [corner];
   });
   const all = sortedUnique([...known, ...corners.map(({ at }) => at)]);
-  const breaks = [...all].filter((t, i) => (i === 0 || t - all[i - 1] > 1e-7) && t < TURN - 1e-7);
+  const breaks = [...all].filter((t, i) => (i === 0 || t - all[i - 1] > SAME_JOINT) && t < TURN - SAME_JOINT);
   const blur = rounding + Math.max(0, ...corners.map(({ width }) => width));
   return { curve, points, series, breaks, corners: corners.map(({ at }) => at), needles: [], blur };
 }
@@ -144,7 +166,7 @@ function needlesOn({ curve, points, breaks }: Rim, formulas: Formula[], paramete
   const size = Math.max(...sidesOf([points.x, points.y]));
   return findFeatures(formulas, parameter, { from: -NEEDLE_REACH, to: TURN + NEEDLE_REACH }, [])
     .landmarks.filter((t) => breaks.every((at) => Math.abs(reduced(t - at, -Math.PI)) > NEEDLE_REACH))
-    .filter((t) => !dividesByZero(formulas, [parameter], [t], [t + VANISHING]))
+    .filter((t) => !dividesByZero(formulas, [parameter], [t], [t + BESIDE]))
     .map((at) => ({ at, height: missNear(positions, at, at - NEEDLE_REACH, at + NEEDLE_REACH) / size }))
     .filter(({ height }) => height > LEAST_NEEDLE);
 }
@@ -166,7 +188,7 @@ function lowest(sample: (nodes: Nodes) => Float64Array, nodes: Nodes): { value: 
     const undefinedAt = values.findIndex((value) => !Number.isFinite(value));
     const index = undefinedAt < 0 ? values.indexOf(rangeOf(values)[0]) : undefinedAt;
     const [value, at] = [values[index], pointOf(index, nodes)];
-    if (zoom === 18 || !(value > 0 && value < 0.02 * most)) return { value, at, most };
+    if (zoom === ZOOMS || !(value > 0 && value < SUSPECT * most)) return { value, at, most };
     nodes = nodes.map((axis, a) => {
       const step = axis[1] - axis[0];
       return linspace(Math.max(limits[a][0], at[a] - step), Math.min(limits[a][1], at[a] + step), 9);
@@ -188,7 +210,7 @@ function requirePositiveRadius(problem: Problem, radius: Formula, parameters: st
   const [polars, azimuths] = grid;
   const seam = [0, TURN].map((azimuth) => evaluator.grid([polars, azimuth]));
   const poles = [0, Math.PI].map((polar) => evaluator.grid([polar, azimuths]));
-  if (Math.max(...sidesOf(poles), ...seam[0].map((each, j) => Math.abs(each - seam[1][j]))) > 1e-6 * most) {
+  if (Math.max(...sidesOf(poles), ...seam[0].map((each, j) => Math.abs(each - seam[1][j]))) > CLOSED * most) {
     const rule = "the radius must be the same at the azimuths 0 and 2 pi, and the same for every azimuth at a pole";
     throw new SolveError("open-boundary", `The surface is not closed: ${rule}.`);
   }
@@ -210,16 +232,18 @@ function requireUnfolded(problem: Problem, shape: Extract<Shape, { kind: "mapped
   const determinant = (nodes: Nodes) =>
     cofactorsOf(slopes.map((row) => row.map((each) => each.grid(nodes)))).determinant;
   // A determinant that vanishes only on the rim makes a corner, not a fold.
-  const grid = checkingGrid(dimensions).map((axis, a) => (a === dimensions - 1 ? axis.map((r) => r - 1e-3 * r) : axis));
+  const grid = checkingGrid(dimensions).map((axis, a) =>
+    a === dimensions - 1 ? axis.map((r) => r - RIM_LAYER * r) : axis,
+  );
   const sign = Math.sign(determinant(grid).reduce((sum, value) => sum + (value || 0), 0)) || 1;
   const { value, at, most } = lowest((nodes) => determinant(nodes).map((each) => sign * each), grid);
-  if (value > 1e-10 * most && value < Infinity) return;
+  if (value > FOLDED * most && value < Infinity) return;
   const point = positionAt(chart.sample(singlePoint(at), false).position, 0);
   if (!Number.isFinite(value)) {
     const [around, r] = [at[0].toPrecision(3), at[dimensions - 1].toPrecision(3)];
     throw new SolveError("bad-boundary", `The map or its slope is not finite at the radius ${r} and angle ${around}.`);
   }
-  const fault = value < -1e-10 * most ? "changes sign" : "vanishes";
+  const fault = value < -FOLDED * most ? "changes sign" : "vanishes";
   throw new SolveError("folded-map", `The map folds near ${place(problem, point)}: its Jacobian determinant ${fault}.`);
 }
 

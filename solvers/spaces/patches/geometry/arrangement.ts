@@ -4,7 +4,7 @@ import { lowerBound } from "../../../numerics/roots";
 import { OutOfReach } from "../../../result";
 import type { Box, CurvePoint, Point } from "../mesh";
 import { boxOfSpan, BULGE, headingOf, offsetFrom, passing, periodOf, spansOf, type Path, type Span } from "./paths";
-import { boxAround, contains, cross, diameterOf, distance, rootBetween, searchAmong } from "./points";
+import { boxAround, contains, cross, diameterOf, distance, rootBetween, searchAmong, WELL_WITHIN } from "./points";
 import { toleranceIn, towards, turn, widened } from "./points";
 
 /** A stretch of a path between two nodes. On a closed path `to` may lie beyond the last knot. */
@@ -62,7 +62,7 @@ function meetingsOf(a: Span, b: Span, tolerance: number): Candidate[] {
   const stops = [...samples, ...parallel].sort((s, t) => s - t);
   const gaps = stops.map(gap);
   stops.forEach((t, k) => {
-    const isAtEnd = (k === 0 || k === stops.length - 1) && Math.abs(gaps[k]) <= 0.01 * tolerance;
+    const isAtEnd = (k === 0 || k === stops.length - 1) && Math.abs(gaps[k]) <= WELL_WITHIN * tolerance;
     const zeros = [...(isAtEnd ? [t] : []), ...(gaps[k] * gaps[k + 1] <= 0 ? [rootBetween(gap, t, stops[k + 1])] : [])];
     for (const zero of zeros) add(zero, Math.abs(angleAt(zero)) < GRAZING ? Rank.Grazing : Rank.Crossing);
   });

@@ -50,6 +50,8 @@ export const boxGround = (box: Box): Ground => groundWithin(sidesThrough(corners
 
 /** Even steps in a whole turn of the parameter, before any are halved. */
 const RIM_STEPS = 192;
+/** The step within an end at which its tangent is taken; a longer one; and the speed over the size that asks for it. */
+const [WITHIN_END, WITHIN_HALT, HALTED] = [1e-13, 1e-8, 1e-6];
 
 /** One path for each smooth part. */
 function pathsOfRim({ curve, breaks, needles, blur, points }: Rim): Path[] {
@@ -66,8 +68,8 @@ function pathsOfRim({ curve, breaks, needles, blur, points }: Rim): Path[] {
     // The tangent at an end is taken just within it: a little further in where the formula halts, as at a cusp.
     const [first, last] = [from, to].map((end, side) => {
       const within = (step: number) => end + (side ? -step : step);
-      const step = 1e-13 + 2 * blur;
-      return within(speedAt(within(step)) > 1e-6 * diameterOf(box) ? step : Math.max(step, 1e-8));
+      const step = WITHIN_END + 2 * blur;
+      return within(speedAt(within(step)) > HALTED * diameterOf(box) ? step : Math.max(step, WITHIN_HALT));
     });
     const piece = (t: number) =>
       t > first && t < last ? at(t) : { ...at(t <= first ? first : last), ...positionOf(at(t)) };

@@ -2,7 +2,7 @@
 import { linspace, sortedUnique } from "../../../kernels/arrays";
 import { probesNear } from "../../mapped/geometry/needles";
 import type { Box, CurvePoint, Point } from "../mesh";
-import { boxAround, cross, distance, inner, towards, turn, widened } from "./points";
+import { boxAround, cross, distance, inner, towards, turn, WELL_WITHIN, widened } from "./points";
 
 export interface Path {
   form: "line" | "circle" | "curve";
@@ -65,7 +65,7 @@ export function straightened(path: Path, tolerance: number): Path {
   const [a, b] = [points[0], points[points.length - 1]];
   const probes = path.landmarks?.flatMap((t) => probesNear(t, path.knots[0], path.knots[points.length - 1])) ?? [];
   const isOnChord = (point: Point) =>
-    Math.abs(cross(towards(a, b), towards(a, point))) < 0.01 * tolerance * distance(a, b);
+    Math.abs(cross(towards(a, b), towards(a, point))) < WELL_WITHIN * tolerance * distance(a, b);
   const isStraight = points.length > 2 && points.every(isOnChord) && probes.map(path.at).every(isOnChord);
   return !path.isClosed && isStraight ? linePath(a, b) : path;
 }

@@ -41,12 +41,15 @@ export const cornersOf = ([xs, ys]: Box): Point[] => [
   { x: xs[0], y: ys[1] },
 ];
 
-/**
- * Places in a box that are closer than this are one place. The first term forgives the rounding of a shape that was
- * moved and turned by formulas; the second is the rounding of a coordinate.
- */
+/** The share of its size by which a shape that was moved and turned by formulas is rounded. Empirical. */
+export const SHAPE_ROUNDING = 1e-11;
+
+/** Places in a box that are closer than this are one place. The second term is the rounding of a coordinate. */
 export const toleranceIn = (box: Box): number =>
-  1e-11 * diameterOf(box) + 32 * Number.EPSILON * Math.max(...box.flat().map(Math.abs));
+  SHAPE_ROUNDING * diameterOf(box) + 32 * Number.EPSILON * Math.max(...box.flat().map(Math.abs));
+
+/** A distance of this share of that tolerance is none, even after it has been added to others. */
+export const WELL_WITHIN = 0.01;
 
 /** Gives a search for the items whose boxes meet a box, in the order of the items. */
 export function searchAmong<T>(items: readonly T[], boxOf: (item: T) => Box): (box: Box) => T[] {

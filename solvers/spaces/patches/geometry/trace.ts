@@ -24,13 +24,19 @@ import {
   rootBetween,
   searchAmong,
 } from "./points";
-import { toleranceIn, towards, turn, widened } from "./points";
+import { SHAPE_ROUNDING, toleranceIn, towards, turn, WELL_WITHIN, widened } from "./points";
 
 const CELLS = 96;
 /** Sets the grid off from the lines of symmetry and round numbers, where g may vanish at its points. */
 const OFFSETS = [0.381966, 0.292893];
 const MOST_KNOTS = 50_000;
 const MOST_CORRECTIONS = 60;
+/** As a share of the step, the most by which rounding may keep a correction from the curve. Empirical. */
+const STALLED = 1e-3;
+/** Shares of the window within which singular points are one, a seed is at one, and a loop is sought. Empirical. */
+const [SAME_SINGULAR, AT_SINGULAR, TINY_LOOP] = [1e-5, 1e-4, 1e-3];
+/** Within this many tolerances, a seed lies on a curve, and two landmarks are one. Empirical. */
+const ON_CURVE = 100;
 
 class Level {
   private readonly g: Evaluator;
@@ -78,12 +84,12 @@ class Level {
       const value = this.value(at(height));
       const change = value === 0 ? 0 : value / inner(this.gradient(at(height)), normal);
       // Once the steps cease to shrink, they are rounding.
-      if (Math.abs(change) >= last && last < 1e-3) break;
+      if (Math.abs(change) >= last && last < STALLED) break;
       [height, last] = [height - change, Math.abs(change)];
       if (!(Math.abs(height) < 0.5)) return undefined;
-      if (last < 1e-11) break;
+      if (last < SHAPE_ROUNDING) break;
     }
-    return last < 1e-3 ? at(height) : undefined;
+    return last < STALLED ? at(height) : undefined;
   }
 
   /** A point near the given one at which the gradient vanishes. */
@@ -150,7 +156,7 @@ class Level {
 
   /** Whether a tiny loop goes round a point, at which g is then small but no rounding. */
   private isEnclosed({ x, y }: Point): boolean {
-    const [value, step] = [this.value({ x, y }), 1e-3 * this.size];
+    const [value, step] = [this.value({ x, y }), TINY_LOOP * this.size];
     const around = cornersOf(widened(boxAround([{ x, y }]), step)).map(this.value);
     return around.every((each) => each * value < 0);
   }
@@ -178,11 +184,12 @@ class Level {
       if (!slopes.every(changes) && !(slopes.some(changes) && least < 0.5 * most)) continue;
       const point = this.stationary(between(pointAt(k), pointAt(k + CELLS + 1)), (3 * this.size) / CELLS);
       if (!point) continue;
-      const isSingular = Math.abs(this.value(point)) < 1e-11 * most && !this.isEnclosed(point);
+      const isSingular = Math.abs(this.value(point)) < SHAPE_ROUNDING * most && !this.isEnclosed(point);
       if (!isSingular) seeds.push(...cell.flatMap((corner) => this.zeroBetween(point, pointAt(corner))));
-      else if (this.singular.every((other) => distance(other, point) > 1e-5 * this.size)) this.singular.push(point);
+      else if (this.singular.every((other) => distance(other, point) > SAME_SINGULAR * this.size))
+        this.singular.push(point);
     }
-    return seeds.filter((seed) => this.singular.every((point) => distance(point, seed) > 1e-4 * this.size));
+    return seeds.filter((seed) => this.singular.every((point) => distance(point, seed) > AT_SINGULAR * this.size));
   }
 
   /** The points after the seed, until the curve leaves the window, ends, or is back at the seed. */
@@ -193,7 +200,7 @@ class Level {
       goal !== point &&
       distance(point, goal) < 1.5 * step &&
       Math.abs(turn(heading, towards(point, goal))) < KNOT_TURN / 2;
-    while (contains(this.window, point) && step > 0.01 * this.tolerance) {
+    while (contains(this.window, point) && step > WELL_WITHIN * this.tolerance) {
       const isBack = isAhead(seed) && inner(heading, this.heading(seed, sense)) > 0 && this.joinsSmoothly(point, seed);
       const goal = isBack
         ? seed
@@ -241,7 +248,7 @@ class Level {
       const { x, y } = this.abreast(a, b, share);
       return [x, y];
     };
-    const beside = (100 * this.tolerance) / distance(a, b);
+    const beside = (ON_CURVE * this.tolerance) / distance(a, b);
     const shares = this.inners
       .filter((each) => each.at(a.x, a.y) < 0 !== each.at(b.x, b.y) < 0)
       .map((each) => rootBetween((share) => each.at(...positionAt(share)), 0, 1))
@@ -292,7 +299,7 @@ class Level {
 export function traced(formula: Formula, names: readonly string[], window: Box): Path[] {
   const level = new Level(formula, names, window);
   const paths: Path[] = [];
-  const reach = 100 * level.tolerance;
+  const reach = ON_CURVE * level.tolerance;
   for (let seeds = level.seeds(); seeds.length > 0;) {
     const path = level.pathThrough(seeds.pop() as Point);
     if (!path) continue;

@@ -18,6 +18,8 @@ const RADII = tabulate(RINGS, (k) => 2 ** ((k - 0.55 * RINGS) / 3));
 const MOST_CENTRES = 12;
 /** A condition that changes more often along a ray repeats until rounding stops it, and marks no place. */
 const MOST_CHANGES = 24;
+/** One that still changes beyond this share of the rings does so without end. */
+const ENDLESS = 0.9;
 
 /** The meetings of lines, and the extremes of ellipses. */
 function landmarksOf(loci: Locus[]): Point[] {
@@ -52,7 +54,7 @@ function looked(conditions: readonly Formula[], names: readonly string[]): Look 
           .sample([x, y])
           .map((value) => value || 0);
         const changed = [...values.keys()].filter((k) => k > 0 && values[k] !== values[k - 1]);
-        const isEndless = Number(changed.at(-1)) > 0.9 * RINGS;
+        const isEndless = Number(changed.at(-1)) > ENDLESS * RINGS;
         const isRepeating = changed.length > MOST_CHANGES;
         if (values[RINGS - 1] || isEndless) look.far.push({ x: Math.cos(angle), y: Math.sin(angle) });
         if (!isEndless && !isRepeating)
