@@ -26,3 +26,12 @@ export const ZERO_LEVEL = 1e-3;
 
 /** Two levels of a Galerkin basis are told apart once they differ by this many of their errors. Empirical. */
 export const APART = 4;
+
+/** Two places that differ by less than this share of their coordinate are one: a root is found no better. */
+export const SAME_PLACE = 1e-14;
+
+/** This share of its coordinate away from a jump or a pole, a point lies surely on one side of it. */
+export const NEXT_PLACE = 1e-13;
+
+/** A term below this share of a sum does not change its double. */
+export const UNFELT = 1e-17;
