@@ -24,6 +24,16 @@ export class SolveError extends Error {
 /** The problem is sound, but this method cannot do it. An automatic choice goes on to the next method. */
 export class OutOfReach extends SolveError {}
 
+/** For work that a result can do without. */
+export function unlessOutOfReach<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof OutOfReach) return undefined;
+    throw error;
+  }
+}
+
 // Solvers give atomic units and tag them with a `Unit`; `solve` converts them and leaves the unit's name.
 
 export interface Quantity<U = Unit> {

@@ -3,6 +3,7 @@ import { lowerBound } from "../../numerics/roots";
 import { langerTerm, type Channels, type Edge } from "./channels";
 import { matrixAt, normOf } from "./matrix-samples";
 import type { Track, Waves } from "./track";
+import { outermost } from "./tail";
 
 /** A term that changes a wave by less than this share of it is lost in rounding. */
 export const UNFELT = 1e-17;
@@ -64,8 +65,7 @@ export function closedEnd(track: Track, edge: Edge, waves: Waves, inner?: number
   const { energy, inertia } = waves;
   // A delta is a well that no probe sees.
   const wells = [firstAllowed(channels, edge, energy.re), ...channels.junctions.keys()];
-  const allowed = edge.side * Math.max(...wells.map((x) => edge.side * x));
-  const origin = inner !== undefined && edge.side * (inner - allowed) > 0 ? inner : allowed;
+  const origin = outermost(edge.side, inner === undefined ? wells : [...wells, inner]);
   let [at, sum, strength] = [origin, 0, 1];
   track.walk(origin, edge.at, waves, (piece) => {
     const middle = (piece.from + piece.to) / 2;

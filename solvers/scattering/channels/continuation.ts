@@ -1,5 +1,5 @@
 /** The potential beyond its last jump, continued to complex values of the coordinate. */
-import type { BinaryOperation, ComplexFormula, Formula, UnaryOperation } from "../../formula";
+import type { ComplexFormula, Formula } from "../../formula";
 import {
   complex,
   distance,
@@ -17,6 +17,7 @@ import { mapEntries, matrixAt, normOf, sampleMatrix, type PotentialMatrix } from
 import type { Tail } from "./tail";
 import type { Sampler } from "./track";
 import { traitsOf } from "../../model/formulas/operations";
+import { folded } from "../../model/formulas/rewriting";
 
 /** A panel is split while its error is above this share of the integral of the magnitude. */
 const PANEL_ERROR = 1e-9;
@@ -25,24 +26,19 @@ const CLOSED_LOOP = 1e-11;
 
 /** The branch that holds at `far`. With `dropsDecayed`, also without the terms that have died out there. */
 function outerBranch(formula: Formula, name: string, far: number, dropsDecayed: boolean): Formula {
-  const images = new Map<Formula, Formula>();
-  const image = (part: Formula) => images.get(part) ?? part;
   const valueOf = (part: Formula) => part.compile([name]).at(far);
-  const settle = (part: Formula): Formula => {
+  return folded<Formula>(formula, (part, images) => {
     const { operation, operands } = part;
-    const [a, b, c] = operands;
+    if (operands.length === 0 || !part.dependsOn(name)) return part;
     const value = valueOf(part);
     const isSaturated = Math.abs(value) === 1 && (operation === "erf" || (dropsDecayed && operation === "tanh"));
     if (traitsOf(part).isStep || part.table || isSaturated || (dropsDecayed && value === 0))
       return part.constant(value);
-    if (operation === "select") return image(valueOf(a) === 0 ? c : b);
-    if (operation === "abs") return image(a).times(valueOf(a) < 0 ? -1 : 1);
-    if (operation === "min" || operation === "max") return image(valueOf(a) === value ? a : b);
-    return image(a).apply(operation as UnaryOperation | BinaryOperation, ...operands.slice(1).map(image));
-  };
-  for (const part of formula.parts())
-    if (part.operands.length > 0 && part.dependsOn(name)) images.set(part, settle(part));
-  return image(formula);
+    if (operation === "select") return images[valueOf(operands[0]) === 0 ? 2 : 1];
+    if (operation === "abs") return images[0].times(valueOf(operands[0]) < 0 ? -1 : 1);
+    if (operation === "min" || operation === "max") return images[valueOf(operands[0]) === value ? 0 : 1];
+    return part.withOperands(images);
+  });
 }
 
 function samplerOf(potential: PotentialMatrix, name: string): Sampler | undefined {
@@ -72,10 +68,16 @@ export interface Continuation {
 }
 
 /** The phase that a term may still add where it counts as gone. */
-export const NEGLIGIBLE = 1e-22;
+const NEGLIGIBLE = 1e-22;
+
+/** Whether two samples of a potential differ at a point only by that, over the wavelength `unit`, or by rounding. */
+export function isSameAt({ count: n, inertia }: Channels, unit: number, a: Float64Array, b: Float64Array, i: number) {
+  const gap = normOf(b, n, matrixAt(a, n, i), i);
+  return gap <= 4 * Number.EPSILON * normOf(a, n, undefined, i) || inertia * gap * unit ** 2 < NEGLIGIBLE;
+}
 
 export function continueTail(channels: Channels, { side, limit }: Tail, unit: number): Continuation {
-  const { probes, samples, name, count: n, inertia } = channels;
+  const { probes, samples, name } = channels;
   const outermost = probes[side > 0 ? probes.length - 1 : 0];
   const branchOf = (dropsDecayed: boolean): Branch | undefined => {
     const settled = mapEntries(channels.potential, ({ re, im }) => ({
@@ -83,11 +85,7 @@ export function continueTail(channels: Channels, { side, limit }: Tail, unit: nu
       im: outerBranch(im, name, outermost, dropsDecayed),
     }));
     const values = sampleMatrix(settled, [name], [probes]);
-    const differs = (_: number, i: number) => {
-      const own = matrixAt(samples, n, i);
-      const gap = normOf(matrixAt(values, n, i), n, own);
-      return !(gap <= 4 * Number.EPSILON * normOf(own, n) || inertia * gap * unit ** 2 < NEGLIGIBLE);
-    };
+    const differs = (_: number, i: number) => !isSameAt(channels, unit, samples, values, i);
     const last = side > 0 ? probes.findLastIndex(differs) : probes.findIndex(differs);
     const sample = samplerOf(settled, name);
     return sample && { from: last < 0 ? -side * Infinity : (probes[last + side] ?? outermost), sample };

@@ -17,7 +17,7 @@ import {
   type Complex,
 } from "../../linear/complex-number";
 import { lowerBound } from "../../numerics/roots";
-import { isAnalyticWithin, NEGLIGIBLE, type Continuation } from "./continuation";
+import { isAnalyticWithin, isSameAt, type Continuation } from "./continuation";
 import { between, matrixAt, normOf } from "./matrix-samples";
 import { waveNumberOn, type Sheet } from "./sheet";
 import type { Tail } from "./tail";
@@ -97,17 +97,13 @@ export class Exit {
     if (far && steep !== undefined) {
       const [re, im] = [Float64Array.from(stations, ({ z }) => z.re), Float64Array.from(stations, ({ z }) => z.im)];
       const [all, lasting] = [first.ray?.sample(re, im) ?? re, far.sample(re, im)];
-      const n = channels.count;
-      bend = stations.findIndex(({ z }, j) => {
-        const gap = normOf(matrixAt(all, n, j), n, matrixAt(lasting, n, j));
-        const isLost = gap <= 4 * Number.EPSILON * normOf(matrixAt(lasting, n, j), n);
-        return side * (z.re - far.from) >= 0 && (isLost || channels.inertia * gap * unit ** 2 < NEGLIGIBLE);
-      });
+      const hasDied = (j: number) => isSameAt(channels, unit, lasting, all, j);
+      bend = stations.findIndex(({ z }, j) => side * (z.re - far.from) >= 0 && hasDied(j));
       if (bend >= 0) this.stations = this.stationsOn(ray(stations[bend].z, steep, far.sample));
     }
     this.stations.unshift(...(bend < 0 ? stations : stations.slice(0, bend + 1)));
     const { probes, samples, count: n } = channels;
-    const heights = probes.map((x, i) => (side * (x - start) < 0 ? 0 : normOf(matrixAt(samples, n, i), n, tail.limit)));
+    const heights = probes.map((x, i) => (side * (x - start) < 0 ? 0 : normOf(samples, n, tail.limit, i)));
     this.isTame = this.staysSmall(stations[0].height, heights);
     const faded = FADED * largestMagnitude(heights);
     this.body = probes.reduce((most, x, i) => (heights[i] > faded ? Math.max(most, side * (x - start)) : most), 0);
@@ -168,12 +164,8 @@ export class Exit {
       // Free waves are at hand for whole l only.
       const unmatched = Number.isInteger(l) ? 0 : magnitude(barrier) / inertia;
       const height = normOf(matrix, n) + unmatched;
-      const rest = this.tail.limit
-        ? height
-        : normOf(
-            matrix.map((value, at) => (isFlat(at) ? value : 0)),
-            n,
-          ) + unmatched;
+      const flat = matrix.map((value, at) => (isFlat(at) ? value : 0));
+      const rest = normOf(flat, n) + unmatched;
       const z = track.pointAt(t);
       const stride = scaled(track.direction, this.tail.side * (t - distances[j && j - 1]));
       return {

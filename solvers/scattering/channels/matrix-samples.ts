@@ -1,6 +1,7 @@
 /** A potential matrix at many points: for each point, its n x n complex entries, row-major and interleaved. */
 import type { ComplexFormula, Formula } from "../../formula";
 import { lowestEigenpairs } from "../../linear/symmetric-eigen";
+import { tabulate } from "../../kernels/arrays";
 
 export type PotentialMatrix = ComplexFormula[][];
 
@@ -46,28 +47,19 @@ export function sampleMatrix(matrix: PotentialMatrix, variables: string[], input
 export const matrixAt = (samples: Float64Array, n: number, point: number): Float64Array =>
   samples.subarray(2 * n * n * point, 2 * n * n * (point + 1));
 
-/** The largest row sum of |matrix - reference|, which bounds its eigenvalues. */
-export function normOf(matrix: Float64Array, n: number, reference?: Float64Array): number {
+/** The largest row sum of |matrix - reference| at a point, which bounds its eigenvalues. */
+export function normOf(samples: Float64Array, n: number, reference?: Float64Array, point = 0): number {
   let largest = 0;
-  for (let c = 0, at = 0; c < n; c++) {
+  for (let c = 0, at = 0, first = 2 * n * n * point; c < n; c++) {
     let sum = 0;
-    for (let end = at + 2 * n; at < end; at++) sum += Math.abs(matrix[at] - (reference ? reference[at] : 0));
+    for (let end = at + 2 * n; at < end; at++) sum += Math.abs(samples[first + at] - (reference ? reference[at] : 0));
     largest = Math.max(largest, sum);
   }
   return largest;
 }
 
-/** The same at each point, without a view of each matrix. */
-export function normsOf(samples: Float64Array, n: number): Float64Array {
-  const norms = new Float64Array(samples.length / (2 * n * n));
-  for (let row = 0, at = 0; at < samples.length; row++) {
-    let sum = 0;
-    for (const end = at + 2 * n; at < end; at++) sum += Math.abs(samples[at]);
-    const point = Math.floor(row / n);
-    norms[point] = Math.max(norms[point], sum);
-  }
-  return norms;
-}
+export const normsOf = (samples: Float64Array, n: number, reference?: Float64Array): Float64Array =>
+  tabulate(samples.length / (2 * n * n), (point) => normOf(samples, n, reference, point));
 
 export const realPart = (matrix: Float64Array): Float64Array => matrix.filter((_, index) => index % 2 === 0);
 

@@ -1,11 +1,11 @@
 /** A path from one end of the domain to the other on which, for a set of complex energies, a pole is a bound state. */
-import { argument, complex } from "../../linear/complex-number";
+import { argument, complex, type Complex } from "../../linear/complex-number";
 import type { Channels, Edge } from "./channels";
-import { closedEnd, firstAllowed, type Start } from "./closed-end";
+import { closedEnd, firstAllowed, FORGETTING, type Start } from "./closed-end";
 import { continueTail } from "./continuation";
 import { Exit, type Demand, type Judgement } from "./exit";
-import { waveNumberOn } from "./sheet";
-import type { Tail } from "./tail";
+import { waveNumberOn, type Sheet } from "./sheet";
+import { outermost, pastLast, type Tail } from "./tail";
 import { Track, type Leg } from "./track";
 import { remembered } from "../../remembered";
 
@@ -15,7 +15,7 @@ export interface OpenEnd extends Judgement {
   at: number;
 }
 
-export interface Route {
+export interface Route extends Pick<Demand, "sheet" | "inertia"> {
   /** Left to right. */
   legs: Leg[];
   ends: (Start | OpenEnd)[];
@@ -26,13 +26,16 @@ export interface Route {
 export interface RouteDemand extends Demand {
   /** The largest loss that is accepted. */
   mostLoss: number;
-  /** Scales the angles, so that the rounds of a refinement take different paths. */
+  /** See `tiltIn`. */
   tilt?: number;
   /** The one angle to use. */
   angle?: number;
   /** Whether the path keeps to the real axis until the barriers are behind it. */
   clearsBarriers?: boolean;
 }
+
+/** Scales the angles of a round, so that its change shows the error of the path too. */
+export const tiltIn = (round: number): number => 1 - 0.04 * (round % 3);
 
 export const isOpenEnd = (end: Start | OpenEnd): end is OpenEnd => "tail" in end;
 
@@ -44,6 +47,8 @@ const OVERHANGING = 1.75;
 const BACKWARD = 2.2;
 /** How far beyond the last feature a ray may start, in wavelengths. */
 const DELAYS = [0, 0.25, 1, 2, 4, 8, 16, 64];
+/** The logarithm of the growth of rounding that a route may have, unless less is asked for. */
+const MOST_LOSS = 22;
 /** A route that loses no more than this ends the search for a better one. */
 const SMALL_LOSS = 3;
 
@@ -79,16 +84,7 @@ export class Router {
       const margin = other.isSingular ? 0.05 * this.track.unit : 0;
       marks.push(other.at + side * margin, firstAllowed(this.channels, other, this.top));
     }
-    return marks.length > 0 ? side * Math.max(...marks.map((mark) => side * mark)) : 0;
-  }
-
-  /** The outermost point at which a wave of this energy leaves a barrier. */
-  private barrierEnd({ side }: Tail, energy: number): number | undefined {
-    const { probes, floor } = this.channels;
-    const isForbidden = (value: number) => value > energy;
-    const last = side > 0 ? floor.findLastIndex(isForbidden) : floor.findIndex(isForbidden);
-    if (last < 0 || probes[last + side] === undefined) return undefined;
-    return probes[last + side];
+    return marks.length > 0 ? outermost(side, marks) : 0;
   }
 
   private exit(tail: Tail, start: number, angle: number, steep: number | undefined): Exit {
@@ -104,8 +100,9 @@ export class Router {
     const demand = { ...asked, inertia: asked.inertia * this.channels.medium.massToward(side) };
     const { sheet, energies, inertia, tilt = 1, mostLoss } = demand;
     const { near } = this.continuationOf(tail);
-    const outer = (a: number, b = a) => side * Math.max(side * a, side * b);
-    const base = outer(this.base(tail), demand.clearsBarriers ? this.barrierEnd(tail, energies[0].re) : undefined);
+    const { probes, floor } = this.channels;
+    const pastBarriers = demand.clearsBarriers ? pastLast(side, probes, (i) => floor[i] > energies[0].re) : undefined;
+    const base = outermost(side, [this.base(tail), pastBarriers ?? -side * Infinity]);
     const k = thresholds
       .filter(Number.isFinite)
       .flatMap((each) => energies.map((E) => waveNumberOn(sheet, each, E, inertia)));
@@ -145,9 +142,10 @@ export class Router {
   }
 
   /** Undefined if there is no way out for these energies. */
-  plan(demand: RouteDemand): Route | undefined {
+  plan(sheet: Sheet, energies: Complex[], options: Partial<RouteDemand> = {}): Route | undefined {
     const { track, channels } = this;
-    const { energies, inertia, action, sheet } = demand;
+    const demand = { sheet, energies, inertia: channels.inertia, action: FORGETTING, mostLoss: MOST_LOSS, ...options };
+    const { inertia, action } = demand;
     const highest = Math.max(...energies.map(({ re }) => re));
     const isClosed = ({ tail }: Edge) => {
       const lowest = Math.min(...(tail?.thresholds ?? []));
@@ -162,6 +160,8 @@ export class Router {
     const outward = ends.map((end) => (isOpenEnd(end) ? end.legs : []));
     const inward = outward[0].map(({ track: ray, from, to }) => ({ track: ray, from: to, to: from })).reverse();
     return {
+      sheet,
+      inertia,
       legs: [...inward, { track, from: ends[0].at, to: ends[1].at }, ...outward[1]],
       ends,
       cost: open.reduce((sum, end) => sum + (end?.cost ?? 0), 0),

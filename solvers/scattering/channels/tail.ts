@@ -7,6 +7,14 @@ import { matrixAt, normOf, realPart } from "./matrix-samples";
 
 export type Side = -1 | 1;
 
+export const outermost = (side: number, points: number[]): number => side * Math.max(...points.map((x) => side * x));
+
+/** The probe just beyond the outermost one at whose index something holds, if there are both. */
+export function pastLast(side: Side, probes: Float64Array, holds: (index: number) => boolean): number | undefined {
+  const last = probes[side > 0 ? "findLastIndex" : "findIndex"]((_, i) => holds(i));
+  return last < 0 ? undefined : probes[last + side];
+}
+
 export interface Tail {
   side: Side;
   /** One for each channel. Infinite where the potential rises or falls without end. */
@@ -93,11 +101,11 @@ export function examineTail(
 ): Tail {
   const n = Math.sqrt(constant.length / 2);
   const order = Array.from(probes, (_, i) => (side > 0 ? i : probes.length - 1 - i));
-  const outermost = order.slice(-3 * LAST).map((i) => matrixAt(samples, n, i));
+  const farthest = order.slice(-3 * LAST).map((i) => matrixAt(samples, n, i));
   const isCutShort = Math.abs(probes[order[order.length - 1]]) < FAR;
   const residue = tabulate(2 * n * n, (entry) =>
     settledValue(
-      outermost.map((matrix) => matrix[entry]),
+      farthest.map((matrix) => matrix[entry]),
       isCutShort,
     ),
   );

@@ -8,7 +8,7 @@ import { element } from "../../numerics/element";
 import { lowerBound } from "../../numerics/roots";
 import { OutOfReach, SolveError } from "../../result";
 import { SAME_POINT, type Channels } from "./channels";
-import { lowestEigenvalue, matrixAt, normOf } from "./matrix-samples";
+import { lowestEigenvalue, matrixAt, normsOf } from "./matrix-samples";
 
 /** A piece that cannot be split again may stay unresolved if the potential adds no more than this phase in it. */
 const HARMLESS_PHASE = 1e-6;
@@ -204,12 +204,8 @@ export class Track {
       centre.im += middle[2 * c * (n + 1) + 1] / n;
     }
     for (let c = 0; c < n; c++) reference.set([centre.re, centre.im], 2 * c * (n + 1));
-    let [radius, variation] = [0, 0];
-    for (let i = 0; i < SURVEY.size; i++) {
-      const matrix = matrixAt(potential, n, i);
-      radius = Math.max(radius, normOf(matrix, n, reference));
-      variation = n === 1 ? radius : Math.max(variation, normOf(matrix, n, middle));
-    }
+    const radius = Math.max(...normsOf(potential, n, reference));
+    const variation = n === 1 ? radius : Math.max(...normsOf(potential, n, middle));
     const isFinite = Number.isFinite(radius);
     return (piece.summary = {
       centre,

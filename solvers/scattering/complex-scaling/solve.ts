@@ -10,7 +10,7 @@ import { refine } from "../../numerics/refine";
 import { muted, pinned } from "../../numerics/stages";
 import { SolveError, type Context, type Solver } from "../../result";
 import { surveyChannels } from "../channels/channels";
-import { isOpenEnd, type Route, type RouteDemand, type Router } from "../channels/route";
+import { isOpenEnd, tiltIn, type Route, type RouteDemand, type Router } from "../channels/route";
 import type { Sheet } from "../channels/sheet";
 import { SearchWindow, type Pole, type Strip } from "../channels/window";
 import { inPlane } from "../../figures/poles";
@@ -52,17 +52,7 @@ class Scaling {
   }
 
   private plan(router: Router, sheet: Sheet, energies: Complex[], options: Partial<RouteDemand>): Route | undefined {
-    const { inertia } = router.channels;
-    return router.plan({
-      sheet,
-      energies,
-      inertia,
-      action: 0,
-      mostLoss: 16,
-      endsInWall: true,
-      angle: this.angle,
-      ...options,
-    });
+    return router.plan(sheet, energies, { mostLoss: 16, endsInWall: true, angle: this.angle, ...options });
   }
 
   private layout(route: Route, energies: Complex[], span = SPAN) {
@@ -123,7 +113,7 @@ class Scaling {
     const order = 14 + 3 * round - (window.task.tolerance > 1e-6 ? 2 : 0);
     const used = { angle: this.angle ?? 0, points: 0 };
     const found = finishPoles(this.solver, poles, ({ sheet, energy }) => {
-      const options = { action: 14 + 2 * round, tilt: 1 - 0.04 * (round % 3) };
+      const options = { action: 14 + 2 * round, tilt: tiltIn(round) };
       const route = this.plan(router, sheet, [energy], options);
       if (!route || route.cost > MOST_COST.pole) return undefined;
       const layout = this.layout(route, [energy]);

@@ -2,7 +2,7 @@
 import { largestMagnitude } from "../../kernels/arrays";
 import { complex, distance, over } from "../../linear/complex-number";
 import { PURE } from "../../problem";
-import { OutOfReach, type Figures } from "../../result";
+import { unlessOutOfReach, type Figures } from "../../result";
 import type { CurvesPlot, Series } from "../../plot";
 import { isOpenEnd, type OpenEnd } from "../channels/route";
 import { waveNumberOn } from "../channels/sheet";
@@ -14,6 +14,7 @@ import { statesAlong } from "../jost/curves";
 import { GAP, inPlane, polesPlot } from "../../figures/poles";
 import { onFineRule, stateFigures } from "../../figures/states";
 import { blend } from "../../linear/complex-vectors";
+import { outermost } from "../channels/tail";
 
 const [ORDER, SPAN] = [7, 1.5];
 const [MOST_EXPORTED, MOST_TRAJECTORIES] = [40, 8];
@@ -45,14 +46,16 @@ function plotEnd(solver: PoleSolver, { sheet, energy }: Pole, { tail, at }: Open
   if (!Number.isFinite(lowest)) return at + 3 * side * track.unit;
   const k = waveNumberOn(sheet, lowest, energy, channels.inertia);
   const extrema = channels.extrema.filter((x) => side * (x - at) > 0 && side * (x - at) < 10 * track.unit);
-  const outermost = side * Math.max(side * at, ...extrema.map((x) => side * x));
-  return outermost + side * Math.min(10 / Math.abs(k.re), Math.max(2 / Math.abs(k.im), track.unit));
+  return (
+    outermost(side, [at, ...extrema]) + side * Math.min(10 / Math.abs(k.re), Math.max(2 / Math.abs(k.im), track.unit))
+  );
 }
 
 /** Scaled so that its largest value inside the potential is 1. */
 function curveOf(solver: PoleSolver, pole: Pole, rank: number): Stretch[] | undefined {
-  const route = solver.routeTo(pole, { clearsBarriers: true }) ?? solver.routeTo(pole);
-  const state = route && solver.stateOn(route, pole, ORDER, SPAN, rank);
+  const plan = (clearsBarriers: boolean) => solver.router.plan(pole.sheet, [pole.energy], { clearsBarriers });
+  const route = plan(true) ?? plan(false);
+  const state = route && solver.stateOn(route, pole.energy, ORDER, SPAN, rank);
   if (!route || !state) return undefined;
   const [left, right] = route.ends.map((end, side) => {
     if (!isOpenEnd(end)) return [];
@@ -99,15 +102,10 @@ function waveFigures(solver: PoleSolver, poles: readonly Pole[], rows: number[])
 
 export function resonanceFigures(solver: PoleSolver, poles: readonly Pole[], extra: Series[] = []): Figures {
   const plot = trajectoriesPlot(solver, poles, extra);
-  try {
-    const resonances = poles.filter(({ sheet }) => !sheet.isVirtual);
-    const drawn = resonances.length > 0 ? resonances : poles;
-    const rows = drawn.map((pole) => poles.indexOf(pole));
-    const { plots, arrays } = waveFigures(solver, drawn, rows);
-    return { plots: [plot, ...plots], arrays };
-  } catch (error) {
-    // A barrier can be too thick to cross, and yet no obstacle to finding the poles.
-    if (error instanceof OutOfReach) return { plots: [plot], arrays: {} };
-    throw error;
-  }
+  const resonances = poles.filter(({ sheet }) => !sheet.isVirtual);
+  const drawn = resonances.length > 0 ? resonances : poles;
+  const rows = drawn.map((pole) => poles.indexOf(pole));
+  // A barrier can be too thick to cross, and yet no obstacle to finding the poles.
+  const { plots = [], arrays = {} } = unlessOutOfReach(() => waveFigures(solver, drawn, rows)) ?? {};
+  return { plots: [plot, ...plots], arrays };
 }

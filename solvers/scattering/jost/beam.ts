@@ -127,16 +127,8 @@ export class Beam {
 
   collisionsOf(solved: readonly Solved[], energies: readonly number[]): Collision[] {
     const ascending = solved.toSorted((a, b) => a.wave.order - b.wave.order);
-    return energies.map((energy, i) =>
-      this.collisionAt(
-        energy,
-        ascending.map(({ wave, amplitudes }) => ({
-          order: wave.order,
-          T: amplitudes[i].T,
-          error: amplitudes[i].error,
-        })),
-      ),
-    );
+    const termsAt = (i: number) => ascending.map(({ wave, amplitudes }) => ({ order: wave.order, ...amplitudes[i] }));
+    return energies.map((energy, i) => this.collisionAt(energy, termsAt(i)));
   }
 
   /** The quantities of a result, from those that go by energy. */

@@ -4,7 +4,7 @@ import { complex } from "../../linear/complex-number";
 import type { Budget } from "../../numerics/budget";
 import { thresholdsOf, type Channels, type Edge } from "../channels/channels";
 import { closedEnd, type Start, UNFELT } from "../channels/closed-end";
-import { matrixAt, normOf } from "../channels/matrix-samples";
+import { normsOf } from "../channels/matrix-samples";
 import type { OpenEnd } from "../channels/route";
 import { accuracyFor, stepsAlong, Track } from "../channels/track";
 import { endFrame } from "./determinant";
@@ -12,6 +12,7 @@ import { type Frame, secondsToCross, SPAN, wronskians } from "./frame";
 import { crossCountingNodes, negativeEigenvalues, valuesOf } from "./nodes";
 import { stateAlong, type Stretch } from "./state";
 import { maximumOf, minimumOf } from "../../kernels/arrays";
+import { pastLast } from "../channels/tail";
 
 type End = Start | OpenEnd;
 
@@ -113,10 +114,9 @@ export class BoundStates {
   private freeFrom({ tail }: Edge): number | undefined {
     const { probes, samples, count: n, inertia, coulomb, l } = this.channels;
     if (!tail?.limit || coulomb !== 0 || !Number.isInteger(l)) return undefined;
-    const acts = (x: number, i: number) =>
-      inertia * normOf(matrixAt(samples, n, i), n, tail.limit) * (Math.abs(x) + this.track.unit) ** 2 > UNFELT;
-    const last = tail.side > 0 ? probes.findLastIndex(acts) : probes.findIndex(acts);
-    return last < 0 ? undefined : probes[last + tail.side];
+    const heights = normsOf(samples, n, tail.limit);
+    const acts = (i: number) => inertia * heights[i] * (Math.abs(probes[i]) + this.track.unit) ** 2 > UNFELT;
+    return pastLast(tail.side, probes, acts);
   }
 
   /** `mayBeFree` spares the long way out of a weakly bound state. */

@@ -9,7 +9,7 @@
  *     sigma = (4 / k_c) sum_m |T_dc|^2,     f(theta) = sqrt(2 / pi k) sum_m T cos(m theta).
  */
 import { scatteringQuantities, waveSuffix } from "../../catalog/scattering-tasks";
-import { entry, type ComplexMatrix } from "../../linear/complex-matrix";
+import { entry } from "../../linear/complex-matrix";
 import { complex, magnitude, polar, times, type Complex } from "../../linear/complex-number";
 import type { Problem } from "../../problem";
 import type { Quantity } from "../../result";
@@ -22,13 +22,11 @@ export interface Solved {
   phases: number[];
 }
 
-export interface Term {
+export interface Term extends Amplitudes {
   /** l or m */
   order: number;
   /** How many waves it stands for, if not one. */
   count?: number;
-  T: ComplexMatrix;
-  error: number;
 }
 
 /** A model of all the waves from some order on. */

@@ -7,7 +7,7 @@ import type { Start } from "../channels/closed-end";
 import { isOpenEnd, type OpenEnd, type Route } from "../channels/route";
 import { waveNumberOn, type Sheet } from "../channels/sheet";
 import { stepsAlong, type Waves } from "../channels/track";
-import { Frame, frameIn, SPAN, wronskians } from "./frame";
+import { Frame, frameIn, secondsToCross, SPAN, wronskians } from "./frame";
 import { outgoingPolynomial } from "./free-waves";
 
 /** The solutions at one end, and the logarithm of a factor that keeps them from winding as the energy moves. */
@@ -31,23 +31,14 @@ export function endFrame(channels: Channels, end: Start | OpenEnd, sheet: Sheet,
   return { frame: frameIn(basis, waves), gauge };
 }
 
-export interface Discretisation {
-  channels: Channels;
-  route: Route;
-  sheet: Sheet;
-  order: number;
-  inertia: number;
-  /** Told the number of pieces that each evaluation crosses. */
-  spend(pieces: number): void;
-}
-
+/** `spend` is told the nominal seconds of each evaluation. */
 export const jostDeterminant =
-  ({ channels, route, sheet, order, inertia, spend }: Discretisation): LogFunction =>
+  (channels: Channels, route: Route, order: number, spend: (seconds: number) => void): LogFunction =>
   (energy: Complex) => {
-    const waves = { energy, inertia, span: SPAN };
-    const [left, right] = route.ends.map((end) => endFrame(channels, end, sheet, waves));
+    const waves = { energy, inertia: route.inertia, span: SPAN };
+    const [left, right] = route.ends.map((end) => endFrame(channels, end, route.sheet, waves));
     const steps = stepsAlong(route.legs, waves);
-    spend(steps.length);
+    spend(secondsToCross(steps.length, channels.count));
     for (const step of steps) left.frame.cross(step, waves, order);
     const own = logDeterminant(wronskians(left.frame, right.frame));
     return [left.gauge, right.gauge, complex(left.frame.logScale)].reduce(plus, own);

@@ -11,8 +11,9 @@ import { OutOfReach } from "../../result";
 import { surveyChannels } from "../channels/channels";
 import { firstAllowed } from "../channels/closed-end";
 import { matrixAt, normOf } from "../channels/matrix-samples";
-import { onBranch, PartialWave, sMatrixEntry, type JostAmplitudes } from "./partial-wave";
+import { onBranch, PartialWave, sMatrixEntry } from "./partial-wave";
 import { maximumOf } from "../../kernels/arrays";
+import { remembered } from "../../remembered";
 
 /** The first-order phase of the neglected parts. At pi / 2 the branch would be in doubt. */
 const SMALL_PHASE = 0.8;
@@ -92,16 +93,12 @@ function follow(wave: PartialWave, energies: readonly number[], order: number, b
   const end =
     budget.spent +
     Math.min(budget.left / 2, FOLLOWING_SHARE * budget.left + secondsToCross(PIECES_PER_ENERGY * energies.length, 1));
-  const known = new Map<number, JostAmplitudes>();
-  const at = (energy: number) => {
-    let amplitudes = known.get(energy);
-    if (amplitudes) return amplitudes;
+  const at = remembered((energy: number) => {
     const setup = wave.setUp(energy, start, true);
     budget.spend(secondsToCross(setup.steps.length, channels.count));
     if (budget.spent > end) throw new LostArgument();
-    known.set(energy, (amplitudes = wave.solve(setup, order)));
-    return amplitudes;
-  };
+    return wave.solve(setup, order);
+  });
   const S = (energy: number) => sMatrixEntry(at(energy).T, entrance, entrance);
   const logS = (energy: number) => complex(Math.log(magnitude(S(energy))), argument(S(energy)));
   // A resonance too narrow to resolve still has its pole below the axis, and its zero above.

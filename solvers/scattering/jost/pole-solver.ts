@@ -3,18 +3,16 @@ import { mullerZero, type LogFunction } from "../../numerics/argument-principle"
 import { entry } from "../../linear/complex-matrix";
 import { complex, distance, minus, plus, scaled, type Complex } from "../../linear/complex-number";
 import type { Budget } from "../../numerics/budget";
-import { OutOfReach } from "../../result";
+import { unlessOutOfReach } from "../../result";
 import { FORGETTING } from "../channels/closed-end";
-import { isOpenEnd, type Route, type RouteDemand, type Router } from "../channels/route";
+import { isOpenEnd, tiltIn, type Route, type Router } from "../channels/route";
 import { stepsAlong } from "../channels/track";
 import type { Pole, SearchWindow } from "../channels/window";
 import type { FinishedPole } from "../poles";
 import { endFrame, jostDeterminant } from "./determinant";
-import { secondsToCross, SPAN } from "./frame";
+import { SPAN } from "./frame";
 import { overlapOf, stateAlong } from "./state";
 
-/** The logarithm of the growth of rounding that a route may have. */
-export const MOST_LOSS = 22;
 /** Below this share of the energy, the flux gives a width more digits than the zero does. */
 const NARROW = 1e-7;
 /** Steps in the strength of the potential, as shares of it. The first are small, to learn the direction. */
@@ -30,34 +28,21 @@ export class PoleSolver {
     this.router = window.router();
   }
 
-  routeTo({ sheet, energy }: Pole, options: Partial<RouteDemand> = {}): Route | undefined {
-    const { inertia } = this.router.channels;
-    return this.router.plan({
-      sheet,
-      energies: [energy],
-      inertia,
-      action: FORGETTING,
-      mostLoss: MOST_LOSS,
-      ...options,
-    });
-  }
-
-  /** Each round takes a path of its own, so that its change shows the error of the path too. */
+  /** Each round takes a path of its own. */
   determinantAt(pole: Pole, order: number, round = 0, inertia = this.router.channels.inertia): LogFunction | undefined {
     const options = { inertia, action: FORGETTING + round / 2 };
-    const route = this.routeTo(pole, { ...options, tilt: 1 - 0.04 * (round % 3) }) ?? this.routeTo(pole, options);
-    const { channels } = this.router;
-    const spend = (pieces: number) => this.budget.spend(secondsToCross(pieces, channels.count));
-    return route && jostDeterminant({ channels, route, sheet: pole.sheet, order, inertia, spend });
+    const plan = (tilt: number) => this.router.plan(pole.sheet, [pole.energy], { ...options, tilt });
+    const route = plan(tiltIn(round)) ?? plan(1);
+    return route && jostDeterminant(this.router.channels, route, order, (seconds) => this.budget.spend(seconds));
   }
 
   /** With the columns of u and u' at the points where the route leaves the real axis. */
-  stateOn(route: Route, { sheet, energy }: Pole, order: number, span = SPAN, rank = 0) {
+  stateOn(route: Route, energy: Complex, order: number, span = SPAN, rank = 0) {
     const { channels } = this.router;
     const waves = { energy, inertia: channels.inertia, span };
     const steps = stepsAlong(route.legs, waves);
     if (steps.length === 0) return undefined;
-    const ends = route.ends.map((end) => endFrame(channels, end, sheet, waves).frame);
+    const ends = route.ends.map((end) => endFrame(channels, end, route.sheet, waves).frame);
     const state = stateAlong(ends, steps, waves, order, rank);
     const first = steps.filter(({ isForward }) => !isForward).length;
     return { ...state, waves, exits: [state.edges[first], state.edges[first + state.stretches.length]] };
@@ -70,29 +55,25 @@ export class PoleSolver {
     const scale = Math.min(this.window.clearance(pole.energy), this.window.reach, ...others);
     if (count > 1 || !isReal || pole.sheet.isVirtual || !(Math.abs(pole.energy.im) + pole.error < NARROW * scale))
       return pole;
-    try {
-      const route = this.routeTo(pole, { clearsBarriers: true });
-      const widthFor = (im: number) => {
-        const state = route && this.stateOn(route, { ...pole, energy: complex(pole.energy.re, im) }, order);
-        if (!route || !state) return NaN;
-        const [left, right] = state.exits.map((edge, side) => {
-          // Even the rounding of a closed end can outweigh the flux of an open one.
-          if (!isOpenEnd(route.ends[side])) return 0;
-          const [u, slope] = [entry(edge, 0, 0), entry(edge, 1, 0)];
-          return u.re * slope.im - u.im * slope.re;
-        });
-        return (left - right) / (inertia * overlapOf(state.stretches, state.stretches));
-      };
-      const first = widthFor(0);
-      const im = Number.isFinite(first) ? widthFor(first) : NaN;
-      if (!(Math.abs(im - pole.energy.im) < 100 * pole.error + 1e-10 * scale)) return pole;
-      const sensitivity = 10 + Math.log(scale / Math.max(Math.abs(im), Number.MIN_VALUE));
-      const imagError = Math.abs(im) * ((sensitivity * pole.error) / scale + Math.abs(im / first - 1) ** 2) || 0;
-      return { ...pole, energy: complex(pole.energy.re, im), imagError: imagError + Number.MIN_VALUE };
-    } catch (error) {
-      if (error instanceof OutOfReach) return pole;
-      throw error;
-    }
+    const route = unlessOutOfReach(() => this.router.plan(pole.sheet, [pole.energy], { clearsBarriers: true }));
+    if (!route) return pole;
+    const widthFor = (im: number) => {
+      const state = unlessOutOfReach(() => this.stateOn(route, complex(pole.energy.re, im), order));
+      if (!state) return NaN;
+      const [left, right] = state.exits.map((edge, side) => {
+        // Even the rounding of a closed end can outweigh the flux of an open one.
+        if (!isOpenEnd(route.ends[side])) return 0;
+        const [u, slope] = [entry(edge, 0, 0), entry(edge, 1, 0)];
+        return u.re * slope.im - u.im * slope.re;
+      });
+      return (left - right) / (inertia * overlapOf(state.stretches, state.stretches));
+    };
+    const first = widthFor(0);
+    const im = Number.isFinite(first) ? widthFor(first) : NaN;
+    if (!(Math.abs(im - pole.energy.im) < 100 * pole.error + 1e-10 * scale)) return pole;
+    const sensitivity = 10 + Math.log(scale / Math.max(Math.abs(im), Number.MIN_VALUE));
+    const imagError = Math.abs(im) * ((sensitivity * pole.error) / scale + Math.abs(im / first - 1) ** 2) || 0;
+    return { ...pole, energy: complex(pole.energy.re, im), imagError: imagError + Number.MIN_VALUE };
   }
 
   /**

@@ -3,7 +3,7 @@ import { hasNodes } from "../../catalog/scattering-tasks";
 import { wrapped } from "../../numerics/argument-principle";
 import { element } from "../../numerics/element";
 import { PURE } from "../../problem";
-import { OutOfReach, type Solution } from "../../result";
+import { unlessOutOfReach, type Solution } from "../../result";
 import type { Channels, Edge } from "../channels/channels";
 import type { Pole } from "../channels/window";
 import type { PoleSolver } from "./pole-solver";
@@ -29,12 +29,13 @@ function nodesOf(solver: PoleSolver, pole: Pole): number {
   const { channels } = solver.router;
   const [left, right] = channels.edges.map((edge) => lastBarrier(channels, edge, pole.energy.re));
   if (!left || !right || !(left.inner < right.inner)) return NOT_TRAPPED;
-  const route = solver.routeTo(pole, { clearsBarriers: true });
-  const samples = ((route && solver.stateOn(route, pole, ORDER))?.stretches ?? []).flatMap(({ from, to, values }) =>
-    Array.from(element(ORDER).placed(from, to), (x, j) => {
-      const [re, im] = values[j];
-      return { x, size: Math.hypot(re, im), angle: Math.atan2(im, re) };
-    }),
+  const route = solver.router.plan(pole.sheet, [pole.energy], { clearsBarriers: true });
+  const samples = ((route && solver.stateOn(route, pole.energy, ORDER))?.stretches ?? []).flatMap(
+    ({ from, to, values }) =>
+      Array.from(element(ORDER).placed(from, to), (x, j) => {
+        const [re, im] = values[j];
+        return { x, size: Math.hypot(re, im), angle: Math.atan2(im, re) };
+      }),
   );
   const between = (from: number, to: number) => samples.filter(({ x, size }) => x > from && x < to && size > 0);
   const held = between(left.outer, right.outer);
@@ -51,15 +52,8 @@ export function withNodes<T extends Solution & { poles: readonly Pole[] }>(solve
   if (!hasNodes(solver.router.channels.problem)) return solution;
   const values = solution.poles
     .filter(({ sheet }) => !sheet.isVirtual)
-    .map((pole) => {
-      try {
-        return nodesOf(solver, pole);
-      } catch (error) {
-        // A barrier can be too thick to cross.
-        if (error instanceof OutOfReach) return NOT_TRAPPED;
-        throw error;
-      }
-    });
+    // A barrier can be too thick to cross.
+    .map((pole) => unlessOutOfReach(() => nodesOf(solver, pole)) ?? NOT_TRAPPED);
   const { energy, width, ...rest } = solution.quantities;
   return { ...solution, quantities: { energy, width, nodes: { unit: PURE, values }, ...rest } };
 }

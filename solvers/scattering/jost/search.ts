@@ -11,13 +11,11 @@ import {
 import type { Rectangle } from "../../numerics/argument-principle";
 import { complex, distance, plus, scaled, type Complex } from "../../linear/complex-number";
 import type { Context, Warning } from "../../result";
-import { FORGETTING } from "../channels/closed-end";
 import type { Router } from "../channels/route";
 import type { Sheet } from "../channels/sheet";
 import type { Pole, SearchWindow, Strip } from "../channels/window";
 import { jostDeterminant } from "./determinant";
-import { secondsToCross } from "./frame";
-import { MOST_LOSS, type PoleSolver } from "./pole-solver";
+import type { PoleSolver } from "./pole-solver";
 
 /** Cells shrink toward a threshold down to this share of the window's reach; a nearer pole is the threshold itself. */
 const AT_THRESHOLD = 1e-9;
@@ -28,10 +26,8 @@ export interface Census {
   unreached: Strip[];
 }
 
-/** Virtual states must do with less than `MOST_LOSS`, since no other route serves them better. */
-const MOST_VIRTUAL_LOSS = 13;
-/** Their search cuts the tail sooner, since the loss grows with its length. */
-const VIRTUAL_ACTION = 14;
+/** Virtual states must do with less loss, since no other route serves them better, and so cut the tail sooner. */
+const VIRTUAL_ROUTE = { mostLoss: 13, action: 14 };
 /** A cell with a route longer than this, in radians, is halved if that can shorten it. Empirical. */
 const LONG_ROUTE = 400;
 const HOPELESS_ROUTE = 3e4;
@@ -53,13 +49,12 @@ class OutOfTime extends Error {}
 export function findPoles(solver: PoleSolver, context: Context<Pole[]>, strips: Strip[]): Census {
   const { window, router } = solver;
   const { channels, reach } = window;
-  const { inertia, count } = channels;
   const census: Census = { poles: [], unreached: [] };
   const { budget } = context;
   const end = budget.spent + SEARCH_SHARE * budget.left;
-  const spend = (pieces: number) => {
+  const spend = (seconds: number) => {
     context.progress(`counting poles, ${census.poles.length} found`);
-    budget.spend(secondsToCross(pieces, count));
+    budget.spend(seconds);
     if (budget.spent > end) throw new OutOfTime();
   };
 
@@ -73,9 +68,8 @@ export function findPoles(solver: PoleSolver, context: Context<Pole[]>, strips: 
   /** Whether one route served the cell, and its zeros were all found. */
   function search({ sheet, box }: Strip, longest: number): boolean {
     if (budget.spent > end) return false;
-    const [action, mostLoss] = sheet.isVirtual ? [VIRTUAL_ACTION, MOST_VIRTUAL_LOSS] : [FORGETTING, MOST_LOSS];
     const energies = testEnergies(window, router, box);
-    const plan = (list: Complex[]) => router.plan({ sheet, energies: list, inertia, action, mostLoss });
+    const plan = (list: Complex[]) => router.plan(sheet, list, sheet.isVirtual ? VIRTUAL_ROUTE : {});
     const route = plan(energies);
     budget.spend(PLANNING_SECONDS);
     if (!route || route.cost > HOPELESS_ROUTE) return false;
@@ -83,7 +77,7 @@ export function findPoles(solver: PoleSolver, context: Context<Pole[]>, strips: 
     const slowest = energies.reduce((a, b) => (window.clearance(b) < window.clearance(a) ? b : a));
     if (route.cost > longest && route.cost > 1.5 * (plan([slowest])?.cost ?? 0)) return false;
     try {
-      const zeros = zerosWithin(jostDeterminant({ channels, route, sheet, order: ORDER, inertia, spend }), box);
+      const zeros = zerosWithin(jostDeterminant(channels, route, ORDER, spend), box);
       const isDoubtful = route.loss > SAFE_LOSS || router.hasLongTail;
       if (isDoubtful && !zeros.every((zero) => isConfirmed(sheet, zero))) return false;
       census.poles.push(...zeros.map((energy) => ({ sheet, energy })));

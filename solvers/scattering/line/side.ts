@@ -8,6 +8,7 @@ import { FadingTail, LONGEST, WORST_CUT } from "../channels/fading-tail";
 import { mapEntries, matrixAt, normsOf, sampleMatrix, type PotentialMatrix } from "../channels/matrix-samples";
 import { AT_REST } from "../channels/sheet";
 import { frameIn } from "../jost/frame";
+import { outermost } from "../channels/tail";
 
 export interface Cut {
   probe: number;
@@ -67,7 +68,7 @@ export class Side extends FadingTail {
       return error < free ? [error, turned < mixed ? "adiabatic" : "wkb"] : [free, "free"];
     };
     const ends = anchors.length > 0 ? [anchors[0], anchors[anchors.length - 1]] : [0];
-    const innermost = side * Math.max(...[...medium.landmarks, ...ends].map((x) => side * x));
+    const innermost = outermost(side, [...medium.landmarks, ...ends]);
     for (let probe = side > 0 ? 0 : probes.length - 1; ; probe += side) {
       const [error, form] = bestAt(probe);
       const radians = fastest * side * (probes[probe] - innermost);

@@ -2,18 +2,18 @@
 import type { PseudoTimeOptions } from "../../catalog/methods/pseudo-time";
 import type { Formula } from "../../formula";
 import { linspace, sortedUnique } from "../../kernels/arrays";
-import { distance } from "../../linear/complex-number";
+import { complex, distance } from "../../linear/complex-number";
 import type { Figures } from "../../result";
 import type { Plot } from "../../plot";
 import { stepCost } from "./cost";
 import { greenElement, projected } from "./green";
 import type { Plan } from "./layout";
 import { partners, polesAt, type Field, type Pole } from "./poles";
-import type { Findings } from "./report";
-import type { Run } from "./search";
+import type { Findings, Run } from "./search";
 import { frameOf, MOST_SHOWN, statesOf, statesOn } from "./states";
 import { GAP, inPlane, polesPlot } from "../../figures/poles";
 import { stateFigures } from "../../figures/states";
+import { wallsOf } from "./reference";
 
 /** Multiples of the absorber's strength, by the operations that one more run may take. */
 const TRAJECTORIES: [number, number[]][] = [
@@ -41,8 +41,8 @@ function polesByStrength(plan: Plan, run: Run, field: Field): Pole[][] {
   });
 }
 
-function trajectoriesPlot({ plan, outcome, poles }: Findings, field: Field, thresholds: number[]): Plot {
-  const sets = polesByStrength(plan, outcome.runs[0], field);
+function trajectoriesPlot({ plan, runs, poles }: Findings, field: Field, thresholds: number[]): Plot {
+  const sets = polesByStrength(plan, runs[0], field);
   const links = sets
     .slice(1)
     .flatMap((set, index) =>
@@ -54,12 +54,7 @@ function trajectoriesPlot({ plan, outcome, poles }: Findings, field: Field, thre
     );
   const [low, high] = field.window;
   const depth = Math.max(1.3 * field.depth, 0.1 * plan.kinetic);
-  const corners = [
-    [low, 0],
-    [low, -field.depth],
-    [high, -field.depth],
-    [high, 0],
-  ].map(([re, im]) => ({ re, im }));
+  const corners = [complex(low), complex(low, -field.depth), complex(high, -field.depth), complex(high)];
   const energiesOf = (list: Pole[]) => list.map(({ energy }) => energy);
   return polesPlot(plan.unit, field.window, { depth, thresholds }, [
     inPlane("window", corners, "dashed"),
@@ -96,12 +91,14 @@ function gaussianInWell({ survey: { surface, wells }, region }: Plan): Formula {
       .apply("pow", 2)
       .apply("neg")
       .apply("exp");
-    const walls = kind === "interval" || kind === "radial" ? [from, to].filter(Number.isFinite) : [];
-    return walls.reduce((all, wall) => all.times(x.minus(wall).over(widths[axis])), probe.times(bell));
+    return wallsOf(surface.axes[axis]).reduce(
+      (all, wall) => all.times(x.minus(wall).over(widths[axis])),
+      probe.times(bell),
+    );
   }, leaf.constant(1));
 }
 
-function greenFigures({ plan, outcome, poles }: Findings, field: Field, { bra, ket }: PseudoTimeOptions): Figures {
+function greenFigures({ plan, run, runs, poles }: Findings, field: Field, { bra, ket }: PseudoTimeOptions): Figures {
   const { problem } = plan.survey.surface;
   const given = [bra, ket].flatMap((state) => (state?.kind === "function" ? [state.components[0].re] : []));
   const probes = given.length > 0 ? [...new Set(given)] : [gaussianInWell(plan)];
@@ -113,7 +110,7 @@ function greenFigures({ plan, outcome, poles }: Findings, field: Field, { bra, k
     ...linspace(low, high, EVEN_ENERGIES + 1),
     ...shapes.filter((each) => each > low && each < high),
   ]);
-  const [fine, coarse] = [outcome.run, outcome.runs[0]].map(({ grid, steps, restart }) => {
+  const [fine, coarse] = [run, runs[0]].map(({ grid, steps, restart }) => {
     const recursion = restart(probes.map((probe) => projected(grid, problem, probe)));
     return Array.from(x, greenElement(grid, recursion, Math.ceil(1.5 * steps), field));
   });
@@ -153,12 +150,11 @@ export function resonanceFigures(
   thresholds: number[],
   options: PseudoTimeOptions,
 ): Figures {
-  const { plan, outcome, poles } = findings;
+  const { plan, run, poles } = findings;
   const drawn = poles.slice(0, MOST_SHOWN[plan.region.length]);
-  const { grid } = outcome.run;
-  const states = statesOn(plan, grid, drawn, statesOf(outcome.run, drawn));
+  const states = statesOn(plan, run.grid, drawn, statesOf(run, drawn));
   const parts = [
-    stateFigures(states, { title: "Resonances", noun: "resonance", top: plan.top, ...frameOf(plan, grid) }),
+    stateFigures(states, { title: "Resonances", noun: "resonance", top: plan.top, ...frameOf(plan, run.grid) }),
     greenFigures(findings, field, options),
   ];
   return {

@@ -6,17 +6,17 @@ import { boxFor, levelCounter } from "../../survey/space/profile";
 import { fewerStates, levelAtLimit, requireFinitelyMany } from "../../survey/selection";
 import { moved, tabulate } from "../../kernels/arrays";
 import { finishing } from "../../numerics/stages";
-import type { TaskOf, Window } from "../../problem";
+import type { TaskOf } from "../../problem";
 import { allowedError, type Context, type Quantity, type Solution, type Solver, type Warning } from "../../result";
 import { interactionRegion, type Extent } from "./interaction";
 import type { Plan } from "./layout";
-import type { Pole } from "./poles";
-import { checked, digitsOf, LOOSEST_GOAL, SATURATED, settingsOf, type Findings } from "./report";
-import { search, type Outcome, type Run, type TrackedPole } from "./search";
+import { type Field, type Pole } from "./poles";
+import { checked, digitsOf, LOOSEST_GOAL, summaryOf } from "./report";
+import { search, type Findings, type Run, type TrackedPole } from "./search";
 import { frameOf, MOST_SHOWN, realStates, statesOf, statesOn } from "./states";
 import { thresholdsOf, wellEnergy } from "./thresholds";
 import { withStates } from "../../figures/states";
-import { asDegenerate, degeneracyWarnings, recombined } from "../../states/degenerate";
+import { asDegenerate, degeneracyWarnings, recombined, setsOf } from "../../states/degenerate";
 import { averages } from "../../states/averages";
 
 type Task = TaskOf<"levels">;
@@ -101,14 +101,14 @@ function planFor(survey: Survey, top: number, threshold: number, task: Task): Pl
   };
 }
 
-/** The poles that are levels below the top, in sets of equal energy. */
-function degenerateSets<T extends Pole>({ top, kinetic }: Plan, poles: T[], gap: number): T[][] {
-  const levels = poles.filter(({ energy }) => energy.re < top && Math.abs(energy.im) < OFF_AXIS * kinetic);
-  const sets: T[][] = [];
-  levels.forEach((pole, k) =>
-    k > 0 && pole.energy.re - levels[k - 1].energy.re < gap ? sets.at(-1)?.push(pole) : sets.push([pole]),
+const levelsAmong = <T extends Pole>({ top, kinetic }: Plan, poles: T[]): T[] =>
+  poles.filter(({ energy }) => energy.re < top && Math.abs(energy.im) < OFF_AXIS * kinetic);
+
+function degenerateSets(plan: Plan, { poles }: Run): TrackedPole[][] {
+  const levels = levelsAmong(plan, poles);
+  return setsOf(levels.map(({ energy }) => ({ energy: energy.re, blur: gapOf(plan) }))).map((set) =>
+    set.map((k) => levels[k]),
   );
-  return sets;
 }
 
 /** The gap below which levels count as one degenerate set. */
@@ -116,7 +116,7 @@ const gapOf = ({ kinetic, digits }: Plan) => kinetic * Math.max(RESOLUTION, 10 *
 
 /** The states and averages of the whole sets that hold the first `count` levels. */
 function observe(plan: Plan, run: Run, count: number, task: Task) {
-  const all = degenerateSets(plan, run.poles, gapOf(plan));
+  const all = degenerateSets(plan, run);
   const sets = all.filter((_, index) => all.slice(0, index).flat().length < count);
   const waves = statesOf(run, sets.flat(), true);
   const real = sets.flatMap(({ length }) => realStates(waves.splice(0, length)));
@@ -140,7 +140,7 @@ function findLevels(
 ): Findings {
   const { top, kinetic, unit } = plan;
   const { tolerance, observables } = task;
-  const wanted = <T extends Pole>(poles: T[]) => degenerateSets(plan, poles, 0).flat().slice(0, task.count);
+  const wanted = <T extends Pole>(poles: T[]) => levelsAmong(plan, poles).slice(0, task.count);
   const goals = (pole: Pole & Partial<TrackedPole>, all: Pole[]) => {
     const { energy, errors, signalError, means = [] } = pole;
     const margin = Math.max(Math.abs(top - energy.re) / 3, RESOLUTION * kinetic);
@@ -157,37 +157,21 @@ function findLevels(
     const isNear = gap > 0 && gap < 3 * Math.min(errors?.[0] ?? signalError, 0.01 * kinetic) && energy.re < threshold;
     return [isNear ? Math.max(own, gap / 3) : Infinity];
   };
-  const quest = {
-    plan,
-    field: { window: [-Infinity, top] as Window, depth: 0 },
-    options,
-    observables,
-    goals,
-    measure: observables.length > 0 ? (run: Run) => measure(plan, run, task) : undefined,
-  };
   const isUnsure = ({ energy, errors }: TrackedPole) =>
     threshold - energy.re < Math.max(errors[0], RESOLUTION * kinetic) && errors[0] < Infinity;
-  return finishing(
-    context,
-    (inner: Context<Outcome>) => search({ ...quest, context: inner }),
-    (outcome) => {
-      const levels = wanted(outcome.run.poles);
-      const isInDoubt = levels.some((pole) => isUnsure(pole) && pole.errors[0] > 100 * RESOLUTION * kinetic);
-      const doubt = isInDoubt
-        ? "A level may lie too near the threshold for pseudo_time. Try another method."
-        : undefined;
-      return {
-        plan,
-        outcome,
-        poles: levels.filter((pole) => !isUnsure(pole)),
-        doubt: outcome.isSaturated ? SATURATED : doubt,
-      };
-    },
-  );
+  const select = (poles: TrackedPole[]) => {
+    const levels = wanted(poles);
+    const isInDoubt = levels.some((pole) => isUnsure(pole) && pole.errors[0] > 100 * RESOLUTION * kinetic);
+    const doubt = isInDoubt ? "A level may lie too near the threshold for pseudo_time. Try another method." : undefined;
+    return { poles: levels.filter((pole) => !isUnsure(pole)), doubt };
+  };
+  const field: Field = { window: [-Infinity, top], depth: 0 };
+  const meansOf = observables.length > 0 ? (run: Run) => measure(plan, run, task) : undefined;
+  return search({ plan, field, options, observables, context, goals, select, measure: meansOf });
 }
 
-function warningsFor({ plan, outcome, poles }: Findings, kept: number, threshold: number, task: Task): Warning[] {
-  const sets = degenerateSets(plan, outcome.run.poles, gapOf(plan)).filter(([{ means }]) => means.length > 0);
+function warningsFor({ plan, run, poles }: Findings, kept: number, threshold: number, task: Task): Warning[] {
+  const sets = degenerateSets(plan, run).filter(([{ means }]) => means.length > 0);
   const measured = sets.flat();
   const members = sets.map((set) => set.map((pole) => measured.indexOf(pole)));
   return [
@@ -222,7 +206,7 @@ export const solveLevels: Solver<"levels", PseudoTimeOptions> = async (problem, 
 };
 
 function solutionOf(findings: Findings, threshold: number, task: Task): Solution {
-  const { plan, outcome, doubt } = findings;
+  const { plan, run } = findings;
   const poles = findings.poles.filter(
     ({ energy, errors }) => !(task.below - energy.re < errors[0] && errors[0] < SHARP * plan.kinetic),
   );
@@ -232,20 +216,17 @@ function solutionOf(findings: Findings, threshold: number, task: Task): Solution
     errors: poles.map(({ errors }) => errors[index]),
   });
   const lowest = (count: number) => () => {
-    const { states, combined } = observe(plan, outcome.run, count, task);
+    const { states, combined } = observe(plan, run, count, task);
     return recombined(states, combined, count);
   };
-  const { exportedOn } = frameOf(plan, outcome.run.grid);
+  const { exportedOn } = frameOf(plan, run.grid);
   return {
-    settings: settingsOf(findings),
+    ...summaryOf(findings),
     quantities: {
       energy: quantity(0),
       ...Object.fromEntries(task.observables.map((each, index) => [each.name, quantity(index + 1, each.unit)])),
     },
     warnings: warningsFor(findings, poles.length, threshold, task),
-    incomplete: doubt !== undefined,
-    limit: doubt ?? outcome.limit,
-    rounds: outcome.rounds,
     states: withStates(lowest(poles.length)).states,
     // Each state costs a share of another run.
     figures: withStates(lowest(Math.min(poles.length, MOST_SHOWN[plan.region.length])), { exportedOn }).figures,

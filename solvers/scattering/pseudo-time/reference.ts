@@ -35,6 +35,10 @@ function rowsAt({ surface }: Survey, samples: Float64Array[], axis: number, poin
   );
 }
 
+/** The ends at which a state is held. */
+export const wallsOf = ({ kind, from, to }: Axis): number[] =>
+  kind === "interval" || kind === "radial" ? [from, to].filter(Number.isFinite) : [];
+
 const least = (row: Float64Array): number => rangeOf(row)[0];
 
 function softMinimum(row: Float64Array, tau: number): number {
@@ -81,23 +85,16 @@ export function referenceFor(survey: Survey, ranges: Range[], axis: number, top:
   );
   const gaps = rows.filter((row) => least(row) < top).map((row) => least(row) - softMinimum(row, tau));
   offset = gaps.length > 0 ? Math.min(...gaps) : 0;
-  const { kind, from, to } = surface.axes[axis];
-  const slopesAt = (end: number, inward: number) => {
+  const slopesAt = (end: number) => {
+    const inward = end === surface.axes[axis].from ? 1 : -1;
     const step = 1e-5 * inward * (ranges[axis].to - ranges[axis].from);
     const [near, next] = rowsAt(survey, samples, axis, Float64Array.of(end + step, end + 2 * step));
     return least(near) < top + 10 * tau && differInShape(near, next, 1e-7 * tau);
   };
-  const walls =
-    kind === "interval" || kind === "radial"
-      ? [
-          [from, 1],
-          [to, -1],
-        ].filter(([end]) => Number.isFinite(end))
-      : [];
   return {
     U,
     isCoupled: rows.some((row) => differInShape(rows[0], row, 1e-13 * tau)),
-    slopesAtWall: walls.some(([end, inward]) => slopesAt(end, inward)),
+    slopesAtWall: wallsOf(surface.axes[axis]).some(slopesAt),
   };
 }
 

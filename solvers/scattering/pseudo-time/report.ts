@@ -3,21 +3,9 @@ import type { PseudoTimeOptions } from "../../catalog/methods/pseudo-time";
 import { distance } from "../../linear/complex-number";
 import { finishing, through } from "../../numerics/stages";
 import { axisUnit } from "../../problem";
-import type { Context, Settings } from "../../result";
-import type { Plan } from "./layout";
+import type { Context } from "../../result";
 import { partners } from "./poles";
-import type { Outcome, TrackedPole } from "./search";
-
-export interface Findings {
-  plan: Plan;
-  outcome: Outcome;
-  poles: TrackedPole[];
-  /** Why the list of poles may be incomplete. */
-  doubt?: string;
-}
-
-export const SATURATED =
-  "More states may share one energy than there are start vectors. Raise vectors, or leave it out.";
+import type { Findings } from "./search";
 
 /** However loose the tolerance, a pole is found to this share of the kinetic energy, to be told from its neighbours. */
 export const LOOSEST_GOAL = 1e-4;
@@ -36,7 +24,7 @@ export function checked(
 ): Findings {
   const isSized = options.steps ?? options.points;
   const pinned = find(options, isSized ? through(context, (round: Findings) => against(round)) : context);
-  if (!(isSized ?? (options.vectors && pinned.outcome.isSaturated)) || !context.estimate) return pinned;
+  if (!(isSized ?? (options.vectors && pinned.isSaturated)) || !context.estimate) return pinned;
   const { damping, strength } = options;
   return finishing(
     context,
@@ -63,14 +51,17 @@ function against(pinned: Findings, free: Findings = { ...pinned, poles: [] }): F
   return {
     ...pinned,
     poles,
-    outcome: { ...pinned.outcome, limit: `The pinned options limit it. ${advice}` },
+    limit: `The pinned options limit it. ${advice}`,
     doubt: poles.length === free.poles.length ? free.doubt : miscount,
   };
 }
 
-export function settingsOf({ plan, outcome: { run } }: Findings): Settings {
+/** All of a solution but its numbers and figures. */
+export function summaryOf({ plan, run, rounds, doubt, limit }: Findings) {
   const { problem, axes } = plan.survey.surface;
   const inUnits = (x: number, axis: number) => Number((x / axisUnit(problem, axes[axis]).size).toPrecision(6));
   const ends = (side: "from" | "to") => run.grid.layout.map(({ box }, axis) => inUnits(box[side], axis));
-  return { points: run.grid.shape, from: ends("from"), to: ends("to"), steps: run.steps, vectors: run.setting.vectors };
+  const { grid, steps, setting } = run;
+  const settings = { points: grid.shape, from: ends("from"), to: ends("to"), steps, vectors: setting.vectors };
+  return { settings, incomplete: doubt !== undefined, limit: doubt ?? limit, rounds };
 }

@@ -2,7 +2,7 @@
 import type { PseudoTimeOptions } from "../../catalog/methods/pseudo-time";
 import { surveyOf, type Survey } from "../../survey/space/survey";
 import { Surface } from "../../model/surface";
-import { finishing, through } from "../../numerics/stages";
+import { through } from "../../numerics/stages";
 import { inUnit, type TaskOf, type Window } from "../../problem";
 import {
   allowedError,
@@ -18,8 +18,8 @@ import { resonanceFigures } from "./figures";
 import { interactionRegion } from "./interaction";
 import type { Plan } from "./layout";
 import { weightOf, type Pole } from "./poles";
-import { checked, digitsOf, LOOSEST_GOAL, SATURATED, settingsOf, type Findings } from "./report";
-import { search, type Outcome, type TrackedPole } from "./search";
+import { checked, digitsOf, LOOSEST_GOAL, summaryOf } from "./report";
+import { search, type Findings, type TrackedPole } from "./search";
 import { thresholdsOf, wellEnergy } from "./thresholds";
 import {
   allowedFor,
@@ -113,27 +113,25 @@ function findResonances(
     // Outside the field, it is enough to be sure that it is outside.
     return Math.max(gap / 3, Math.min(allowedFor(energy, unit, task.tolerance), LOOSEST_GOAL * plan.kinetic));
   };
-  const quest = { plan, field: chart.field, options, observables: [], goals: (pole: Pole) => [goalOf(pole)] };
-  return finishing(
+  const select = (poles: TrackedPole[]) => resonancesAmong(poles, plan, chart);
+  return search({
+    plan,
+    field: chart.field,
+    options,
+    observables: [],
     context,
-    (inner: Context<Outcome>) => search({ ...quest, context: inner }),
-    (outcome) => findingsOf(plan, chart, outcome),
-  );
+    goals: (pole) => [goalOf(pole)],
+    select,
+  });
 }
 
-function findingsOf(plan: Plan, chart: Chart, outcome: Outcome): Findings {
-  const { unit } = plan;
-  const inside = outcome.run.poles.filter(({ energy }) => chart.gapTo(energy) === 0 && !chart.isSlow(energy));
+function resonancesAmong(poles: TrackedPole[], { unit }: Plan, chart: Chart) {
+  const inside = poles.filter(({ energy }) => chart.gapTo(energy) === 0 && !chart.isSlow(energy));
   const unsure = inside.find((pole) => chart.isClear(pole.energy) && !chart.isSteady(pole))?.energy;
   const doubt =
     unsure &&
     `A pole near ${inUnit(unsure.re, unit, 4)}, of width ${inUnit(Math.max(0, -2 * unsure.im), unit, 2)}, could not be told from the continuum. Lower max_width, or narrow the window.`;
-  return {
-    plan,
-    outcome,
-    poles: inside.filter((pole) => chart.isSteady(pole)),
-    doubt: outcome.isSaturated ? SATURATED : doubt,
-  };
+  return { poles: inside.filter((pole) => chart.isSteady(pole)), doubt };
 }
 
 const knownOf = ({ poles }: Findings) =>
@@ -192,18 +190,16 @@ async function solveWindow(
   const chart = new Chart({ window: [Math.max(low, thresholds[0] ?? low), high], depth }, thresholds, plan);
 
   const solutionOf = (findings: Findings): Solution => {
-    const [{ outcome }, { unit }] = [findings, plan];
+    const { unit } = plan;
     const isTooDeep = 2 * depth > 1.3 * CLEAR_SLOPE * plan.kinetic;
     const tooDeep = `pseudo_time may miss resonances wider than ${inUnit(CLEAR_SLOPE * plan.kinetic, unit, 2)} here. Lower max_width.`;
-    const doubt = findings.doubt ?? (isTooDeep ? tooDeep : undefined);
+    const summary = summaryOf({ ...findings, doubt: findings.doubt ?? (isTooDeep ? tooDeep : undefined) });
     const { damping = "I", strength = 1 } = task.options;
     return {
-      settings: { damping, strength, ...settingsOf(findings), ...widthSetting(2 * depth, unit) },
+      ...summary,
+      settings: { damping, strength, ...summary.settings, ...widthSetting(2 * depth, unit) },
       quantities: resonanceQuantities(knownOf(findings), unit),
       warnings: warningsFor(findings, chart, task),
-      incomplete: doubt !== undefined,
-      limit: doubt ?? outcome.limit,
-      rounds: outcome.rounds,
       figures: () => resonanceFigures(findings, chart.field, thresholds, task.options),
     };
   };
@@ -217,7 +213,7 @@ async function solveWindow(
     chart.gapTo(pole.energy) <= pole.signalError &&
     (chart.isClear(pole.energy) || chart.isSteady(pole));
   const edge = thresholds[0] + chart.blind;
-  if (!(low < edge) || looks === MOST_CLOSER_LOOKS || !findings.outcome.runs.some((run) => run.poles.some(isSuspect)))
+  if (!(low < edge) || looks === MOST_CLOSER_LOOKS || !findings.runs.some((run) => run.poles.some(isSuspect)))
     return solution;
   const lowest = { ...task, window: [low, edge] as Window, max_width: Math.min(2 * depth, CLEAR_SLOPE * chart.blind) };
   const withRest = (near: Solution) => joined(near, solution);

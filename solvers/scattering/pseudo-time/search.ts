@@ -47,20 +47,29 @@ export interface Quest {
   field: Field;
   options: PseudoTimeOptions;
   observables: Observable[];
-  context: Context<Outcome>;
+  context: Context<Findings>;
   /** The errors that a pole's energy and means should reach; Infinity if it is of no interest. */
   goals(pole: Pole & Partial<TrackedPole>, all: Pole[]): number[];
   measure?(run: Run): number[][];
+  /** Those of a run that are reported. */
+  select(poles: TrackedPole[]): Pick<Findings, "poles" | "doubt">;
 }
 
-export interface Outcome {
+export interface Findings {
+  plan: Plan;
+  /** The latest. */
   run: Run;
   runs: Run[];
   rounds: Round[];
   /** Set if there may be more poles at one energy than the start vectors can tell apart. */
   isSaturated: boolean;
   limit: string;
+  poles: TrackedPole[];
+  /** Why the list of poles may be incomplete. */
+  doubt?: string;
 }
+
+const SATURATED = "More states may share one energy than there are start vectors. Raise vectors, or leave it out.";
 
 const MOST_RUNS = 16;
 const RUNS_WITHOUT_GAIN = 4;
@@ -250,8 +259,11 @@ class Search {
     );
   }
 
-  private outcomeOf(run: Run, limit = ""): Outcome {
-    return { run, runs: [...this.runs], rounds: [...this.rounds], limit, isSaturated: this.isSaturated(run) };
+  private findingsOf(run: Run, limit = ""): Findings {
+    const [{ plan, select }, isSaturated] = [this.quest, this.isSaturated(run)];
+    const { poles, doubt } = select(run.poles);
+    const history = { runs: [...this.runs], rounds: [...this.rounds] };
+    return { plan, run, ...history, limit, isSaturated, poles, doubt: isSaturated ? SATURATED : doubt };
   }
 
   private runAt(setting: Setting, grid: Grid, base?: Run, source?: Source): Run {
@@ -265,7 +277,7 @@ class Search {
       run = this.listen({ ...setting, vectors: Math.min(MOST_VECTORS, 2 * run.setting.vectors) }, grid);
     }
     this.track(run, base, source);
-    const sofar = this.outcomeOf(source ? cautious(run, source) : run);
+    const sofar = this.findingsOf(source ? cautious(run, source) : run);
     this.quest.context.publish(() => sofar);
     return run;
   }
@@ -308,7 +320,7 @@ class Search {
     return fine;
   }
 
-  converge(): Outcome {
+  converge(): Findings {
     const { setting, grid } = this.start();
     this.isRough = isRough(this.quest.plan, grid.layout);
     let run = this.runAt(setting, grid);
@@ -328,8 +340,8 @@ class Search {
     }
     if (this.isRough)
       limit = "The potential has jumps or poles that the grid cannot follow. Smooth them, or loosen the tolerance.";
-    return this.outcomeOf(run, limit);
+    return this.findingsOf(run, limit);
   }
 }
 
-export const search = (quest: Quest): Outcome => new Search(quest).converge();
+export const search = (quest: Quest): Findings => new Search(quest).converge();

@@ -1,9 +1,10 @@
 /** A coefficient of the Hamiltonian on complex paths. Each `if`, jump and kink keeps the branch that it has on the axis. */
-import type { BinaryOperation, ComplexFormula, Evaluator, Formula, UnaryOperation } from "../../../formula";
+import type { ComplexFormula, Evaluator, Formula } from "../../../formula";
 import { mapParts, real } from "../../../model/formulas/complex";
 import { traitsOf } from "../../../model/formulas/operations";
 import { WALL } from "../../../model/walls";
 import { OutOfReach } from "../../../result";
+import { folded } from "../../../model/formulas/rewriting";
 
 /** Points of a path: the real parameter t, and the complex coordinate that it stands for. */
 export interface PathPoints {
@@ -32,20 +33,16 @@ function imageOf(part: Formula, operands: ComplexFormula[]): ComplexFormula | un
   if (part.operation === "abs") return mapParts(first, (each) => each.times(a.apply("sign")));
   const slots = part.operands.map((each, i) => (each.value === undefined ? part.variable(`@${i}`) : each));
   const replacements = Object.fromEntries(operands.map((each, i) => [`@${i}`, each]));
-  return slots[0].apply(part.operation as UnaryOperation | BinaryOperation, ...slots.slice(1)).continued(replacements);
+  return part.withOperands(slots).continued(replacements);
 }
 
-function continued(formula: Formula, turned: readonly string[]): ComplexFormula {
-  const images = new Map<Formula, ComplexFormula>();
-  const known = (part: Formula) => images.get(part) ?? real(part);
-  for (const part of formula.parts().filter((each) => turned.some((name) => each.dependsOn(name)))) {
-    const image = imageOf(part, part.operands.map(known));
+const continued = (formula: Formula, turned: readonly string[]) =>
+  folded<ComplexFormula>(formula, (part, operands) => {
+    const image = turned.some((name) => part.dependsOn(name)) ? imageOf(part, operands) : real(part);
+    if (image) return image;
     const message = `complex_scaling cannot continue this ${part.operation} to complex coordinates. Write it as a formula that can be.`;
-    if (!image) throw new OutOfReach("no-continuation", message);
-    images.set(part, image);
-  }
-  return known(formula);
-}
+    throw new OutOfReach("no-continuation", message);
+  });
 
 export class Coefficient {
   /** The real part, on the real axes. */

@@ -17,8 +17,9 @@ import { OutOfReach } from "../../../result";
 import { isAnalyticWithin } from "../../channels/continuation";
 import { onAxis, type PathPoints } from "./coefficient";
 import { GRADING, type Path } from "./path";
-import type { Cut, Scene } from "./scene";
+import { pointOn, type Cut, type Scene } from "./scene";
 import type { Piece } from "../../../spaces/axis/lobatto";
+import { outermost } from "../../channels/tail";
 
 /** An element of this degree holds so many radians to about five digits of the energy. */
 const [DEGREE, PHASE] = [7, 4.5];
@@ -53,7 +54,7 @@ function cornerOf(scene: Scene, a: number, side: number): number {
   const { axis, cuts, marks, extrema, unit } = scene.profiles[a];
   const end = side > 0 ? axis.to : axis.from;
   if (Number.isFinite(end)) return end;
-  const start = side * Math.max(...[...marks, ...extrema].map((x) => side * x));
+  const start = outermost(side, [...marks, ...extrema]);
   const [, high] = scene.window;
   const closes = (cut: Cut) => cut.potential(start + 1e3 * side * unit) > high;
   const reaches = [...cuts, ...acrossValleys(scene, a).filter(closes)].map((cut) => {
@@ -75,10 +76,7 @@ function cornerOf(scene: Scene, a: number, side: number): number {
 }
 
 /** The coefficient on a cut, at points of a path. */
-const alongCut = (a: number, points: PathPoints, across: number) => {
-  const other = onAxis(Float64Array.of(across));
-  return a === 0 ? [points, other] : [other, points];
-};
+const alongCut = (a: number, points: PathPoints, across: number) => pointOn(a, points, onAxis(Float64Array.of(across)));
 
 /** The widths of the elements beyond a corner. */
 function rayWidths(scene: Scene, a: number, corner: number, side: number, angle: number): number[] {

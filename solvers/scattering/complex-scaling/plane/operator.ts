@@ -84,10 +84,11 @@ export class PlaneOperator {
     this.diffusions = scene.diffusions.map((each, a) => sampled(each, nodal, [1 - a]));
     const rows = (this.rows = new Int32Array(V[0].length).fill(-1));
     let size = 0;
-    dissect(lines, (cell) => {
+    const meshes = lines.map(({ mesh }) => mesh);
+    dissect(meshes, (cell) => {
       if (V[0][cell] === Infinity) return;
       if (!Number.isFinite(V[0][cell] + V[1][cell])) {
-        const point = lines.map(({ mesh }, a) => mesh.positions()[Math.floor(cell / this.strides[a]) % mesh.size]);
+        const point = meshes.map((mesh, a) => mesh.positions()[Math.floor(cell / this.strides[a]) % mesh.size]);
         throw new SolveError("not-a-number", `The potential has no finite value at ${scene.place(point)}.`);
       }
       rows[cell] = size++;

@@ -51,10 +51,6 @@ export class PathMesh {
     return this.mesh.size;
   }
 
-  get separators(): number[] {
-    return this.mesh.separators;
-  }
-
   isTurned({ from, to }: Piece): boolean {
     return to <= this.path.turns[0] || from >= this.path.turns[1];
   }

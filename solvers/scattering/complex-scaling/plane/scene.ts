@@ -43,7 +43,7 @@ const [FAR, SAME] = [1e9, 1e-9];
 /** More than a Coulomb term adds to the strength of a pole at that distance. */
 const BEYOND_CRITICAL = 1e-6;
 
-const pointOn = <T>(axis: number, along: T, across: T): T[] => (axis === 0 ? [along, across] : [across, along]);
+export const pointOn = <T>(axis: number, along: T, across: T): T[] => (axis === 0 ? [along, across] : [across, along]);
 
 /** The median of the places that the formulas name on an axis. A feature of the other coordinate alone is looked at there. */
 function middleOf({ from, to }: Axis, zeros: number[]): number {

@@ -26,6 +26,7 @@ import { firstPaths, isEndless } from "./first-paths";
 import { improved, NEGLIGIBLE, type Faults, type Path } from "./path";
 import { Scene } from "./scene";
 import { SpectrumSearch, type PlanePole, type Spectrum } from "./spectrum";
+import { tiltIn } from "../../channels/route";
 
 const MOST_ROUNDS = 12;
 /** Without `max_width`, widths are sought up to this share of the window's length. */
@@ -141,7 +142,7 @@ export const planeResonances: Solver<"resonances", ScalingOptions> = (problem, t
     if (previous && (round === MOST_ROUNDS || (round > 1 && !budget.allows(GROWTH * previous.seconds))))
       return undefined;
     const paths = previous?.next ?? first.paths;
-    const angle = task.options.angle ?? first.angle * (1 - 0.04 * (round % 3));
+    const angle = task.options.angle ?? first.angle * tiltIn(round);
     const { spent } = budget;
     const spectrum = search.on(paths, angle);
     const faults = paths.map((path, a) => faultsOf(path, a, spectrum.poles, quest));
