@@ -6,10 +6,11 @@ import { dot } from "../../kernels/arrays";
 import { addMultiple, blend } from "../../linear/complex-vectors";
 import { BESIDE } from "../../numerics/thresholds";
 import { SLACK } from "../accuracy";
+import { isSameStep } from "../propagator";
 import { drivenStep, type Factors } from "./driven";
 import { angleFor, gauss, PANEL_ANGLE, SAFETY, type Gauss } from "./gauss";
 import type { Space } from "./space";
-import { countOf, momentsOf, requireProgress, SAME_STEP, type Leg, type Stepper } from "./stepper";
+import { countOf, momentsOf, requireProgress, type Leg, type Stepper } from "./stepper";
 import type { Moment, Varying } from "./varying";
 
 // These thresholds are empirical.
@@ -63,10 +64,11 @@ export class Pade implements Stepper {
     [this.normal, this.factors, this.checked] = [undefined, undefined, 0];
   }
 
-  private factorsFor(space: Space, psi: Float64Array, dt: number, since: Moment): Factors {
-    const { factors, hamiltonian } = this;
+  private factorsFor(space: Space, psi: Float64Array, { from, to }: Leg, count: number): Factors {
+    const { factors, hamiltonian, since } = this;
+    const dt = (to - from) / count;
     const H = hamiltonian.frozenAt(space, since);
-    const fits = factors?.space === space && factors.since === since && Math.abs(factors.dt - dt) <= SAME_STEP * dt;
+    const fits = factors?.space === space && factors.since === since && isSameStep(dt, factors.dt, count, to);
     if (fits && hamiltonian.isStatic) return factors;
     const energy = momentsOf(H.apply, psi).mean;
     if (fits && Math.abs(energy - factors.energy) * dt < DRIFT) return factors;
@@ -138,7 +140,7 @@ export class Pade implements Stepper {
       }
       const dt = (leg.to - leg.from) / count;
       requireProgress(leg, dt);
-      const factors = this.factorsFor(space, psi, dt, this.since);
+      const factors = this.factorsFor(space, psi, leg, count);
       const time = count === 1 ? leg.to : leg.from + dt;
       if (hamiltonian.isStatic) {
         if (dt > this.checked * (1 + SLACK)) {

@@ -28,9 +28,6 @@ export interface Leg {
   panel: number;
 }
 
-/** Steps that differ by less than this share are the same step, rounded differently. */
-export const SAME_STEP = 1e-9;
-
 export const countOf = ({ from, to }: Leg, step: number): number => partsIn(to - from, step);
 
 export function requireProgress({ from }: Leg, dt: number): void {

@@ -4,12 +4,9 @@ import type { Job, Pass } from "../grid/engine";
 import type { Grid } from "../grid/grid";
 import { isUniform } from "../grid/mesh";
 import type { Model } from "../model";
-import { clockOf, type Propagator } from "../propagator";
+import { clockOf, isSameStep, type Propagator } from "../propagator";
 import { Kicks } from "./kicks";
 import { joinedStages, type Kick, type Scheme, type Stage } from "./schemes";
-
-/** Steps that differ by less are the same step, rounded differently. */
-const SAME_STEP = 1e-11;
 
 /** The most kicks of different strengths in a scheme. A static potential keeps the factors of each. */
 export const STORED_KICKS = 5;
@@ -34,7 +31,7 @@ export class Splitting implements Propagator {
   }
 
   advance(from: number, dt: number, count: number): void {
-    if (!(Math.abs(dt - this.dt) <= SAME_STEP * Math.abs(dt))) {
+    if (!isSameStep(dt, this.dt, count, from + count * dt)) {
       this.dt = dt;
       for (const fill of this.tables) fill();
     }

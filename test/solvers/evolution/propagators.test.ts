@@ -119,3 +119,10 @@ test.each([
     message,
   ),
 );
+
+test.each(["pade", "splitting"])("%s tells intervals apart that differ in their tenth digit", (method) => {
+  const times = [1, 2.000000000009, 3.000000000018, 4.0000000005];
+  const block = `solve evolution { initial = sin(pi * x) + sin(2 * pi * x); times = [${times}]; tolerance = 1e-11; method = ${method} }`;
+  const exact = times.map((t) => Math.cos(0.75 * Math.PI ** 2 * t) ** 2);
+  return expectSolves(onLine("potential = 0", block, "x in [0, 1]"), "survival", exact);
+});
