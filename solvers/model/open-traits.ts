@@ -6,6 +6,8 @@ import { scalarPotential } from "./operator";
 
 /** In bohr: beyond every feature. */
 const FAR = 1e20;
+/** A potential falls linearly if twice the distance doubles it to this much. */
+const LINEAR = 1e-3;
 
 /** Whether the potential falls to -inf at one of the points that its formula names. */
 export function hasCoulombCentre(problem: Problem): boolean {
@@ -22,7 +24,7 @@ export function hasStaticField(problem: Problem): boolean {
   return axes.some(({ from, to }, a) =>
     [from, to].some((end) => {
       const [near, far] = [FAR, 2 * FAR].map((x) => potential.at(...inside.with(a, Math.sign(end) * x)));
-      return !Number.isFinite(end) && near < 0 && Math.abs(far / near - 2) < 1e-3;
+      return !Number.isFinite(end) && near < 0 && Math.abs(far / near - 2) < LINEAR;
     }),
   );
 }

@@ -23,6 +23,7 @@ import {
 import { orZero, vanishes } from "./formulas/monomials";
 import { traitsOf } from "./formulas/operations";
 import { orderOf, type Momentum, type Term } from "./terms";
+import { FORMULA_ROUNDING } from "../numerics/thresholds";
 
 /** factors[0] p factors[1] p ... factors[n], with each momentum named by its coordinate. */
 export interface Product {
@@ -163,7 +164,7 @@ export function asHermitian(terms: readonly Term[]): Term[] | undefined {
     const adjoint = conjugate(terms[partner].coefficient);
     const { re, im } = minus(term.coefficient, adjoint);
     const agrees = (gap: typeof re, size: typeof re) =>
-      gap.value === undefined ? vanishes(gap) : Math.abs(gap.value) <= 1e-13 * Math.abs(size.value ?? 0);
+      gap.value === undefined ? vanishes(gap) : Math.abs(gap.value) <= FORMULA_ROUNDING * Math.abs(size.value ?? 0);
     if (!agrees(re, adjoint.re) || !agrees(im, adjoint.im)) return undefined;
     exact.push(partner < index ? { ...term, coefficient: adjoint } : term);
   }

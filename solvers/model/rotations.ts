@@ -7,6 +7,7 @@ import { findCentres, partsOf } from "./formulas/structure";
 import { diffusionOf, writtenTerms } from "./operator";
 import { coefficientsIn } from "./plane";
 import { orderOf } from "./terms";
+import { SAME_PLACE } from "../numerics/thresholds";
 
 export interface Rotations {
   centre: number[];
@@ -23,6 +24,8 @@ const TURNS = [
   [4.4, 2.6],
 ];
 const MOST_CENTRES = 4;
+/** A formula is round if turning changes it by less than this share. */
+const ROUND = 1e-9;
 
 function isUnchanged(formula: Formula, names: readonly string[], { centre, turned }: Rotations): boolean {
   const others = formula.variables.filter((name) => !names.includes(name));
@@ -38,7 +41,7 @@ function isUnchanged(formula: Formula, names: readonly string[], { centre, turne
   return TURNS.every(([azimuth, polar]) => {
     const [before, after] = [sampled(0, turned.length === 3 ? 0 : polar), sampled(azimuth, polar)];
     // Near a centre far from the origin, the points themselves are rounded.
-    const slack = (k: number) => 1e-9 + (1e-14 * Math.max(...centre.map(Math.abs))) / RADII[k];
+    const slack = (k: number) => ROUND + (SAME_PLACE * Math.max(...centre.map(Math.abs))) / RADII[k];
     return before.every(
       (value, k) =>
         value === after[k] || !(Math.abs(value - after[k]) > slack(k) * Math.min(Math.abs(value), Math.abs(after[k]))),

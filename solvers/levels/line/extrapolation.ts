@@ -4,6 +4,10 @@ import { inUnit, levelName, type TaskOf } from "../../problem";
 import { allowedError, type Warning } from "../../result";
 import type { LineFunctions } from "./states";
 import type { Survey } from "../../survey/line/survey";
+import { BESIDE, SAME_VALUE } from "../../numerics/thresholds";
+
+/** Whether a table still rises is judged over this share of the way from its well to its end. */
+const LAST_STRETCH = 0.05;
 
 /**
  * Beyond the data a state decays as exp(-kappa d), so it has the probability w y^2 / (2 kappa) there. The true curve
@@ -17,12 +21,12 @@ function shiftsBeyond(
 ): number[] {
   const { axis, formulas } = operator;
   const room = outward > 0 ? axis.to - at : at - axis.from;
-  const inside = at - outward * 1e-12 * Math.abs(at);
+  const inside = at - outward * SAME_VALUE * Math.abs(at);
   const slope = Math.abs(formulas.U.derivative(axis.name).compile([axis.name]).at(inside)) || 0;
   const [U, p, w] = [operator.U.at(at), operator.p.at(at), operator.w.at(at)];
   return sample(Float64Array.of(at), energies.length).map(([y], n) => {
     // A state that still oscillates there may have a node on that very point.
-    if (energies[n] >= U) return room > 1e-9 * Math.abs(at) ? Infinity : 0;
+    if (energies[n] >= U) return room > BESIDE * Math.abs(at) ? Infinity : 0;
     const depth = Math.min(room, 0.5 / Math.sqrt(((U - energies[n]) * w) / p));
     return w * y * y * depth * (U - energies[n] + slope * depth);
   });
@@ -47,7 +51,7 @@ export function extrapolationWarnings(survey: Survey, task: TaskOf<"levels">, st
         return [{ code: "extrapolation", message }];
       }
       // A curve cut off while it still rises puts the continuum too low.
-      const before = operator.U.at(at - 0.05 * (at - (survey.minima.at(0) ?? at)));
+      const before = operator.U.at(at - LAST_STRETCH * (at - (survey.minima.at(0) ?? at)));
       const isRising = Math.abs(before - threshold) > allowedError(threshold, unit, task.tolerance);
       if (!isCutShort || ends[outward > 0 ? 1 : 0].limit !== threshold || !isRising) return [];
       return [

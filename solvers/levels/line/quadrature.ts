@@ -10,11 +10,17 @@ import type { Survey } from "../../survey/line/survey";
 import { ruleOn } from "../../states/rules";
 import type { Cells } from "../../states/states";
 import type { LineFunctions } from "./states";
+import { BESIDE, NEXT_PLACE, SAME_PLACE } from "../../numerics/thresholds";
 
 const POINTS = 24;
 /** The phase or decay of a state across which that many points integrate its square to rounding. */
 const PHASE = 10;
-const FAINT_ACTION = 30;
+/** A state has died away at this share of its height, and is too faint to matter after that much decay. */
+const [DIED_AWAY, FAINT_ACTION] = [1e-20, 30];
+/** A rule integrates twice the degree that it interpolates, so a last coefficient of this share leaves only rounding. */
+const RESOLVED = 1e-10;
+/** No cell is cut below this share of its stretch, where it adds less than rounding. */
+const NARROWEST = 1e-15;
 /** A gap at an end that is below this share of the whole is a cut beside a singularity, and not a wall in a tail. */
 const SLIVER = 0.01;
 const MOST_CELLS = 20_000;
@@ -44,7 +50,7 @@ function cellsFor(
   const highest = energies[energies.length - 1];
   const fixed = sortedUnique([...edges, ...cuts.filter((x) => x > range.from && x < range.to)]);
   const values = sample(fixed, energies.length);
-  const negligible = values.map((row) => 1e-20 * largestMagnitude(row));
+  const negligible = values.map((row) => DIED_AWAY * largestMagnitude(row));
   /** At each of those places, the lowest level whose state has not yet died away. */
   const lowest = fixed.map((_, e) => energies.find((_, k) => Math.abs(values[k][e]) > negligible[k]) ?? Infinity);
 
@@ -52,10 +58,10 @@ function cellsFor(
     const values = f.sample([rule.placed(from, to)]);
     const size = largestMagnitude(values);
     const inside = probes.subarray(
-      lowerBound(probes, from + 1e-9 * (to - from)),
-      lowerBound(probes, to - 1e-9 * (to - from)),
+      lowerBound(probes, from + BESIDE * (to - from)),
+      lowerBound(probes, to - BESIDE * (to - from)),
     );
-    const noise = 1e-10 + (1e-14 * Math.abs(from)) / (to - from);
+    const noise = RESOLVED + (SAME_PLACE * Math.abs(from)) / (to - from);
     const hidden = inside.length > 0 ? largestMagnitude(f.sample([inside])) : 0;
     return !(rule.coefficientsNear(POINTS - 1, values) > noise * size + 1e-280 || hidden > 2 * size + 1e-280);
   };
@@ -72,7 +78,7 @@ function cellsFor(
       Math.sqrt(
         Math.max(
           0,
-          Math.min(U, operator.U.at((edge + near) / 2), operator.U.at(edge + 1e-9 * (middle - edge))) - highest,
+          Math.min(U, operator.U.at((edge + near) / 2), operator.U.at(edge + BESIDE * (middle - edge))) - highest,
         ) * area,
       ) * Math.abs((near - edge) / width);
     const isFaint =
@@ -81,7 +87,7 @@ function cellsFor(
       (lowest[e - 1] === Infinity || actionFrom(start, from) > FAINT_ACTION) &&
       (lowest[e] === Infinity || actionFrom(end, to) > FAINT_ACTION);
     const isWorthSplitting = isRough && !isFaint && cells.length < MOST_CELLS;
-    const canSplit = width > Math.max(1e-15 * (end - start), 1e-13 * Math.abs(middle));
+    const canSplit = width > Math.max(NARROWEST * (end - start), NEXT_PLACE * Math.abs(middle));
     // A pole such as 1 / (1 - cos(x)) rounds to infinity on a whole stretch, where no cell would be short enough.
     const squaredPhase = (highest - U) * area;
     const isWavy = squaredPhase > PHASE ** 2 && squaredPhase < Infinity;
@@ -118,7 +124,7 @@ function cutTest(
     const gap = Math.abs(end - edge);
     const approach = ends[side].singularity?.approach;
     if (approach?.isInfinite) return Math.abs(edge - approach.anchor) / 2;
-    const beyond = edge + (side ? 1e-9 : -1e-9) * (to - from);
+    const beyond = edge + (side ? BESIDE : -BESIDE) * (to - from);
     const kappa = Math.sqrt(((barrier.at(beyond) - highest) * w.at(edge)) / p.at(edge));
     if (kappa === Infinity) return 0;
     return gap < 4 * (to - from) ? gap : Math.min(2 / kappa || 0, gap);

@@ -20,6 +20,8 @@ type Task = TaskOf<"levels">;
 const FIRST_SHARE = 0.25;
 const MOST_HALVINGS = 5;
 const MOST_STATES_WITH_NODES = 100;
+/** A level within this many roundings of `below` may lie on either side of it. */
+const AT_LIMIT = 1e3;
 
 /** Adds the positions of the nodes, a row for each state, padded with NaN. */
 function withNodes(figures: Figures, { operator }: Survey, states: States): Figures {
@@ -73,7 +75,7 @@ export function stepTrial(ladder: Ladder, task: Task, found: readonly Level[], c
 function select({ ladder: { fitter }, lost }: Plan, task: Task, levels: readonly Level[]) {
   const { threshold, operator } = fitter.survey;
   const clearance = ({ energy, rounding }: Level) =>
-    (task.below - fitter.origin - energy) / (1e3 * (rounding + Number.EPSILON * Math.abs(task.below)));
+    (task.below - fitter.origin - energy) / (AT_LIMIT * (rounding + Number.EPSILON * Math.abs(task.below)));
   const count = task.below < threshold ? levels.filter((level) => clearance(level) > 1).length : levels.length;
   const warnings: Warning[] = lost ? [lost] : fewerStates(task, count, threshold, operator.unit);
   if (count < levels.length && clearance(levels[count]) > -1) warnings.push(levelAtLimit(task.below, operator.unit));

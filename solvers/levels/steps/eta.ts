@@ -3,12 +3,15 @@
  * Z eta_m = eta_(m-2) - (2m - 1) eta_(m-1). They are entire in Z, and d(eta_m)/dZ = eta_(m+1) / 2.
  */
 import { tabulate } from "../../kernels/arrays";
+import { UNFELT } from "../../numerics/thresholds";
 
 export const HIGHEST_ETA = 18;
 /** Above this Z the functions are returned times exp(-sqrt(Z)), so that they cannot overflow. */
 export const DAMPED_ABOVE = 1;
 
 const SERIES_TERMS = 24;
+/** The recurrence is stable upward only where |Z| exceeds this many times the order. Empirical. */
+const STABLE_UPWARD = 1.5;
 
 /** eta_m(0) = 1 / (2m + 1)!! */
 export const ETA_AT_ZERO = tabulate(HIGHEST_ETA + 1, (m) => {
@@ -27,8 +30,7 @@ const RATIOS = tabulate((HIGHEST_ETA + 1) * SERIES_TERMS, (index) => {
 export function eta(Z: number, top: number, out: Float64Array): number {
   const root = Math.sqrt(Math.abs(Z));
   const damping = Z > DAMPED_ABOVE ? Math.exp(-root) : 1;
-  // The recurrence is stable upward only for large Z. The bound is empirical.
-  if (Math.abs(Z) > 1.5 * top) {
+  if (Math.abs(Z) > STABLE_UPWARD * top) {
     out[0] = Z < 0 ? Math.cos(root) : (1 + damping * damping) / 2;
     out[1] = (Z < 0 ? Math.sin(root) : (1 - damping * damping) / 2) / root;
     const inverse = 1 / Z;
@@ -37,7 +39,7 @@ export function eta(Z: number, top: number, out: Float64Array): number {
   }
   let upper = 1;
   let lower = 1;
-  for (let q = top * SERIES_TERMS, a = 1, b = 1; Math.abs(b) > 1e-17; q++) {
+  for (let q = top * SERIES_TERMS, a = 1, b = 1; Math.abs(b) > UNFELT; q++) {
     upper += a *= Z * RATIOS[q];
     lower += b *= Z * RATIOS[q - SERIES_TERMS];
   }

@@ -6,6 +6,7 @@ import { OutOfReach } from "../../result";
 import { DEGREE, LARGEST_SPREAD, positionIn, type Fitter } from "./fit";
 import { isFit } from "./layout";
 import type { Piece } from "./step";
+import { SAME_PLACE } from "../../numerics/thresholds";
 
 export const MOST_PINNED_STEPS = 400_000;
 
@@ -39,7 +40,7 @@ export function piecesBetween(fitter: Fitter, given: ArrayLike<number>, degree: 
 /** Each piece of a layout in equal parts. */
 export const subdivided = (fitter: Fitter, layout: readonly Piece[], parts: number, degree: number, ceiling: number) =>
   layout.flatMap((piece) =>
-    isFit(piece) && piece.to - piece.from > 1e-14 * parts * Math.abs(piece.from)
+    isFit(piece) && piece.to - piece.from > SAME_PLACE * parts * Math.abs(piece.from)
       ? piecesBetween(fitter, linspace(piece.from, piece.to, parts + 1), degree, ceiling)
       : [piece],
   );

@@ -15,6 +15,7 @@ import { OutOfReach } from "../../result";
 import { liouvilleTerms } from "../../model/line-operator";
 import { mended, type Survey } from "../../survey/line/survey";
 import type { Frame, Piece } from "./step";
+import { BESIDE, NEXT_PLACE, SAME_VALUE, UNFELT } from "../../numerics/thresholds";
 
 export const DEGREE = 16;
 /** A step's nodes can be counted, and its series converges, while |D| stays below this. */
@@ -29,6 +30,12 @@ const LEAST_GROWTH = 1e-6;
 const FLAT = new Float64Array();
 /** Exact for a cubic times a polynomial of DEGREE. */
 const POINTS_PER_KNOT = 10;
+/** The growth of p w has a pole if it is larger by this factor at a point so many times nearer. */
+const POLE = { factor: 3, nearer: 1e3 };
+/** What rounding leaves in the last Legendre coefficients of a function of size 1. */
+const SERIES_ROUNDING = 1e-14;
+/** A step's series drops the products of the powers from this one on, and a level feels that share of them. Empirical. */
+const DROPPED = { from: 12, share: 1e-4 };
 
 export interface Fit extends Piece {
   /** The Legendre coefficients of the potential. */
@@ -113,13 +120,14 @@ export class Fitter {
   /** Where a coefficient vanishes or has a cusp, Liouville's term has a pole that the problem has not. */
   requireSmoothBeside(x: number, extent: number): void {
     const growth = (distance: number) => Math.abs(this.liouville?.growth.at(x + distance) ?? 0);
-    const near = 1e-13 * (Math.abs(x) || 1e-7 * extent);
-    const isPole = (distance: number) => growth(distance) > 3 * growth(1e3 * distance) + LEAST_GROWTH / extent;
+    const near = NEXT_PLACE * (Math.abs(x) || 1e-7 * extent);
+    const isPole = (distance: number) =>
+      growth(distance) > POLE.factor * growth(POLE.nearer * distance) + LEAST_GROWTH / extent;
     if (!this.rate && [near, -near].some(isPole)) throw this.singularAt(x);
   }
 
   private frameInside(edge: number, toward: number): Frame {
-    const nudge = Math.max(4 * Number.EPSILON * Math.abs(edge), 1e-17 * Math.abs(toward - edge));
+    const nudge = Math.max(4 * Number.EPSILON * Math.abs(edge), UNFELT * Math.abs(toward - edge));
     return this.frameAt(this.breaks.has(edge) ? edge + Math.sign(toward - edge) * nudge : edge);
   }
 
@@ -186,13 +194,13 @@ export class Fitter {
     stretch[0] -= 1;
     const places = nodes.map((d) => {
       let s = d;
-      for (let i = 0, change = 1; i < 20 && Math.abs(change) > 1e-12; i++) {
+      for (let i = 0, change = 1; i < 20 && Math.abs(change) > SAME_VALUE; i++) {
         change = (legendreSum(stretch, s) - d) / legendreSum(slope, s);
         s = Math.max(-1, Math.min(s - change, 1));
       }
       return s;
     });
-    const unevenness = Math.max(0, Math.abs(slope[DEGREE]) + Math.abs(slope[DEGREE - 1]) - 1e-14);
+    const unevenness = Math.max(0, Math.abs(slope[DEGREE]) + Math.abs(slope[DEGREE - 1]) - SERIES_ROUNDING);
     return { half: (rates[0] * (to - from)) / 2, places, stretch, unevenness };
   }
 
@@ -250,8 +258,8 @@ export class Fitter {
     for (let k = 1; k <= degree; k++) spread += Math.abs(series[k]) * area;
 
     const knots = this.knots.subarray(
-      lowerBound(this.knots, from + 1e-9 * width),
-      lowerBound(this.knots, to - 1e-9 * width),
+      lowerBound(this.knots, from + BESIDE * width),
+      lowerBound(this.knots, to - BESIDE * width),
     );
     const isProjected = knots.length > 0 && this.rate && degree === DEGREE && !potential && spread < LARGEST_SPREAD;
     if (isProjected) ({ series, scatter } = this.project(from, to, knots, series[0]));
@@ -261,7 +269,7 @@ export class Fitter {
     if (isProjected) {
       // The last Legendre coefficient of a state's square, the second order, and what the step's series drops.
       const felt = Math.min(1, ((2 * Math.sqrt(kinetic * area + 2 * spread)) / 15) ** (DEGREE + 1));
-      const dropped = 1e-4 * largestMagnitude(shape.subarray(12)) ** 2;
+      const dropped = DROPPED.share * largestMagnitude(shape.subarray(DROPPED.from)) ** 2;
       residual = scatter * (felt + (scatter * area) / DEGREE ** 2) + dropped / area;
     }
     const [left, right] = [this.frameInside(from, to), this.frameInside(to, from)];

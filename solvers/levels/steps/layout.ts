@@ -11,6 +11,7 @@ import { OutOfReach } from "../../result";
 import { allowedAt, decayedPoint, type Box } from "../../survey/line/semiclassical";
 import { LARGEST_SPREAD, positionIn, type Fit, type Fitter } from "./fit";
 import type { Piece } from "./step";
+import { SAME_PLACE, UNFELT } from "../../numerics/thresholds";
 
 export interface LayoutGoal {
   /** The highest energy, from the fitter's origin. */
@@ -32,9 +33,20 @@ export const isFit = (piece: Piece): piece is Fit => "series" in piece;
 const MOST_STEPS = 40_000;
 /** With more steps than this the precision is relaxed, since they are probably chasing noise in the formula. */
 const MANY_STEPS = 8000;
-const LOOSEST = 1e-9;
+const RELAXATIONS = [1, 1e3, 1e6];
+/** The worst precision that a faint state, or that relaxing, may excuse. Halving the steps shows what it costs. */
+const [LOOSEST, LOOSEST_RELAXED] = [1e-9, 1e-7];
 /** The share of a step that lies before its first Gauss point. */
 const BLIND = 0.005;
+/** A probe shows a feature if it lies this many times a fit's scatter from it. Empirical. */
+const DEPARTURE = 30;
+/** A misfit this small, which halving leaves in both halves to within that factor, is rounding in the formula. */
+const STUCK = { misfit: 1e-10, within: 16 };
+/** Around 0, where rounding sets no bound: the wall at a pole, and the shortest step, in parts of the problem's size. */
+const [POLE_REACH, SHORTEST] = [1e-25, 1e-40];
+
+/** The Gauss points of a shorter step would fall on the same doubles. */
+const isIndivisible = ({ from, to }: Piece) => to - from <= 16 * Number.EPSILON * Math.abs(from);
 
 /** The insides of barriers and the surroundings of impenetrable poles, ascending, with their heights. */
 function deadZones({ survey, origin }: Fitter, box: Box, { ceiling, action }: LayoutGoal) {
@@ -55,7 +67,7 @@ function deadZones({ survey, origin }: Fitter, box: Box, { ceiling, action }: La
     [allowed, most] = [i, 0];
   }
   for (const { at } of poles.filter(({ isWall }) => isWall)) {
-    const reach = Math.max(Number.EPSILON * Math.abs(at), 1e-25 * (box.to - box.from));
+    const reach = Math.max(Number.EPSILON * Math.abs(at), POLE_REACH * (box.to - box.from));
     if (!zones.some(({ from, to }) => from <= at && at <= to))
       zones.push({ from: at - reach, to: at + reach, height: WALL });
   }
@@ -90,10 +102,11 @@ class Cutter {
     const allowed = this.allowance(fit) * (to - from);
     const departs = (x: number, value: number, extent: number) => {
       const departure = Math.abs(value - legendreSum(series, positionIn(fit, x)));
-      return departure > 30 * (scatter + doubt) && departure * extent > allowed;
+      return departure > DEPARTURE * (scatter + doubt) && departure * extent > allowed;
     };
     // A tail may reach into a long step, and end before its first Gauss point.
-    const inside = (edge: number) => Math.min(2e-14 * Math.abs(edge) + 1e-17 * (to - from), BLIND * (to - from));
+    const inside = (edge: number) =>
+      Math.min(2 * SAME_PLACE * Math.abs(edge) + UNFELT * (to - from), BLIND * (to - from));
     const edges = Float64Array.of(from + inside(from), to - inside(to));
     if (this.fitter.potentialAt(edges).values.some((value, i) => departs(edges[i], value, BLIND * (to - from))))
       return true;
@@ -102,7 +115,7 @@ class Cutter {
       const x = points[i];
       const extent = Math.min(points[i + 1] - points[i - 1], x - from, to - x);
       const isTooFine = extent * (Math.abs(this.probes[i]) + Math.abs(series[0])) < allowed;
-      if (!isTooFine && extent >= 1e-14 * Math.abs(x) && departs(x, this.probes[i], extent)) return true;
+      if (!isTooFine && extent >= SAME_PLACE * Math.abs(x) && departs(x, this.probes[i], extent)) return true;
     }
     return false;
   }
@@ -125,17 +138,16 @@ class Cutter {
       return void pieces.push(fitter.constant(from, to));
     const isGood = spread <= LARGEST_SPREAD && (isNoise || residual <= this.allowance(fit));
     if (isGood && !this.hidesFeature(fit)) return void pieces.push(fit);
-    if (to - from <= 16 * Number.EPSILON * Math.abs(from) || half < 1e-40 * goal.length) {
+    if (isIndivisible(fit) || half < SHORTEST * goal.length) {
       const sliver = fitter.constant(from, to);
       return void pieces.push({ ...sliver, doubt: sliver.mean > WALL / 2 ? 0 : Math.abs(sliver.mean) });
     }
     const middle = this.middleOf(fit);
     const halves = [fitter.fit(from, middle, goal.ceiling), fitter.fit(middle, to, goal.ceiling)];
-    // A small misfit that halving leaves in both halves is rounding in the formula.
     const isStuck =
       fitter.knots.length === 0 &&
-      residual * half ** 2 < 1e-10 * Math.min(spread, 1) &&
-      halves.every((each) => each.residual > residual / 16 && each.residual < 16 * residual);
+      residual * half ** 2 < STUCK.misfit * Math.min(spread, 1) &&
+      halves.every((each) => each.residual > residual / STUCK.within && each.residual < STUCK.within * residual);
     for (const each of halves) this.cut(each, isStuck);
   }
 }
@@ -144,7 +156,7 @@ class Cutter {
 function breaksIn(fitter: Fitter, { from, to }: Box): number[] {
   const { operator, points, poles } = fitter.survey;
   const { formulas, axis } = operator;
-  const margin = 1e-14 * Math.abs(from);
+  const margin = SAME_PLACE * Math.abs(from);
   const around = sortedUnique([
     from - margin,
     to,
@@ -165,9 +177,9 @@ export function layOut(fitter: Fitter, box: Box, goal: LayoutGoal): Piece[] {
   const isLive = (x: number) => x > box.from && x < box.to && !zones.some(({ from, to }) => from < x && x < to);
   const wanted = [...breaks, ...fitter.spikes.keys(), ...goal.cuts].filter(isLive);
   const edges = sortedUnique([box.from, box.to, ...wanted, ...zones.flatMap(({ from, to }) => [from, to])]);
-  for (const looseness of [1, 1e3, 1e6]) {
-    const most = looseness < 1e6 ? MANY_STEPS + edges.length + fitter.knots.length : MOST_STEPS + fitter.knots.length;
-    const precision = Math.min(goal.precision * looseness, Math.max(goal.precision, 1e-7));
+  for (const looseness of RELAXATIONS) {
+    const most = fitter.knots.length + (looseness === RELAXATIONS.at(-1) ? MOST_STEPS : MANY_STEPS + edges.length);
+    const precision = Math.min(goal.precision * looseness, Math.max(goal.precision, LOOSEST_RELAXED));
     const cutter = new Cutter(fitter, { ...goal, precision }, most);
     for (let e = 1; e < edges.length; e++) {
       const zone = zones.find(({ from, to }) => from <= edges[e - 1] && edges[e] <= to);
@@ -183,7 +195,7 @@ export function layOut(fitter: Fitter, box: Box, goal: LayoutGoal): Piece[] {
 /** Every step cut in two. */
 export function halved(fitter: Fitter, pieces: readonly Piece[], ceiling: number): Piece[] {
   return pieces.flatMap((piece) => {
-    if (!isFit(piece) || piece.to - piece.from <= 16 * Number.EPSILON * Math.abs(piece.from)) return [piece];
+    if (!isFit(piece) || isIndivisible(piece)) return [piece];
     const middle = piece.from + (piece.to - piece.from) / 2;
     const halves = [fitter.fit(piece.from, middle, ceiling), fitter.fit(middle, piece.to, ceiling)];
     return halves.every(({ spread }) => spread <= LARGEST_SPREAD) ? halves : [piece];

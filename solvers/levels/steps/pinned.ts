@@ -14,17 +14,15 @@ import { ladderOn, planSteps, type Plan } from "./plan";
 import { conditionAt, singularityOf } from "./range";
 import { HARD_WALL } from "./shooting";
 import { countBelow, lowestLevels, secondsFor, type Ladder } from "./spectrum";
+import { PINNED_BOX_ACTION } from "../../numerics/thresholds";
 
 type Task = TaskOf<"levels"> & { options: StepOptions };
-
-/** Equal steps on an infinite domain stop where the highest state is down by exp(-14). */
-const BOX_ACTION = 14;
 
 /** Equal steps across the domain. Above order 2, the first beside a singular end is graded toward it. */
 function equalSteps({ ladder: { fitter }, range, ceiling }: Plan, top: number, count: number, degree: number): Ladder {
   const { survey } = fitter;
   const { axis } = survey.operator;
-  const box = boxFor(survey, top, BOX_ACTION);
+  const box = boxFor(survey, top, PINNED_BOX_ACTION);
   const [left, right] = [0, 1].map((side) => {
     const [end, open, cut] = side ? [axis.to, box.to, range.to] : [axis.from, box.from, range.from];
     const singularity = singularityOf(survey, side);

@@ -8,9 +8,9 @@ import { needsStates } from "../../states/states";
 import { Fitter } from "./fit";
 import { layOut } from "./layout";
 import { rangeFor, type Range } from "./range";
-import { NEGLIGIBLE_ACTION } from "./shooting";
 import { countBelow, type Ladder } from "./spectrum";
 import { Step, type Piece } from "./step";
+import { BESIDE, FORMULA_ROUNDING, NEGLIGIBLE_ACTION } from "../../numerics/thresholds";
 
 type Task = Pick<TaskOf<"levels">, "count" | "below" | "tolerance" | "observables" | "angle">;
 
@@ -30,6 +30,14 @@ const [FIRST_FAR, FAR_GROWTH, FARTHEST] = [1e5, 1e19, 1e100];
 /** A state counts as bound if it stays so with the potential raised by this many times its doubt. Empirical. */
 const BIAS = 30;
 const MOST_RAISES = 40;
+/** What the ends of the range may cost a level: no more than its rounding. */
+const CUTS_FOR_LEVELS = { action: NEGLIGIBLE_ACTION, precision: 1e-16 };
+/** An observable may be large just where the states are small, so their amplitudes must be as good. */
+const CUTS_FOR_STATES = { action: 36, precision: 1e-30 };
+
+/** A fit is a hundredth of the tolerance, within what rounding allows. A shallow well needs its own few digits. */
+const precisionFor = (tolerance: number, strength: number) =>
+  Math.max(FORMULA_ROUNDING, Math.min(1e-2 * tolerance, 1e-10)) * Math.min(1, 10 * strength);
 
 export const ladderOn = (base: Omit<Ladder, "steps">, pieces: readonly Piece[]): Ladder => ({
   ...base,
@@ -51,17 +59,15 @@ class Planner {
   private layOut(energy: number, far: number) {
     const { survey, task } = this;
     const fitter = new Fitter(survey, energy >= survey.threshold ? survey.threshold : 0);
-    // An observable may be large just where the states are small.
     const isAveraged = needsStates(task);
-    const cuts = isAveraged ? { action: 36, precision: 1e-30 } : { action: NEGLIGIBLE_ACTION, precision: 1e-16 };
+    const cuts = isAveraged ? CUTS_FOR_STATES : CUTS_FOR_LEVELS;
     const range = rangeFor(survey, { energy, origin: fitter.origin, far, isAveraged, ...cuts });
     const well = energy >= survey.threshold ? wellOf(survey) : undefined;
     const { from, to } = well ?? range;
     const size = (to - from) * fitter.rateAt(from + (to - from) / 2);
     const pieces = layOut(fitter, range, {
       ceiling: energy - fitter.origin,
-      // A shallow well needs its own few digits.
-      precision: Math.max(1e-13, Math.min(1e-2 * task.tolerance, 1e-10)) * Math.min(1, 10 * (well?.strength || 1)),
+      precision: precisionFor(task.tolerance, well?.strength || 1),
       length: Math.min(size, 1 / Math.sqrt(Math.max(0, energy - this.floor))),
       action: NEGLIGIBLE_ACTION,
       cuts: [...range.cuts, ...this.cuts],
@@ -100,7 +106,7 @@ class Planner {
       const plan = this.layOut(energy, FIRST_FAR);
       // A little above `below`, to notice a level that lies on it.
       if (energy === task.below)
-        plan.ceiling += 1e-9 * Math.max(Math.abs(plan.ceiling - plan.floor) / held, Math.abs(plan.ceiling));
+        plan.ceiling += BESIDE * Math.max(Math.abs(plan.ceiling - plan.floor) / held, Math.abs(plan.ceiling));
       const count = countBelow(plan.ladder, plan.ceiling);
       if (count >= task.count || energy === task.below) return { ...plan, count: Math.min(count, task.count) };
     }

@@ -24,6 +24,9 @@ export interface Search {
 
 const MOST_SHOTS = 400;
 
+/** The angle of level n gathers a few roundings with each node. Empirical. */
+const angleRounding = (n: number) => 4 * Number.EPSILON * (8 + n);
+
 /** Levels crowd toward a threshold at zero, so wide brackets below it are halved in the exponent. */
 function between(low: number, high: number): number {
   if (high > 0 || low > 16 * high) return low + (high - low) / 2;
@@ -46,6 +49,10 @@ function belowAll({ shoot, floor, ceiling }: Search): number {
   return ceiling - depth;
 }
 
+/** Where the bisection of a level at 0 stops. The floor is only a guess, and may lie absurdly far down. */
+const finestBracket = (floor: number, ceiling: number) =>
+  1e-3 * Number.EPSILON * Math.max(0, Math.min(ceiling - floor, 1e3 * ceiling));
+
 export function searchLevels(search: Search): void {
   const { shoot, count, guesses = [], context } = search;
   if (count === 0) return;
@@ -53,8 +60,7 @@ export function searchLevels(search: Search): void {
   /** Energies above the current level, descending, with their counts. */
   const above = [{ energy: search.ceiling, count }];
   let low = belowAll(search);
-  // Where the bisection of a level at 0 stops. The floor is only a guess, and may lie absurdly far down.
-  const finest = 1e-3 * Number.EPSILON * Math.max(0, Math.min(search.ceiling - low, 1e3 * search.ceiling));
+  const finest = finestBracket(low, search.ceiling);
   for (let n = 0; n < count; n++) {
     if (n % 64 === 63) context.progress(`level ${n + 1} of ${count}`, n / count);
     for (; above[above.length - 1].count <= n; above.pop()) low = Math.max(low, above[above.length - 1].energy);
@@ -72,7 +78,7 @@ export function searchLevels(search: Search): void {
       // A level of another well is a pole of the angle, where Newton's step is small too. So the angle itself must be
       // down to its rounding, or the counts must have closed in.
       const isRounding =
-        Math.abs(miss) < 4 * Number.EPSILON * (8 + n) && (Math.abs(newton) <= noise || Math.abs(newton) > last / 2);
+        Math.abs(miss) < angleRounding(n) && (Math.abs(newton) <= noise || Math.abs(newton) > last / 2);
       if (isRounding || (high - low <= 3 * noise && Math.abs(newton) <= 3 * noise)) {
         energy += newton;
         uncertainty = Math.max(0, Math.abs(newton) - noise);

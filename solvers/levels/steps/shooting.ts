@@ -5,6 +5,7 @@
  */
 import { pooled } from "../../kernels/arrays";
 import { TRANSFER, type Step } from "./step";
+import { NEGLIGIBLE_ACTION, UNFELT } from "../../numerics/thresholds";
 
 /** The solution at an end, up to a factor. `doubt` is the uncertainty of z / y there. */
 export interface Start {
@@ -20,8 +21,10 @@ export interface Start {
 export const HARD_WALL: Start = { y: 0, z: 1 };
 export const FREE_END: Start = { y: 1, z: 0 };
 
-/** Beyond a decay of exp(-22), nothing shifts a level by more than about 1e-19 of its scale. */
-export const NEGLIGIBLE_ACTION = 22;
+/** While spread - Z stays below pi^2 / 4, a step has room for only one node. */
+const ONE_NODE = 2.4;
+/** Above this Z, the integral across a step is mostly rounding, and is at most y^2 / (2 kappa). */
+const THICK = 1e12;
 
 /** One side's solution at each edge, scaled to size 1 and with y >= 0. */
 export class Sweep {
@@ -64,8 +67,8 @@ export class Sweep {
       let du = T[far + 1] * a + T[far + 3] * b;
       // A purely decaying solution can cancel to nothing across a thick barrier.
       if (u === 0 && du === 0) {
-        u = 1e-17 * u0;
-        du = -1e-17 * du0;
+        u = UNFELT * u0;
+        du = -UNFELT * du0;
       }
       const isFlipped = u < 0 || (u === 0 && direction * du < 0);
       const scale = (isFlipped ? -1 : 1) / (Math.abs(u) + Math.abs(du));
@@ -74,8 +77,8 @@ export class Sweep {
       const parity = isFlipped ? 1 : 0;
       const Z = T[at + 12];
       nodes += parity;
-      // Below pi^2 / 4 there is room for one node. Above, the phase fixes the count to within the parity.
-      if (spread - Z > 2.4) {
+      // The phase fixes the count to within the parity.
+      if (spread - Z > ONE_NODE) {
         const quadrants = (direction * du0 > 0 ? 0 : 0.5) - (direction * du > 0 ? 0 : 0.5);
         nodes += 2 * Math.round((quadrants + (2 * Math.sqrt(-Z)) / Math.PI - parity) / 2);
       }
@@ -272,8 +275,7 @@ export class Shooter {
       const { piece } = steps[j];
       const edge = sweep === this.forward ? j : j + 1;
       const probability = inner * inner * sweep.share[j];
-      // Inside a thick barrier the integral is mostly rounding, and is at most y^2 / (2 kappa).
-      const isThick = this.transfers[j * TRANSFER + 12] > 1e12;
+      const isThick = this.transfers[j * TRANSFER + 12] > THICK;
       if (!isThick) doubt += probability * (piece.doubt + 4 * Number.EPSILON * Math.abs(piece.mean - energy));
       const y = outer * sweep.y[edge];
       squares += (y * outer * sweep.z[edge]) ** 2;

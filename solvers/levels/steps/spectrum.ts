@@ -5,6 +5,7 @@ import { Ring } from "./ring";
 import { searchLevels } from "./search";
 import { FREE_END, HARD_WALL, levelsBelow, Shooter, type Match, type Start } from "./shooting";
 import type { Step } from "./step";
+import { NEXT_PLACE } from "../../numerics/thresholds";
 
 /** A discretised problem. */
 export interface Ladder {
@@ -31,8 +32,8 @@ export function edgesOf({ steps, mirror }: Ladder): number[] {
       ];
 }
 
-/** How near to a singular end the states are integrated, in parts of its coordinate or of the range. */
-const [NEAREST_RELATIVE, NEAREST_TO_ZERO] = [1e-13, 1e-20];
+/** How near to a singular end at 0 the states are integrated, in parts of the range. */
+const NEAREST_TO_ZERO = 1e-20;
 
 /** The edges, and more toward each finite end that the steps stop short of: an infinite weight holds much of a state there. */
 export function carriedToEnds({ fitter, ends, mirror }: Ladder, edges: number[]): number[] {
@@ -41,7 +42,7 @@ export function carriedToEnds({ fitter, ends, mirror }: Ladder, edges: number[])
   const [left, right] = [axis.from, axis.to].map((end, side) => {
     const more: number[] = [];
     if (!Number.isFinite(end) || !ends[mirror === undefined ? side : 1].beyond) return more;
-    const nearest = Math.max(NEAREST_RELATIVE * Math.abs(end), NEAREST_TO_ZERO * (cuts[1] - cuts[0]));
+    const nearest = Math.max(NEXT_PLACE * Math.abs(end), NEAREST_TO_ZERO * (cuts[1] - cuts[0]));
     for (let offset = (cuts[side] - end) / 4; Math.abs(offset) > nearest; offset /= 4) more.push(end + offset);
     return more;
   });

@@ -11,11 +11,17 @@ import type { Ladder, Level } from "./spectrum";
 import { TRANSFER, type Piece } from "./step";
 import { gridOf, type States } from "../../states/states";
 import type { LineFunctions } from "../line/states";
+import { FORMULA_ROUNDING } from "../../numerics/thresholds";
 
 /** Levels this many roundings apart are a cluster. Orthogonality is then good to about 1e-8 on either side. */
 const CLUSTER = 3e6;
 const MOST_TRIES = 6;
+/** A state this small at both edges of a barrier is taken as 0 inside it. */
 const NEGLIGIBLE = 1e-40;
+/** Two sides may be joined where their mismatch is within this factor of the best, and on a ring below that. Empirical. */
+const [WELL_MATCHED, CLOSES_RING] = [1e3, 1e-7];
+/** A candidate is new if its partners leave this much of it, and needs no second pass if they leave that much. */
+const [ENOUGH_LEFT, NEARLY_ALL] = [0.3, 0.9];
 
 /** Writes Z, and the multiples of a step's u and v that take the given values at its edges. */
 function middleOf(piece: Piece, T: Float64Array, at: number, state: EdgeValues, j: number, out: Float64Array, to = 0) {
@@ -80,7 +86,7 @@ export class StepStates {
   private emptiestEdge({ sector: { shooter } }: Level, best: number, partners: EdgeValues[]): number {
     let emptiest = { edge: best, filled: Infinity };
     shooter.mismatches.forEach((mismatch, edge) => {
-      if (!(mismatch <= 1e3 * shooter.mismatches[best])) return;
+      if (!(mismatch <= WELL_MATCHED * shooter.mismatches[best])) return;
       const s = shooter.scales[edge];
       const density = partners.reduce((sum, { y, z }) => sum + y[edge] ** 2 + (z[edge] / s) ** 2, 0);
       const filled = density * s * shooter.matchAt(edge).slope + (1e-4 * mismatch) / shooter.mismatches[best];
@@ -102,7 +108,7 @@ export class StepStates {
       if (ring) shooter.ends = tries % 2 ? [FREE_END, FREE_END] : [HARD_WALL, HARD_WALL];
       // A little off the cluster, all of its members weigh alike.
       const { edge } = shooter.shoot(energy + (-3) ** tries * rounding, 0, true);
-      if (ring && shooter.mismatches[edge] > 1e-7) continue;
+      if (ring && shooter.mismatches[edge] > CLOSES_RING) continue;
       yield shooter.joined(shooter.matchAt(this.emptiestEdge(level, edge, partners)));
     }
   }
@@ -120,9 +126,9 @@ export class StepStates {
       if (sector.ring) this.orthogonalise(transfers, state, []);
       const size = partners.length > 0 ? this.orthogonalise(transfers, state, partners) : 1;
       if (size > best.size) best = { state, size };
-      if (size >= 0.3) break;
+      if (size >= ENOUGH_LEFT) break;
     }
-    if (best.size < 0.9) this.orthogonalise(transfers, best.state, partners);
+    if (best.size < NEARLY_ALL) this.orthogonalise(transfers, best.state, partners);
     return best.state;
   }
 
@@ -189,7 +195,7 @@ export class StepStates {
 
 /** The zeros of state n between ascending points that resolve it, given its values there. */
 export function nodesOf(states: States, n: number, points: Float64Array, values: Float64Array): Float64Array {
-  const noise = 1e-13 * largestMagnitude(values);
+  const noise = FORMULA_ROUNDING * largestMagnitude(values);
   const brackets: [number, number][] = [];
   for (let i = 0, last = -1; i < points.length; i++) {
     if (Math.abs(values[i]) <= noise) continue;

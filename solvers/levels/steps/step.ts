@@ -9,6 +9,7 @@
  */
 import { pooled } from "../../kernels/arrays";
 import { DAMPED_ABOVE, eta, ETA_AT_ZERO, HIGHEST_ETA } from "./eta";
+import { UNFELT } from "../../numerics/thresholds";
 
 /** The series keeps the powers of d up to this one. */
 const ORDER = 32;
@@ -141,7 +142,7 @@ function edgeFactors({ shape, spread }: Piece): Float64Array {
   if (shape.length === 0) return CONSTANT;
   factorsAtEdges(shape, scratch);
   let last = 8 * (ORDER / 2 + 2) - 1;
-  while (last >= 16 && Math.abs(scratch[last]) * ETA_AT_ZERO[(last >> 3) - 1] < 1e-17 * spread) last--;
+  while (last >= 16 && Math.abs(scratch[last]) * ETA_AT_ZERO[(last >> 3) - 1] < UNFELT * spread) last--;
   const factors = pooled((last | 7) + 1);
   for (let i = 0; i < factors.length; i++) factors[i] = scratch[i];
   return factors;

@@ -10,6 +10,7 @@ import { wavesOf } from "./waves";
 import { branchesOf, hasBranches, marginOf, oscillates, traitsOf } from "./operations";
 import { partsOf } from "./structure";
 import { summandsOf } from "./summands";
+import { BESIDE, NEXT_PLACE, SAME_PLACE } from "../../numerics/thresholds";
 
 export interface Features {
   /** Ascending points strictly inside the range, dense at every scale around each landmark. */
@@ -32,8 +33,6 @@ const OSCILLATION_PROBES = 4000;
 const LARGEST_PHASE_STEP = 0.7;
 /** With more stairs than this between two probes, the probes are far out in a tail, and the stairs go unlisted. */
 const MOST_STAIRS_IN_GAP = 500;
-/** The probes on either side of a stair stand off by this share of its position. */
-const BESIDE = 1e-13;
 
 /** The terms of a longer sum are examined one by one, so that none is sampled at the probes of all the others. */
 const MOST_TERMS_TOGETHER = 40;
@@ -52,7 +51,7 @@ function liveNear(live: Formula | undefined, variable: string, points: Float64Ar
 
 /** Ascending points on both sides of a centre, at distances in geometric steps, within the open range. */
 export function probesAround(centre: number, from: number, to: number, into: number[]): void {
-  const nearest = Math.max(NEAREST * Math.min(1, to - from), 1e-13 * Math.abs(centre), SMALLEST_STEP);
+  const nearest = Math.max(NEAREST * Math.min(1, to - from), NEXT_PLACE * Math.abs(centre), SMALLEST_STEP);
   const farthest = Math.min(Math.max(to - centre, centre - from), FARTHEST);
   const distances: number[] = [];
   for (let distance = nearest; distance <= farthest; distance *= PROBE_RATIO) distances.push(distance);
@@ -127,7 +126,7 @@ function featuresOf(
   if (Number.isFinite(to - from)) {
     for (let k = 0; k < EVEN_PROBES; k++) points.push(from + ((to - from) * (k + 0.5)) / EVEN_PROBES);
     for (const end of [from, to])
-      points.push(end + (end === from ? 1 : -1) * Math.max(1e-9 * (to - from), 1e-15 * Math.abs(end)));
+      points.push(end + (end === from ? 1 : -1) * Math.max(BESIDE * (to - from), 1e-15 * Math.abs(end)));
     for (const end of singularEnds) probesAround(end, from, to, points);
   } else {
     probesAround([from, to].find(Number.isFinite) ?? 0, from, to, points);
@@ -170,7 +169,7 @@ function featuresOf(
     const { phase, sides, isStaircase } = traitsOf(part);
     // A narrow barrier may lie against each stair, as in mod(x, 1) < 0.01.
     for (const stair of isStaircase ? stairsOf(part, variable, probes, sample(part, part)) : []) {
-      const offset = BESIDE * Math.abs(stair) || NEAREST;
+      const offset = NEXT_PLACE * Math.abs(stair) || NEAREST;
       points.push(...[stair - offset, stair + offset].filter((x) => x > from && x < to));
     }
     if (phase) probesForPhase(sample(phase(...part.operands), part), probes, points);
@@ -220,7 +219,7 @@ export function findTableEnds(formulas: readonly Formula[], variable: string, po
     return knotsOf(part, variable, points, true).flatMap((at) => {
       const isLast = 2 * argument.compile([variable]).at(at) > knots[0] + knots[knots.length - 1];
       const outward = (isLast ? 1 : -1) * (Math.sign(argument.derivative(variable).compile([variable]).at(at)) || 1);
-      const beyond = at + outward * 1e-9 * (Math.abs(at) || knots[1] - knots[0]);
+      const beyond = at + outward * BESIDE * (Math.abs(at) || knots[1] - knots[0]);
       return formulas.some((formula) => isReached(formula, part, variable, beyond)) ? [{ file, at, outward }] : [];
     });
   });
@@ -272,7 +271,7 @@ export function findBreakpoints(formulas: readonly Formula[], variable: string, 
     }
   }
   const sorted = [...sortedUnique(found)];
-  return sorted.filter((x, i) => i === 0 || x - sorted[i - 1] > 1e-14 * Math.abs(x));
+  return sorted.filter((x, i) => i === 0 || x - sorted[i - 1] > SAME_PLACE * Math.abs(x));
 }
 
 /** Whether a NaN at this point is the work of overflow or underflow (inf - inf, 0/0), not of the formula's domain. */

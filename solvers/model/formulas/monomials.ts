@@ -4,6 +4,7 @@
  */
 import type { Formula } from "../../formula";
 import { hasSwitch } from "./operations";
+import { SAME_VALUE } from "../../numerics/thresholds";
 
 /** factor times a product of powers of atoms, which are the parts that cannot be multiplied out. */
 export interface Monomial {
@@ -53,7 +54,7 @@ class Expansion {
       const powers = new Map(x.powers);
       for (const [atom, power] of y.powers) {
         const total = power + (powers.get(atom) ?? 0);
-        if (Math.abs(total) < 1e-12) powers.delete(atom);
+        if (Math.abs(total) < SAME_VALUE) powers.delete(atom);
         else powers.set(atom, total);
       }
       return { factor: x.factor * y.factor, powers };

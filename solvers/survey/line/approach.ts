@@ -33,7 +33,7 @@ const MOST_RUNGS = 60;
 /** A sequence diverges if so many of its steps do not shrink, each above that share of its value. A logarithm does. */
 const [DIVERGING_STEPS, VISIBLE_STEP, UNSHRUNK] = [5, 1e-3, 0.99];
 /** A limit within this many errors of a special value is taken for it, and for exact if its error is below `EXACT`. */
-const [AGREEMENT, EXACT] = [10, 1e-8];
+export const [AGREEMENT, EXACT] = [10, 1e-8];
 /** A strength this far beyond the critical one is put down to the rounding of constants. */
 const CRITICAL_SLACK = 1e-9;
 /** A power closer to -1 than this counts as not integrable. */

@@ -2,7 +2,7 @@
 import { unboundedBelow } from "../../model/faults";
 import type { LineOperator } from "../../model/line-operator";
 import { SolveError } from "../../result";
-import { Approach } from "./approach";
+import { AGREEMENT, Approach } from "./approach";
 import { classifyEnd, type Condition, type EndClass, type Exponents } from "./classification";
 import { examineTail, type Samples } from "./tails";
 
@@ -80,7 +80,7 @@ function examineInfiniteEnd(operator: LineOperator, samples: Samples, side: 0 | 
 /** Where the continuum of a finite end starts, if waves never reach it: the energy at which its two powers meet. */
 function remoteLimit({ place, subject }: LineOperator, approach: Approach): number {
   const { value, error } = approach.limit(({ U, a, area }) => U + (1 - a) ** 2 / 4 / area);
-  if (value > -Infinity) return Math.abs(value) <= 10 * error ? 0 : value;
+  if (value > -Infinity) return Math.abs(value) <= AGREEMENT * error ? 0 : value;
   throw unboundedBelow(`at ${place(approach.anchor)}`, "Start the domain further out.", subject);
 }
 

@@ -11,8 +11,8 @@ import { hasSwitch } from "../../model/formulas/operations";
 
 /** In parts of a modest value of the weight elsewhere. */
 const FILLING = 1e-24;
-/** The survey drops the points at which a coefficient is below this. */
-const UNDERFLOW = 1e-150;
+/** The barrier holds the squares of the coefficients, so the survey drops the points at which one is below this. */
+export const UNDERFLOW = 1e-150;
 
 /** A smooth branch is left alone, since it is 0 only at points or by underflow. */
 function filled(weight: Formula, filling: Formula): Formula {

@@ -5,6 +5,15 @@ import { boundaryOf, lowerBound } from "../../numerics/roots";
 import { remembered } from "../../remembered";
 import type { Survey } from "./survey";
 
+/** Langer's correction of 1/4, and a little more: without it a weak -1/r^2 would seem to hold any number of levels. */
+const LANGER = 0.2501;
+/** A well ends where its strength falls to this share of its peak, or of that of a deep one. Empirical. */
+const [RIM, DEEP] = [1e-3, 1e-2];
+/** A tail goes as 1 / x^2 if it follows that law to this share over an octave. */
+const SCALE_FREE = 0.1;
+/** A wall within this share of the way to a singular end would be harder than the end itself. */
+const NEAR_END = 0.02;
+
 export interface Box {
   from: number;
   to: number;
@@ -35,9 +44,8 @@ export function lowestGuess(survey: Survey): number {
 
 /** About how many levels lie below an energy. */
 export function levelsBelow({ points, U, inertia, ends }: Survey, energy: number): number {
-  // Langer's correction, without which a weak -1/r^2 would seem to hold any number of levels.
   const langer = ends.flatMap(({ singularity: end }) =>
-    end && (end.g < 0 || end.kappa === 0) ? [{ at: end.approach.anchor, strength: 0.2501 * (1 - end.a) ** 2 }] : [],
+    end && (end.g < 0 || end.kappa === 0) ? [{ at: end.approach.anchor, strength: LANGER * (1 - end.a) ** 2 }] : [],
   );
   let phase = 0;
   for (let i = 0, before = 0; i < points.length; i++) {
@@ -100,11 +108,11 @@ function smoothWellOf(survey: Survey): Well | undefined {
     i && value < threshold ? (threshold - value) * inertia[i] * (points[i] - points[i - 1]) ** 2 : 0,
   );
   const most = maximumOf(weights);
-  const matters = (weight: number) => weight > 1e-3 * Math.min(most, 1e-2);
+  const matters = (weight: number) => weight > RIM * Math.min(most, DEEP);
   let [first, last] = [weights.findIndex(matters), weights.findLastIndex(matters)];
   // A tail of 1 / x^2 weighs the same at every distance, and has no size of its own.
   const isScaleFree = (x: number) =>
-    Math.abs((4 * (threshold - operator.U.at(2 * x))) / (threshold - operator.U.at(x)) - 1) < 0.1;
+    Math.abs((4 * (threshold - operator.U.at(2 * x))) / (threshold - operator.U.at(x)) - 1) < SCALE_FREE;
   while (last > first + 1 && operator.axis.to === Infinity && points[last] > 0 && isScaleFree(points[last - 1])) last--;
   while (
     first > 0 &&
@@ -188,8 +196,8 @@ export function boxFor(survey: Survey, energy: number, action: number): Box {
     // A Robin end can hold a state of its own, which decays from there.
     if (ends[1 - side].kind === "free" && allowed === undefined) start = side ? from : to;
     const cut = decayedPoint(survey, energy, action, start, side, Number.isFinite(end) ? end : (far ?? end));
-    // A wall just short of a singular end would be harder than the end itself.
-    const isNearEnd = Math.abs(end - cut) < 0.02 * Math.abs(end - start) && operator.U.at((end + cut) / 2) < Infinity;
+    const isNearEnd =
+      Math.abs(end - cut) < NEAR_END * Math.abs(end - start) && operator.U.at((end + cut) / 2) < Infinity;
     return isNearEnd ? end : cut;
   });
   if (mirror === undefined) return { from: left, to: right };

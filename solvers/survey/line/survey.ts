@@ -5,13 +5,14 @@ import { failsByOverflow, findFeatures, probesAround } from "../../model/formula
 import { boundaryOf, lowerBound, snappedToOrigin } from "../../numerics/roots";
 import type { Problem, TaskOf } from "../../problem";
 import { SolveError } from "../../result";
-import { withPositiveWeight } from "./faint-weight";
+import { UNDERFLOW, withPositiveWeight } from "./faint-weight";
 import { examineEnd, type End } from "./ends";
 import { findPoles, type Pole } from "./poles";
 import type { Samples } from "./tails";
 import { lineOperator, type LineOperator } from "../../model/line-operator";
 import { mirroredSpikes } from "../../model/spikes";
 import { requireFinitelyMany } from "../selection";
+import { BESIDE } from "../../numerics/thresholds";
 
 export interface Survey extends Samples {
   operator: LineOperator;
@@ -31,10 +32,16 @@ export interface Survey extends Samples {
 
 /** Wells beyond this many are sampled at their bottoms only. */
 const CLOSELY_PROBED_WELLS = 6;
+/** Fewer sound samples than this are too few to show a well and two ends. */
+const LEAST_SAMPLES = 8;
+/** A mirror image may differ by a few roundings and no more: a slight tilt decides a tunnel splitting. */
+const MIRRORED = 16 * Number.EPSILON;
+/** A coefficient that is so many decades from its value in the middle is 0 or infinite, but for rounding. */
+const REGULAR_DECADES = 15;
 
 /** U where its formula fails although it has a value: sin(x) / x at 0, or inf / inf far out. */
 export function mended({ operator, points, U, ends }: Survey, x: number, width: number): number {
-  const beside = operator.U.at(x + 1e-9 * width);
+  const beside = operator.U.at(x + BESIDE * width);
   if (beside > -Infinity) return beside;
   const limit = x < points[0] ? ends[0].limit : x > points[points.length - 1] ? ends[1].limit : Infinity;
   return limit < Infinity ? limit : U[Math.min(lowerBound(points, x), U.length - 1)];
@@ -73,13 +80,12 @@ function sample(operator: LineOperator, all: Float64Array): Samples {
     }
     const inertia = w[i] / p[i];
     if (!(U[i] > -Infinity && inertia > 0 && inertia < Infinity)) continue;
-    // The barrier holds the squares of the coefficients.
-    if (isVaried && !(Math.min(p[i], w[i]) > 1e-150 && Math.max(p[i], w[i]) < 1e150)) continue;
+    if (isVaried && !(Math.min(p[i], w[i]) > UNDERFLOW && Math.max(p[i], w[i]) < 1 / UNDERFLOW)) continue;
     samples.points[kept] = all[i];
     U[kept] = U[i];
     w[kept++] = inertia;
   }
-  if (kept < 8) {
+  if (kept < LEAST_SAMPLES) {
     const message = `${operator.subject} is -inf or undefined, or a coefficient is zero, almost everywhere in the domain.`;
     throw new SolveError("not-a-number", message);
   }
@@ -115,7 +121,7 @@ function isMirroredAbout(operator: LineOperator, points: Float64Array, centre: n
     for (let i = 0; i < points.length; i++) {
       const rounding = Math.abs(here[i]) + Math.abs(slopes[i] || 0) * (Math.abs(points[i]) + Math.abs(centre));
       const difference = Math.abs(here[i] - there[i]);
-      if (difference > 16 * Number.EPSILON * rounding || difference === Infinity) return false;
+      if (difference > MIRRORED * rounding || difference === Infinity) return false;
     }
     return true;
   });
@@ -134,7 +140,9 @@ export function surveyOf(operator: LineOperator): Survey {
   const { axis, formulas } = operator;
   const isRegular = (x: number) =>
     Number.isFinite(operator.U.at(x)) &&
-    [operator.p, operator.w].every((f) => Math.abs(Math.log10(f.at(x) / f.at((axis.from + axis.to) / 2))) < 15);
+    [operator.p, operator.w].every(
+      (f) => Math.abs(Math.log10(f.at(x) / f.at((axis.from + axis.to) / 2))) < REGULAR_DECADES,
+    );
   const singularEnds = [axis.from, axis.to].filter((end) => Number.isFinite(end) && !isRegular(end));
   const { probes, landmarks } = findFeatures(Object.values(formulas), axis.name, axis, singularEnds);
   const minima = findMinima(operator, probes);

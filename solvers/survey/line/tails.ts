@@ -5,6 +5,7 @@ import { traitsOf } from "../../model/formulas/operations";
 import { limitOf } from "../../numerics/limit";
 import { SolveError } from "../../result";
 import { UNCUT } from "./approach";
+import { FORMULA_ROUNDING } from "../../numerics/thresholds";
 
 /** The barrier U and w / p (twice the mass) at ascending points. */
 export interface Samples {
@@ -24,8 +25,6 @@ export class NoLimit extends SolveError {
   }
 }
 
-/** A change below this share of a value is its rounding. */
-const ROUNDING = 1e-13;
 /** So many of the outermost samples are searched for oscillation. */
 const TAIL_SAMPLES = 12;
 /** Oscillations are gone below this share of the peak. They ride on a wall that far above the bulk, or a fall that deep. */
@@ -47,7 +46,7 @@ function wavyLimit(operator: LineOperator, U: Float64Array, side: 0 | 1): number
   const tail = side ? U.subarray(-TAIL_SAMPLES) : U.subarray(0, TAIL_SAMPLES);
   const [low, high] = [Math.min(...tail), Math.max(...tail)];
   const turns = tail.some((value, i) => i > 1 && (value - tail[i - 1]) * (tail[i - 1] - tail[i - 2]) < 0);
-  if (!turns || !(high - low > 10 * ROUNDING * Math.abs(high))) return undefined;
+  if (!turns || !(high - low > 10 * FORMULA_ROUNDING * Math.abs(high))) return undefined;
   const peak = U.reduce((most, value) => (value < Infinity ? Math.max(most, Math.abs(value)) : most), 0);
   if (high - low < FADED * peak) return 0;
   const nearer = stretchAt(operator, side ? NEARER : -NEARER);
@@ -88,7 +87,8 @@ export function examineTail(operator: LineOperator, { points, U }: Samples, side
   const isUncut = Math.abs(outermost) > UNCUT;
   const ratio = isUncut ? 100 : 1.3;
   const [a, b, c] = [ratio ** 2, ratio, 1].map((factor) => operator.barrier.at(outermost / factor));
-  const limit = (isUncut ? wavyLimit(operator, U, side) : undefined) ?? limitOf([a, b, c], ROUNDING * Math.abs(c));
+  const limit =
+    (isUncut ? wavyLimit(operator, U, side) : undefined) ?? limitOf([a, b, c], FORMULA_ROUNDING * Math.abs(c));
   const advice = "Give the domain a wall there, or use solve resonances.";
   if (limit === -Infinity) throw new NoLimit(unboundedBelow(where, advice, operator.subject), where);
   if (Number.isNaN(limit) || (limit < Infinity && keepsItsTeeth(operator, side)))
