@@ -10,7 +10,7 @@ import type { Problem, TaskOf } from "../problem";
 import type { Context, Solution, Warning } from "../result";
 import { attempt } from "../solve";
 import { averages } from "../states/averages";
-import { combinations, recombined, type Combination, type Hermitian } from "../states/degenerate";
+import { blockOf, combinations, recombined, type Combination, type Hermitian } from "../states/degenerate";
 import { overlap } from "../states/elements";
 import { productRule } from "../states/rules";
 import { coarseRule, indicesIn, mapWave, type States, type Wave } from "../states/states";
@@ -79,8 +79,7 @@ function keptBy({ re, im }: Required<Hermitian>, n: number): { kept: Combination
     sets.push(Array.from({ length: k + 1 - start }, (_, i) => start + i));
     [start, trace] = [k + 1, 0];
   }
-  const within = (part: Float64Array, members: readonly number[]) =>
-    Float64Array.from(members.flatMap((j) => members.map((k) => part[j * n + k])));
+  const within = (part: Float64Array, members: readonly number[]) => blockOf(members, (j, k) => part[j * n + k]).re;
   const all = combinations(sets, (members) => [{ re: within(re, members), im: within(im, members) }], [1]);
   return { kept: all.filter(({ means }) => means[0] > 0.5), isCut: start < n };
 }

@@ -2,7 +2,7 @@
 import { largestMagnitude, sizeOf } from "../../kernels/arrays";
 import { fitsInMemory } from "../../kernels/memory";
 import { MORE_TIME } from "../../numerics/budget";
-import { refine } from "../../numerics/refine";
+import { changesBetween, refine, type Changes } from "../../numerics/refine";
 import type { Observable } from "../../problem";
 import { Measurement, type GridTrial } from "./measurement";
 import type { Survey } from "../../survey/space/survey";
@@ -89,16 +89,9 @@ export class Forecast {
 }
 
 /** Where convergence is erratic, two meshes may agree by chance; the change before then bounds the error better. */
-export function changesBefore(
-  previous: GridTrial,
-  earlier: GridTrial | undefined,
-  share: number,
-): Record<string, number[]> {
-  const entries = Object.entries(previous.quantities).map(([name, { values }]) => [
-    name,
-    values.map((value, k) => (earlier ? share * Math.abs(value - earlier.quantities[name].values[k]) : 0)),
-  ]);
-  return Object.fromEntries(entries);
+export function changesBefore(previous: GridTrial, earlier: GridTrial | undefined, share: number): Changes {
+  const changes = Object.entries(changesBetween(previous, earlier ?? previous));
+  return Object.fromEntries(changes.map(([name, each]) => [name, each.map((change) => share * change)]));
 }
 
 /** How much of the change before the last may remain: more if a jump is so high that the mesh takes it for a wall. */

@@ -94,7 +94,7 @@ class PinnedMeshes {
     const axes = meshes.map(({ mesh }) => mesh);
     const spectrum = new Spectrum(new TensorMesh(search.setting, axes, this.guess.count), this.guess);
     if (previous) spectrum.startFrom(previous.spectrum, this.guess.top);
-    let count = Math.min(below < Infinity ? task.count : this.guess.count, spectrum.mesh.order);
+    let count = Math.min(below < Infinity ? task.count : this.guess.count, spectrum.mesh.hamiltonian.order);
     if (below < Infinity)
       count = spectrum.converge({ count, below, accuracy: (energy) => search.aim(energy, this.guess) }).length;
     const trial = new Measurement(search, { ...this.guess, count }, task.observables).trialOn(spectrum);

@@ -1,7 +1,7 @@
 /** The steps before and after the meshes, which every method on a tensor mesh shares. */
 import { muted } from "../../numerics/stages";
 import { inUnit, levelUnit, type Observable, type Problem, type TaskOf } from "../../problem";
-import { SolveError, type Context, type Solution, type Warning } from "../../result";
+import { SolveError, type Context, type Solution } from "../../result";
 import { fewerStates, levelAtLimit, requireFinitelyMany } from "../../survey/selection";
 import { refineLevels } from "./adaptive";
 import { attracts, continuumOf, energyScale, isPlain } from "../../survey/space/continuum";
@@ -139,7 +139,7 @@ export const firstLevels = (trial: GridTrial, count: number): GridTrial =>
   picked(trial, [...trial.levels.keys()].slice(0, count));
 
 /** Keeps the levels that are surely bound and below the task's limit, and says what is missing. */
-export function selected({ setting, request }: Search, trial: GridTrial, doubt: Warning | undefined): GridTrial {
+export function selected({ setting, request }: Search, trial: GridTrial, doubt: string | undefined): GridTrial {
   const { threshold } = setting.continuum;
   const { below, unit } = request;
   const { values, errors = [] } = trial.quantities.energy;
@@ -155,12 +155,11 @@ export function selected({ setting, request }: Search, trial: GridTrial, doubt: 
     : firstOut >= 0 || values.some((value, k) => value + errors[k] >= threshold);
   const warnings = [
     ...(trial.warnings ?? []),
-    ...(doubt || isUnsure ? [] : fewerStates(request, count, threshold, unit, trial.spectrum.mesh.order)),
+    ...(doubt || isUnsure ? [] : fewerStates(request, count, threshold, unit, trial.spectrum.mesh.hamiltonian.order)),
   ];
   if (isCut && firstOut >= 0 && values[count] - margin(count) <= below) warnings.push(levelAtLimit(below, unit));
   const limit =
-    doubt?.message ??
-    (isUnsure ? "The number of levels changed as the mesh was refined, so it is not certain." : trial.limit);
+    doubt ?? (isUnsure ? "The number of levels changed as the mesh was refined, so it is not certain." : trial.limit);
   return {
     ...firstLevels(trial, count),
     warnings,

@@ -5,7 +5,7 @@
 import { requireMemory } from "../../kernels/memory";
 import { FLOPS } from "../../numerics/budget";
 import { inUnit, type Unit } from "../../problem";
-import { allowedError, OutOfReach, type Warning } from "../../result";
+import { allowedError, OutOfReach } from "../../result";
 import { takeCensus } from "./census";
 import { isUniform } from "./drift-census";
 import { needsOf } from "../../spaces/tensor/plan/layout";
@@ -42,8 +42,8 @@ export interface Located<P = Plan> {
   spectrum: Spectrum;
   /** Its count is exact: the levels to refine. With `below`, the last of them may lie above it. */
   guess: Guess;
-  /** Set if there may be more levels than were found. */
-  doubt?: Warning;
+  /** What to say if there may be more levels than were found. */
+  doubt?: string;
 }
 
 /** However loose the tolerance, states are resolved to this share of their own energy scale. */
@@ -202,10 +202,9 @@ export class Search<P extends Pick<Plan, "mesh"> = Pick<Plan, "mesh">> {
     return top - guess.top < SUITED.above * own && guess.top - top < SUITED.below * own && binding > LEAST_BINDING;
   }
 
-  private weaklyBound(): Warning {
+  private weaklyBound(): string {
     const threshold = inUnit(this.setting.continuum.threshold, this.request.unit);
-    const message = `There may be another bound state too close to the threshold at ${threshold} to be told from the continuum.`;
-    return { code: "near-threshold", message };
+    return `There may be another bound state too close to the threshold at ${threshold} to be told from the continuum.`;
   }
 
   /** With `below`, the next level too, if it is well bound: it may come down on a finer mesh. */
@@ -231,7 +230,7 @@ export class Search<P extends Pick<Plan, "mesh"> = Pick<Plan, "mesh">> {
       return { plans, spectrum: this.spectrumOn(plans, none), guess: none };
     }
     let guess = firstGuess(setting, request);
-    let [count, previous, doubt] = [request.count, undefined as Spectrum | undefined, undefined as Warning | undefined];
+    let [count, previous, doubt] = [request.count, undefined as Spectrum | undefined, undefined as string | undefined];
     let isCounted = false;
     for (let attempt = 0, widenings = 0; attempt < MOST_LAYOUTS; attempt++) {
       const plans = this.layOut(guess);

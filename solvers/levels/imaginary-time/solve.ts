@@ -265,7 +265,7 @@ export const solveInImaginaryTime: Solver<"levels", ImaginaryTimeOptions> = (pro
   context.publish(() => unchecked(solutionOf(own)));
   const reference = refined(muted(context));
   const count = reference.quantities.energy.values.length;
-  const warnings = [...(reference.warnings ?? []), ...tooFewPoints(own.spectrum.mesh.order, count)];
+  const warnings = [...(reference.warnings ?? []), ...tooFewPoints(own.spectrum.mesh.hamiltonian.order, count)];
   const kept = { ...firstLevels(own, count), warnings };
   return pinned(context, () => solutionOf(kept), reference);
 };

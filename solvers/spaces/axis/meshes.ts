@@ -66,9 +66,7 @@ export function sineMesh(n: number): Mesh {
       ? (factor * (2 * cells ** 2 + 1)) / 3
       : (factor * alternating(k)) / Math.sin((Math.PI * Math.min(k, 2 * cells - k)) / (2 * cells)) ** 2,
   );
-  const kinetic = new Float64Array(n * n);
-  for (let i = 0; i < n; i++)
-    for (let j = 0; j < n; j++) kinetic[i * n + j] = terms[i > j ? i - j : j - i] - terms[i + j + 2];
+  const kinetic = symmetricMatrix(n, (i, j) => terms[i - j] - terms[i + j + 2]);
   const cardinal = (distance: number) => {
     const t = (Math.PI * distance) / (2 * cells);
     return dirichletKernel(2 * cells, t) * Math.cos(t);

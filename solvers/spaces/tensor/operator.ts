@@ -19,6 +19,8 @@ const BATCH_DOUBLES = 6000;
 export class TensorOperator {
   readonly points: number;
   readonly size: number;
+  /** How many states it has. */
+  readonly order: number;
   readonly chains: readonly Chain[];
   readonly parts: PartCount;
   private readonly tiles: (Tiled | undefined)[];
@@ -35,6 +37,7 @@ export class TensorOperator {
     [this.chains, this.parts] = [chains, parts];
     this.points = sizeOf(shape);
     this.size = channels * this.points;
+    this.order = this.size / parts;
     this.tiles = matrices.map((matrix, axis) => matrix && new Tiled(dense(matrix, shape[axis])));
   }
 
@@ -149,8 +152,7 @@ export class TensorOperator {
 
   /** The whole matrix of any operator, from the images of the unit vectors. */
   toHermitian(arena: Arena): Parts {
-    const { size, parts } = this;
-    const n = size / parts;
+    const { size, parts, order: n } = this;
     const [re, im] = [new Float64Array(n * n), parts === 2 ? new Float64Array(n * n) : undefined];
     arena.use(2 * size + this.room, (space) => {
       const [apply, unit, image] = [this.bind(space, arena), space.array(size), space.array(size)];

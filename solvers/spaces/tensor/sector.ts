@@ -72,11 +72,6 @@ export class Sector {
     return (this.fresh ?? this.ritz.vectors).length / this.H.size;
   }
 
-  /** How many states it has. */
-  private get order(): number {
-    return this.H.size / this.H.parts;
-  }
-
   vector(index: number): Float64Array {
     return this.ritz.vectors.subarray(index * this.H.size, (index + 1) * this.H.size);
   }
@@ -99,7 +94,7 @@ export class Sector {
     if (goal.cutoff < this.emptyUpTo) return true;
     if (this.fresh || this.count === 0) return false;
     const wanted = wantedOf(this.ritz.values, goal);
-    if (this.isExact) return wanted < this.count || wanted === goal.most || this.count === this.order;
+    if (this.isExact) return wanted < this.count || wanted === goal.most || this.count === this.H.order;
     return (wanted < this.count - 1 || wanted === goal.most) && largestMagnitude(shortfalls(this.ritz, goal)) <= 1;
   }
 
@@ -113,7 +108,7 @@ export class Sector {
     requireMemory(4 * H.size ** 2, `A mesh of ${H.size} points`);
     const { arena } = this.mesh.setting;
     const matrix = H.parts === 1 && H.chains.length === 0 ? { re: H.toDense().values } : H.toHermitian(arena);
-    const { values, vectors, shift } = lowestBlock(matrix, this.order, count, { ceiling: guide.top, span: guide.span });
+    const { values, vectors, shift } = lowestBlock(matrix, H.order, count, { ceiling: guide.top, span: guide.span });
     arena.work += 6 * H.size ** 3;
     this.ritz = { vectors, values, errors: values.map(() => 0) };
     this.solverNoise = (value) => (4 * Number.EPSILON * (value - shift) ** 2) / (values[0] - shift);
@@ -243,9 +238,9 @@ export class Sector {
     this.emptyUpTo = -Infinity;
     let count = this.fresh ? this.count : this.count === 0 ? expected : idealSize(this.ritz.values, goal);
     count = Math.max(count, guide.crowd);
-    if (this.order <= 3 * count + 12 || (H.shape.length === 1 && !guide.isObligatory)) {
+    if (H.order <= 3 * count + 12 || (H.shape.length === 1 && !guide.isObligatory)) {
       count = Math.max(count, this.isExact ? 2 * this.count : 0);
-      return this.solveDensely(Math.min(count, this.order));
+      return this.solveDensely(Math.min(count, H.order));
     }
     if (this.count === 0 && this.mesh.hasDrift && count <= MOST_SIFTED) this.sift(count);
     const contracted = this.count === 0 ? this.contracted(count) : undefined;

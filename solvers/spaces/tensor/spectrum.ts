@@ -1,5 +1,5 @@
 /** The lowest levels of a tensor mesh: those of its sectors, merged so that none is missing. */
-import { dense, multiplyInto, product, transpose } from "../../linear/dense";
+import { congruent, dense, multiplyInto, transpose } from "../../linear/dense";
 import { guardsFor, idealSize, type Goal } from "../../linear/ritz";
 import { foldedValues, unfolding } from "../axis/parity";
 import { Sector, type Guide } from "./sector";
@@ -8,6 +8,7 @@ import { interpolation, outsideWalls, plainVectors, startingVectors } from "./st
 import { levelCounter, wellsBelow } from "../../survey/space/profile";
 import { sizeOf } from "../../kernels/arrays";
 import { describeShape, type TensorMesh } from "./tensor-mesh";
+import { remembered } from "../../remembered";
 
 export interface Level {
   energy: number;
@@ -50,11 +51,6 @@ const MOST_SINKING = 10;
 /** A grid of finite differences needs no separable Hamiltonian but for a start, which on a longer axis costs too much. */
 const LONGEST_DIAGONALISED = 100;
 
-const once = <T>(make: () => T) => {
-  let made: T | undefined;
-  return () => (made ??= make());
-};
-
 /** In a field a block should hold the levels up to this share of the cyclotron energy above the wanted ones. */
 const CROWDING = 0.05;
 /** But its products, the square of its count times the size of a vector, stay below this. */
@@ -77,16 +73,16 @@ function guideFor(mesh: TensorMesh, guess: Guess): Guide {
   const binding = continuum.threshold - guess.top;
   const isOpen = binding < span;
   const wells = wellsBelow(survey, guess.top);
-  const envelopes = once(() => Separable.ofEnvelopes(mesh, top));
+  const envelopes = remembered(() => Separable.ofEnvelopes(mesh, top));
   const isSimple = !isOpen && survey.poles.length === 0;
-  const separable = once(() => {
+  const separable = remembered(() => {
     const atExits =
       isOpen && !continuum.exits[0].isOblique && isSeparableFarOut(mesh) ? Separable.ofExits(mesh) : undefined;
     // Where high walls line two valleys, their sum is far too deep at the crossing.
     if (atExits && atExits.ground() + Math.min(...atExits.offsets) > top - 10 * span) return atExits;
     return isSimple && !mesh.hasDrift && envelopes().spread < 0.7 * span ? envelopes() : Separable.ofWalls(mesh, top);
   });
-  const start = once(() => {
+  const start = remembered(() => {
     const isAlmostSeparable = isSimple && envelopes().spread < (wells.length === 1 ? 2 : 0.5) * span;
     return isAlmostSeparable ? { separable: envelopes(), span, wells: [] } : { separable: separable(), span, wells };
   });
@@ -137,7 +133,7 @@ export class Spectrum {
   startFrom(other: Spectrum, below: number, clearance = Infinity): this {
     if (other.mesh.sectors.join(";") !== this.mesh.sectors.join(";")) return this;
     const isDense = this.mesh.shape.length === 1 && !this.guide.isObligatory;
-    const interpolate = once(() => interpolation(other.mesh, this.mesh));
+    const interpolate = remembered(() => interpolation(other.mesh, this.mesh));
     const goal = { cutoff: below - this.mesh.setting.origin, most: Infinity, accuracy: () => 0 };
     this.sectors.forEach((sector, s) => {
       const { ritz, H, parities, emptyUpTo, isContracted } = other.sectors[s];
@@ -253,7 +249,7 @@ export class Spectrum {
       });
       folded.forEach((sum, axis) => {
         const unfold = unfolding(shape[axis], parities[axis]);
-        const { values } = parities[axis] === 0 ? sum : product(product(unfold, sum), transpose(unfold));
+        const { values } = parities[axis] === 0 ? sum : congruent(unfold, sum);
         for (let i = 0; i < values.length; i++) totals[axis][i] += values[i];
       });
     }

@@ -54,7 +54,7 @@ export function startingVectors(
   const { size } = H;
   const levels = separable.levels(parities);
   // The imaginary parts have the same levels, and would give the same states again.
-  const sorted = levels.slice(0, size / H.parts).sort();
+  const sorted = levels.slice(0, H.order).sort();
   const highest = sorted[Math.min(to, sorted.length) - 1];
   const order =
     wells.length > 0

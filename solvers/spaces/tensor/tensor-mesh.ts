@@ -12,6 +12,7 @@ import type { TensorOperator } from "./operator";
 import { orderOf } from "../../model/terms";
 import type { Setting } from "./setting";
 import { pointCount, pointOf, sizeOf, type Point } from "../../kernels/arrays";
+import { remembered } from "../../remembered";
 
 /**
  * A mesh places a curved wall only to a share of a cell, so this many times its largest kinetic energy is wall enough.
@@ -43,7 +44,6 @@ export class TensorMesh {
   readonly sectors: Parity[][];
   /** Where the potential is cut off, relative to the origin; Infinity if only at a wall. */
   readonly cutOff: number;
-  private largestKinetic: number | undefined;
 
   /** `count` is the number of levels to come. Given the highest, `top`, V is cut off to narrow the spectrum. */
   constructor(
@@ -96,24 +96,18 @@ export class TensorMesh {
     return new Assembler(grid, subject, isHamiltonian);
   }
 
-  /** How many states it has. */
-  get order(): number {
-    return this.hamiltonian.size / this.setting.parts;
-  }
-
   /** Whether a term is linear in a momentum, so that H is far from the sum of its kinetic model and its potential. */
   get hasDrift(): boolean {
     return this.setting.terms.some((term) => orderOf(term) === 1);
   }
 
   /** The largest eigenvalue of the kinetic energy. */
-  kineticCeiling(): number {
-    return (this.largestKinetic ??= this.kinetic.matrices.reduce((sum, matrix, axis) => {
-      const n = this.shape[axis];
+  readonly kineticCeiling = remembered((): number =>
+    this.kinetic.matrices.reduce((sum, matrix, axis) => {
       const negated = matrix.map((value) => -value);
-      return sum - lowestEigenpairs(negated, n, { count: 1, vectors: false }).values[0];
-    }, 0));
-  }
+      return sum - lowestEigenpairs(negated, this.shape[axis], { count: 1, vectors: false }).values[0];
+    }, 0),
+  );
 
   /** The lowest eigenvalue of the potential at each point. */
   lowestSurface(): Float64Array {
