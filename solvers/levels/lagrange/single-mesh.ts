@@ -9,12 +9,12 @@ import { levelName, type Observable } from "../../problem";
 import { BLUR, lineResults, statesOf, type LineFunctions, type LineTrial } from "../line/states";
 import { energyHolding } from "../../survey/line/semiclassical";
 import type { Survey } from "../../survey/line/survey";
-import { CENTRED, placeMesh, type Placement } from "../../spaces/axis/placed-mesh";
+import { placeMesh, type Placement } from "../../spaces/axis/placed-mesh";
 import { cellsAround } from "../../states/rules";
 import { averages } from "../../states/averages";
 import { blockOf, combinations, mixtureOf, setsOf } from "../../states/degenerate";
 import { overlap } from "../../states/elements";
-import { SAME_VALUE } from "../../numerics/thresholds";
+import { SAME_PLACE, SAME_VALUE } from "../../numerics/thresholds";
 
 /** Once the potential outgrows the kinetic matrix by this much, its rounding would swamp the levels. */
 const STEEP = 30;
@@ -50,7 +50,7 @@ export function solveOnSingleMesh(
   const isCentred =
     survey.mirror !== undefined &&
     Math.abs((positions[0] + positions[n - 1]) / 2 - survey.mirror) <=
-      CENTRED * Math.abs(positions[0] - positions[n - 1]);
+      SAME_PLACE * Math.abs(positions[0] - positions[n - 1]);
   // Averages on a ring need both states of a double level, which no parity tells apart.
   const isPaired = axis.kind === "periodic" && observables.length > 0;
   const sought = Math.min(n, count + Number(isPaired));

@@ -7,7 +7,7 @@ import { OutOfReach, SolveError } from "../../result";
 import { mended, type Survey } from "../../survey/line/survey";
 import { Envelope } from "../../linear/envelope";
 import { LobattoMesh, type PlacedPiece } from "./lobatto";
-import { SAME_CUT } from "./partition";
+import { NEXT_PLACE } from "../../numerics/thresholds";
 
 export interface Piece {
   from: number;
@@ -31,11 +31,11 @@ function samplePiece(survey: Survey, { from, to, rule, points, weights }: Placed
     [rule.size - 1, to, -1],
   ]) {
     if (Math.abs(rule.nodes[index]) !== 1) continue;
-    const pole = poles.find(({ at }) => Math.abs(at - edge) <= SAME_CUT * Math.abs(at));
+    const pole = poles.find(({ at }) => Math.abs(at - edge) <= NEXT_PLACE * Math.abs(at));
     if (pole?.isWall) walls.push(index);
     // Just inside, so that each side of a jump gets its own value, and an integrable pole a typical one.
     nodes[index] =
-      edge + direction * (pole ? width / rule.size ** 2 / 4 : SAME_CUT * width + 4 * Number.EPSILON * Math.abs(edge));
+      edge + direction * (pole ? width / rule.size ** 2 / 4 : NEXT_PLACE * width + 4 * Number.EPSILON * Math.abs(edge));
   }
   const [U, p, w] = [operator.U, operator.p, operator.w].map((evaluator) => evaluator.sample([nodes]));
   for (let i = 0; i < rule.size; i++) {

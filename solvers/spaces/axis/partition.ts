@@ -9,7 +9,7 @@ import { findBreakpoints, findKnots } from "../../model/formulas/features";
 import { lowerBound } from "../../numerics/roots";
 import { decayProfile, wellOf, type Box } from "../../survey/line/semiclassical";
 import { mended, type Survey } from "../../survey/line/survey";
-import { NEGLIGIBLE_ACTION } from "../../numerics/thresholds";
+import { NEGLIGIBLE_ACTION, NEXT_PLACE, SAME_PLACE, UNFELT } from "../../numerics/thresholds";
 
 export interface PartitionGoal {
   energy: number;
@@ -30,8 +30,7 @@ export const [GRADING, LOPSIDED] = [0.25, 3];
 const MOST_ELEMENTS = 20_000;
 /** An element of less phase, where nothing calls for one, is so stiff that its rounding acts as a wall. */
 const LEAST_PHASE = 1e-5;
-/** Cuts within this share of their position are one, but for rounding. Near 0, `ORIGIN` times the box stands for that. */
-export const SAME_CUT = 1e-13;
+/** Near 0, where a position gives no scale, cuts are told apart on this share of the box. */
 const ORIGIN = 1e-15;
 /** Below this share of its position an element shows the coordinate's rounding. At 0, a share of the box ends the grading. */
 const THINNEST = { position: 1e-11, box: 1e-45 };
@@ -152,8 +151,8 @@ class Partitioner {
       const extent = Math.min(points[i + 1] - points[i - 1], points[i] - from, to - points[i]) / (to - from);
       const value = phaseSquared(points[i], U[i], inertia[i]);
       if (
-        !(extent * (Math.abs(value) + Math.abs(shape[0])) > 1e-17) ||
-        extent * (to - from) < 1e-14 * Math.abs(points[i])
+        !(extent * (Math.abs(value) + Math.abs(shape[0])) > UNFELT) ||
+        extent * (to - from) < SAME_PLACE * Math.abs(points[i])
       )
         continue;
       const departure = Math.abs(value - dot(this.rule.cardinals(2 * fraction - 1, cardinals), shape));
@@ -234,7 +233,7 @@ export function partition(survey: Survey, box: Box, goal: PartitionGoal): number
   ];
   wanted.push(...dwarfedMinimum(survey, box, goal.energy, [from, ...wanted]));
   const onHalf = wanted.map((x) => (x < from && mirror !== undefined ? 2 * mirror - x : x));
-  const fixed = distinctCuts({ from, to: box.to }, onHalf, SAME_CUT, ORIGIN * (box.to - box.from));
+  const fixed = distinctCuts({ from, to: box.to }, onHalf, NEXT_PLACE, ORIGIN * (box.to - box.from));
   const partitioner = new Partitioner(survey, box, goal);
   const edges = [from];
   fixed.forEach((start, index) => partitioner.cut(start, fixed[index + 1] ?? box.to, edges));

@@ -6,9 +6,7 @@ import { centrifugal } from "../../model/axes";
 import type { Axis } from "../../problem";
 import { samplesAt, type AxisMesh, type Slopes } from "./axis-mesh";
 import * as meshes from "./meshes";
-
-/** A mesh whose middle is within this share of its extent from a mirror is centred on it, but for rounding. */
-export const CENTRED = 1e-14;
+import { SAME_PLACE } from "../../numerics/thresholds";
 
 export interface Placement {
   mesh: MeshName;
@@ -118,7 +116,7 @@ export function classicalMesh(axis: Axis, placement: Placement, mirror: number |
     isMirrored:
       isSymmetric &&
       mirror !== undefined &&
-      Math.abs((first + last) / 2 - mirror) <= CENTRED * (Math.abs(first) + Math.abs(last)),
+      Math.abs((first + last) / 2 - mirror) <= SAME_PLACE * (Math.abs(first) + Math.abs(last)),
     functionsAt: (x) => (x < axis.from || x > axis.to ? new Float64Array(n) : functionsAt(x)),
   };
 }
