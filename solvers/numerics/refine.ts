@@ -34,7 +34,7 @@ export interface Refinement<T extends Trial, Shape> {
 /** With changes that shrink by this ratio or worse, the sum of those to come is capped. Empirical. */
 const SLOWEST_RATIO = 0.9;
 /** Changes within this multiple of the noise have no trend. */
-const ABOVE_NOISE = 10;
+export const ABOVE_NOISE = 10;
 /** A round whose error is this many times that of the best shows that the best one's was too small. */
 export const OUTDATING = 10;
 /** Errors within this multiple of those that refining cannot remove are as small as they get. */

@@ -13,6 +13,8 @@ import { poleEnergies, resonanceQuantities, widthSetting, type KnownPole } from 
 const ON_AXIS = 1e-7;
 /** A pinned mesh may be coarse, so its poles are sought within this many neighbourhoods of the true ones. */
 export const PINNED_REACH = 20;
+/** The scatter of a zero is measured this many roundings away, if other poles are as many times further again. */
+const WELL_BEYOND = 1e3;
 
 /** Its error is that of rounding. */
 export type FinishedPole = Pole & KnownPole;
@@ -69,8 +71,8 @@ export function finishPoles(
       done.push({ sheet, energy, error: Infinity });
       continue;
     }
-    const close = Math.min(size / 10, 1e3 * Math.max(rounding, found.noise));
-    const isAlone = poles.every((other) => other === pole || distance(other.energy, energy) > 1e3 * close);
+    const close = Math.min(size / 10, WELL_BEYOND * Math.max(rounding, found.noise));
+    const isAlone = poles.every((other) => other === pole || distance(other.energy, energy) > WELL_BEYOND * close);
     const error = rounding + found.noise + (isAlone ? scatterOf(f, found.zero, close) : 0);
     done.push({ sheet, energy: found.zero, error });
   }

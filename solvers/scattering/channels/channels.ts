@@ -23,9 +23,8 @@ import {
 import { junctionsOn, mediumOf, type Junction, type Medium } from "./medium";
 import { examineTail, type Side, type Tail } from "./tail";
 import { notANumber } from "../../model/faults";
+import { SAME_PLACE } from "../../numerics/thresholds";
 
-/** Points within this share of their position are a few doubles apart, and count as one. */
-export const SAME_POINT = 1e-14;
 /** A barrier that stays this far beneath the critical -1 / (4 r^2) is not there by rounding, and has no lowest state. */
 const BEYOND_CRITICAL = -1e-7;
 
@@ -77,6 +76,8 @@ export interface Channels {
 }
 
 const MOST_EXTREMA = 200;
+/** Fewer finite values than this show neither a well nor a tail. */
+const FEWEST_PROBES = 8;
 /** An infinity next to a value this large is overflow, not a wall. */
 const OVERFLOWING = 1e150;
 
@@ -173,7 +174,8 @@ export function surveyChannels(
     if (undefinedPart && !failsByOverflow(undefinedPart, [name], [all[i]])) throw notANumber(`at ${place(all[i])}`);
     return Number.isFinite(heights[i]);
   });
-  if (kept.length < 8) throw new SolveError("not-a-number", "The potential is undefined almost everywhere.");
+  if (kept.length < FEWEST_PROBES)
+    throw new SolveError("not-a-number", "The potential is undefined almost everywhere.");
   const probes = tabulate(kept.length, (k) => all[kept[k]]);
   const stride = 2 * n * n;
   const samples = tabulate(
@@ -242,7 +244,7 @@ export function surveyChannels(
   const marks = [
     ...sortedUnique([...breaks, ...features.landmarks, ...findKnots(formulas, name, probes), ...medium.marks]),
   ];
-  const isApart = (a: number, b: number) => !(Math.abs(a - b) <= SAME_POINT * Math.abs(a));
+  const isApart = (a: number, b: number) => !(Math.abs(a - b) <= SAME_PLACE * Math.abs(a));
   const anchors = marks.filter(
     (mark, i) => isInside(mark) && isApart(mark, marks[i - 1]) && isApart(mark, from) && isApart(mark, to),
   );

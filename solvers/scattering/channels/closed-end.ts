@@ -2,11 +2,9 @@
 import { lowerBound } from "../../numerics/roots";
 import { langerTerm, type Channels, type Edge } from "./channels";
 import { matrixAt, normOf } from "./matrix-samples";
-import type { Track, Waves } from "./track";
+import { AT_ZERO, type Track, type Waves } from "./track";
 import { outermost } from "./tail";
-
-/** A term that changes a wave by less than this share of it is lost in rounding. */
-export const UNFELT = 1e-17;
+import { UNFELT, SAME_VALUE } from "../../numerics/thresholds";
 
 /** In channel c the solution starts with u = values[c] and u' = slopes[c]. */
 export interface Start {
@@ -78,7 +76,7 @@ export function closedEnd(track: Track, edge: Edge, waves: Waves, inner?: number
     const d = Math.abs(at - edge.at);
     const outer = Math.max(0, Math.min(probes.length - 1, lowerBound(probes, at) - (edge.side < 0 ? 0 : 1)));
     strength = strengthsNear(channels, edge)[outer] + inertia * d * d * Math.hypot(energy.re, energy.im);
-    const isAtEdge = d < Math.max(1e-12 * Math.abs(at), 1e-36 * track.unit);
+    const isAtEdge = d < Math.max(SAME_VALUE * Math.abs(at), AT_ZERO.start * track.unit);
     return !isAtEdge && sum - Math.log(Math.min(1, strength)) / 2 < action;
   });
   if (edge.isSingular && at !== edge.at) return powerStart(channels, edge, at, strength);

@@ -23,6 +23,8 @@ import { folded } from "../../model/formulas/rewriting";
 const PANEL_ERROR = 1e-9;
 /** A potential is analytic in a loop if its integral round it is this share of that of its magnitude: rounding. */
 const CLOSED_LOOP = 1e-11;
+/** A potential can be small on two sides of a triangle and huge between them, as exp(-z^8) is. This many times is huge. */
+const BULGE = 100;
 
 /** The branch that holds at `far`. With `dropsDecayed`, also without the terms that have died out there. */
 function outerBranch(formula: Formula, name: string, far: number, dropsDecayed: boolean): Formula {
@@ -112,8 +114,8 @@ const MOST_PANELS = 1500;
  * Whether the integral of V(z) / (z - w) around a triangle vanishes for a point w outside, as it does when no pole or
  * cut lies within. The integral of V alone would miss the poles without a residue, such as those of sech^2.
  */
-export function isAnalyticWithin(sample: Sampler, corners: Complex[], scale: number): boolean {
-  const [vertex, onAxis, onRay] = corners;
+export function isAnalyticWithin(sample: Sampler, corners: Complex[], length: number): boolean {
+  const [[vertex, onAxis, onRay], scale] = [corners, 0.3 * length];
   const w = plus(vertex, complex(0, -Math.sign(onRay.im - vertex.im) * scale));
   let [sum, size, panels] = [complex(0), 0, 0];
   const integrate = (a: Complex, b: Complex): boolean => {
@@ -143,7 +145,6 @@ export function isAnalyticWithin(sample: Sampler, corners: Complex[], scale: num
     return true;
   };
   if (!integrate(vertex, onAxis) || !integrate(onRay, vertex)) return false;
-  // A potential can be small on both sides and huge between them, as exp(-z^8) is.
   const sides = size;
-  return integrate(onAxis, onRay) && size <= 100 * sides && magnitude(sum) <= CLOSED_LOOP * size;
+  return integrate(onAxis, onRay) && size <= BULGE * sides && magnitude(sum) <= CLOSED_LOOP * size;
 }

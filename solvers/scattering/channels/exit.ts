@@ -65,6 +65,10 @@ const DISTANCES = tabulate(112, (j) => (j === 0 ? 0 : 1e-5 * 1.337 ** j));
 const FARTHEST_RISE = 300;
 /** The body of a potential ends where it has fallen to this share of its height. */
 const FADED = 0.1;
+/** On a tame ray the potential is at most this many times that on the axis. Empirical. */
+const TAME = 30;
+/** No wave gets past so many squared radians of a potential that grows. */
+const UNREACHED = 1e12;
 
 const perStation = () => new Float64Array(2 * DISTANCES.length);
 /** Scratch space for the local wave numbers, and the real parts of their squares. */
@@ -115,7 +119,7 @@ export class Exit {
     const { probes, inertia } = channels;
     const { side, limit } = this.tail;
     let most = Math.max(first, 1 / (inertia * unit ** 2), limit ? largestMagnitude(heights) : 0);
-    if (limit) return this.stations.every(({ height }) => height <= 30 * most);
+    if (limit) return this.stations.every(({ height }) => height <= TAME * most);
     // A potential that grows is held against the axis at the same distance, for as long as a wave could get.
     let i = lowerBound(probes, this.start) - Number(side < 0);
     return this.stations.every(({ height, t }) => {
@@ -123,7 +127,7 @@ export class Exit {
         most = Math.max(most, heights[i] ?? Infinity);
         i += side;
       }
-      return height <= 30 * most || inertia * most * t * t > 1e12;
+      return height <= TAME * most || inertia * most * t * t > UNREACHED;
     });
   }
 
@@ -265,7 +269,7 @@ export class Exit {
       const corners = [ray.origin, plus(ray.origin, complex(this.tail.side * to)), track.pointAt(to)];
       const isSound =
         (!!this.tail.limit || this.staysInSector(ray.sample, corners)) &&
-        isAnalyticWithin(ray.sample, corners, 0.3 * Math.min(track.unit, to));
+        isAnalyticWithin(ray.sample, corners, Math.min(track.unit, to));
       this.checked.set(track, isSound ? { ...known, sound: to } : { ...known, unsound: to });
       return isSound;
     });

@@ -10,6 +10,10 @@ import { doesNotDecay, towardInfinity, type Side, type Tail } from "./tail";
 
 /** Radians beyond which a tail is cut even so, if that costs less than this phase. The error says what it costs. */
 export const [LONGEST, WORST_CUT] = [3e4, 0.1];
+/** Radians beyond which a tail is cut more coarsely, by a factor that still meets the tolerance. */
+export const LONG = 500;
+/** A tail is a perturbation below this share of k^2, or of the spacing of the thresholds. */
+export const SHALLOW = 0.01;
 
 /** By probe: the largest |U| from there outward, and its integral. */
 interface Envelope {

@@ -15,6 +15,7 @@ import { boundaryOf } from "../../numerics/roots";
 import { axesOf, type Problem } from "../../problem";
 import { OutOfReach, SolveError } from "../../result";
 import { towardInfinity, type Side } from "./tail";
+import { BESIDE, SAME_PLACE } from "../../numerics/thresholds";
 
 /** From left to right, phi becomes ratio phi, and phi' becomes phi' / ratio + (bend + 2m strength) phi. */
 export interface Junction {
@@ -45,7 +46,9 @@ const SETTLED = 1e-14;
 /** A mass that takes this many times as far for its last seven digits as for its first does not settle exponentially. */
 const SLOW_SETTLING = 20;
 /** The two sides of a jump are looked at from this share of its position away, or from this distance. */
-const [ASIDE, LEAST_ASIDE] = [2e-14, 1e-25];
+const [ASIDE, LEAST_ASIDE] = [2 * SAME_PLACE, 1e-25];
+/** Within the first distance a mass has settled at once, as at a jump at 0. Beyond the second, only rounding settles it. */
+const [AT_ONCE, TOO_LATE] = [1e-20, 1e20];
 
 export function mediumOf(problem: Problem, l: number, probes: Float64Array, place: (x: number) => string): Medium {
   const [{ name, kind, from, to }] = axesOf(problem);
@@ -91,8 +94,8 @@ export function mediumOf(problem: Problem, l: number, probes: Float64Array, plac
       const last = outward.findLastIndex(differs);
       return last < 0 || last === outward.length - 1 ? NaN : boundaryOf(differs, outward[last], outward[last + 1]);
     });
-    const isSlow = Math.abs(whole - half) > SLOW_SETTLING * Math.abs(half - rough) + 1e-9 * Math.abs(whole) + 1e-20;
-    if (isSlow || Math.abs(whole) > 1e20 || !(limitOf(side) > 0 && limitOf(side) < Infinity)) {
+    const isSlow = Math.abs(whole - half) > SLOW_SETTLING * Math.abs(half - rough) + BESIDE * Math.abs(whole) + AT_ONCE;
+    if (isSlow || Math.abs(whole) > TOO_LATE || !(limitOf(side) > 0 && limitOf(side) < Infinity)) {
       const message = `The mass does not settle ${towardInfinity(name, side)}. It must become constant there, at least exponentially fast.`;
       throw new OutOfReach("no-decay", message);
     }

@@ -45,12 +45,16 @@ const STEEP = 1.25;
 /** Past the vertical, a ray clears the turning points of a long tail at all energies in the lower right quadrant. */
 const OVERHANGING = 1.75;
 const BACKWARD = 2.2;
+/** In wavelengths: how far a ray keeps from a delta, a change of the mass or a singular edge. */
+const CLEARANCE = 0.05;
 /** How far beyond the last feature a ray may start, in wavelengths. */
 const DELAYS = [0, 0.25, 1, 2, 4, 8, 16, 64];
 /** The logarithm of the growth of rounding that a route may have, unless less is asked for. */
 const MOST_LOSS = 22;
 /** A route that loses no more than this ends the search for a better one. */
 const SMALL_LOSS = 3;
+/** The probe just past a jump stands for the jump itself: within this share of its position, or of a wavelength at 0. */
+const AT_JUMP = { position: 1e-11, unit: 1e-25 };
 
 export class Router {
   readonly track: Track;
@@ -78,10 +82,10 @@ export class Router {
     const { side } = tail;
     const { anchors, edges, medium } = this.channels;
     const other = edges[side > 0 ? 0 : 1];
-    const past = medium.landmarks.map((mark) => mark + 0.05 * side * this.track.unit);
+    const past = medium.landmarks.map((mark) => mark + CLEARANCE * side * this.track.unit);
     const marks = [...anchors.slice(0, 1), ...anchors.slice(-1), ...past];
     if (!other.tail) {
-      const margin = other.isSingular ? 0.05 * this.track.unit : 0;
+      const margin = other.isSingular ? CLEARANCE * this.track.unit : 0;
       marks.push(other.at + side * margin, firstAllowed(this.channels, other, this.top));
     }
     return marks.length > 0 ? outermost(side, marks) : 0;
@@ -123,9 +127,10 @@ export class Router {
     for (const delay of DELAYS) {
       for (const angle of [angles].flat()) {
         if (angle > 0 ? !near : delay > 0) continue;
-        // The probe just past a jump stands for the jump itself.
         const isLater =
-          angle > 0 && near && side * (near.from - base) > 1e-11 * Math.abs(base) + 1e-25 * this.track.unit;
+          angle > 0 &&
+          near &&
+          side * (near.from - base) > AT_JUMP.position * Math.abs(base) + AT_JUMP.unit * this.track.unit;
         const start = (isLater ? near.from : base) + side * delay * this.track.unit;
         const onAxis = 2 * growth * Math.abs(start - base);
         const exit = onAxis > mostLoss ? undefined : this.exit(tail, start, angle, steep);

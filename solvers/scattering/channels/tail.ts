@@ -4,6 +4,7 @@ import { lowerBound } from "../../numerics/roots";
 import { lowestEigenpairs } from "../../linear/symmetric-eigen";
 import { SolveError } from "../../result";
 import { matrixAt, normOf, realPart } from "./matrix-samples";
+import { SAME_VALUE } from "../../numerics/thresholds";
 
 export type Side = -1 | 1;
 
@@ -36,8 +37,6 @@ const LAST = 12;
 /** Nearer than this, overflow has cut the probes short, and there are no decades to spare. */
 const FAR = 1e25;
 
-/** Values that agree to this share of their size differ by rounding alone. */
-const SETTLED = 1e-12;
 /** A tail decays if its envelope falls to this share over six decades, which any power above 1/6 does. */
 const DECAYED = 0.1;
 /** A tail grows if it rises steadily by this share, as a logarithm does, or unsteadily by this factor. */
@@ -46,6 +45,10 @@ const [STEADY_RISE, UNSTEADY_RISE] = [1e-3, 100];
 const ABRUPT = 1e8;
 /** A measured power within this of a multiple of 1/2 is that multiple. */
 const POWER_BLUR = 1e-3;
+/** Further out, a power is measured at most this much higher, as a factor and a term. An exponential's grows tenfold. */
+const POWER_DRIFT = { factor: 1.5, term: 0.1 };
+/** A tail within this of a power that changes the physics, such as 1 / r, is treated as that power. */
+export const NEAR_POWER = 0.05;
 
 /**
  * What values at growing distances settle at; NaN if they do not. They are judged by their envelope, since a tail may
@@ -59,7 +62,7 @@ function settledValue(values: number[], isCutShort: boolean): number {
   ];
   const end = values[values.length - 1];
   const height = (list: number[]) => Math.max(...list.map(Math.abs));
-  if (last.every((value) => Math.abs(value - end) <= SETTLED * Math.abs(end))) return end;
+  if (last.every((value) => Math.abs(value - end) <= SAME_VALUE * Math.abs(end))) return end;
   if (height(last) < DECAYED * height(earlier)) return 0;
   const keepsSign = last.every((value) => value * end > 0);
   const rise = Math.abs(end) - Math.abs(last[0]);
@@ -87,7 +90,7 @@ function decayOf(points: number[], heights: number[], noise: number) {
     [b, c],
   ].map(([near, far]) => Math.log(near.height / far.height) / Math.log(far.x / near.x));
   const whole = Math.round(2 * outer) / 2;
-  const isPower = outer < 1.5 * inner + 0.1;
+  const isPower = outer < POWER_DRIFT.factor * inner + POWER_DRIFT.term;
   return { power: !isPower ? Infinity : Math.abs(outer - whole) < POWER_BLUR ? whole : outer, last };
 }
 
@@ -134,7 +137,7 @@ export function examineTail(
   const { power, last } = decayOf(
     order.map((i) => side * probes[i]),
     order.map((i) => normOf(matrixAt(samples, n, i), n, residue)),
-    Math.max(SETTLED * normOf(residue, n), 1e-250),
+    Math.max(SAME_VALUE * normOf(residue, n), 1e-250),
   );
   const tail = { side, thresholds, basis, limit, residue, power, lastClear: order[Math.max(0, last)] };
   if (coupled.length === 0) return tail;

@@ -7,11 +7,18 @@ import { complex, type Complex } from "../../linear/complex-number";
 import { element } from "../../numerics/element";
 import { lowerBound } from "../../numerics/roots";
 import { OutOfReach, SolveError } from "../../result";
-import { SAME_POINT, type Channels } from "./channels";
+import type { Channels } from "./channels";
 import { lowestEigenvalue, matrixAt, normsOf } from "./matrix-samples";
+import { SAME_PLACE } from "../../numerics/thresholds";
 
 /** A piece that cannot be split again may stay unresolved if the potential adds no more than this phase in it. */
 const HARMLESS_PHASE = 1e-6;
+/** In wavelengths: at 0, where doubles never run out, no piece is shorter. A solution starts well outside that. */
+export const AT_ZERO = { shortest: 1e-40, start: 1e-36 };
+/** 1 / r^2 is resolved on a piece whose ends are within a factor of two. The rest allows for rounding. */
+const MOST_OF_RADIUS = 0.5001;
+/** A last coefficient within this share of the values is their rounding, which no split removes. Empirical. */
+const SAMPLE_NOISE = 100 * Number.EPSILON;
 
 /** The potential at the points re + i im. */
 export type Sampler = (re: Float64Array, im: Float64Array) => Float64Array;
@@ -149,7 +156,7 @@ export class Track {
     let worst = 0;
     for (let i = lowerBound(probes, from); !this.ray && probes[i] < to; i++) {
       const margin = Math.min(probes[i] - from, to - probes[i]);
-      if (margin <= 2 * SAME_POINT * Math.abs(probes[i])) continue;
+      if (margin <= 2 * SAME_PLACE * Math.abs(probes[i])) continue;
       SURVEY.cardinals((2 * probes[i] - from - to) / (to - from), cardinals);
       let miss = samples[2 * n * n * i + entry] + (isDiagonal && coulomb ? coulomb / probes[i] : 0);
       for (let j = 0; j < SURVEY.size; j++) miss -= cardinals[j] * values[j];
@@ -174,12 +181,12 @@ export class Track {
     const stride = potential.length / SURVEY.size;
     const { re, im } = this.pointAt(to);
     const farthest = Math.max(Math.hypot(re, im), Math.abs(from));
-    if (this.channels.l !== 0 && to - from > 0.5001 * farthest) return false;
+    if (this.channels.l !== 0 && to - from > MOST_OF_RADIUS * farthest) return false;
     const isSmooth = (values: Float64Array, weight: number, missed = 0) => {
       const error = Math.max(SURVEY.coefficientsNear(SURVEY.size - 1, values), missed);
       const [low, high] = rangeOf(values);
       const [height, spread] = [Math.max(-low, high), high - low];
-      if (error <= 100 * Number.EPSILON * (height + (spread * farthest) / (to - from))) return true;
+      if (error <= SAMPLE_NOISE * (height + (spread * farthest) / (to - from))) return true;
       // A Gauss mesh is exact to twice its degree, so a smooth potential does better than its last coefficient.
       return weight * error * Math.min(1, Math.sqrt(error / spread)) <= this.accuracy;
     };
@@ -230,7 +237,7 @@ export class Track {
     const { from, to } = piece;
     const { isResolved, radius } = this.summaryOf(piece);
     if (isResolved && this.waveNumber(piece, waves) * (to - from) <= waves.span) return true;
-    if (to - from > Math.max(SAME_POINT * Math.abs(from), 1e-40 * this.unit)) return false;
+    if (to - from > Math.max(SAME_PLACE * Math.abs(from), AT_ZERO.shortest * this.unit)) return false;
     if (this.weightOf(piece) * radius < HARMLESS_PHASE) return true;
     const where = this.channels.place(this.pointAt(from).re);
     throw new SolveError("singular", `The potential is too singular at ${where}. Soften it, or end the domain there.`);
@@ -293,5 +300,8 @@ export function stepsAlong(legs: readonly Leg[], waves: Waves): Step[] {
   return steps;
 }
 
-/** The phase that one piece may get wrong, for a task's tolerance. */
-export const accuracyFor = (tolerance: number): number => Math.max(1e-16, Math.min(1e-9, 1e-4 * tolerance));
+/** The share of the tolerance that one piece or one partial wave may take, since thousands add up. */
+export const SHARE_OF_ONE = 1e-4;
+
+/** The phase that one piece may get wrong: no less than rounding, and never so much that a feature is passed over. */
+export const accuracyFor = (tolerance: number): number => Math.max(1e-16, Math.min(1e-9, SHARE_OF_ONE * tolerance));

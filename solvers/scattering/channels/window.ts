@@ -9,6 +9,8 @@ import { Router } from "./route";
 import type { Sheet } from "./sheet";
 import { accuracyFor } from "./track";
 import { confines, windowBelow } from "../pole-report";
+import { NEAR_POWER } from "./tail";
+import { BESIDE, SAME_VALUE, SUM_ROUNDING } from "../../numerics/thresholds";
 
 export interface Strip {
   sheet: Sheet;
@@ -22,6 +24,8 @@ export interface Pole {
 
 /** Poles within this share of the window's length from the axis are narrow. It is odd, so that none lies on the line. */
 const NARROW_DEPTH = 0.00473;
+/** Odd shares by which a box overhangs: of the window sideways, of `maxWidth` down, and of its own length up. */
+export const OVERHANG = { side: 0.0137, down: 0.5083, up: 0.0731 };
 
 export class SearchWindow {
   readonly low: number;
@@ -61,7 +65,8 @@ export class SearchWindow {
       const x = probes[tail.lastClear];
       const rest = sampleVarying(Float64Array.of(x)).map((value, at) => value - residue[at]);
       const crowded = tail.thresholds.find((threshold, c) => {
-        const charge = coulomb + (tail.power < 1.05 ? Math.abs(x) * between(tail.basis[c], rest, tail.basis[c], 0) : 0);
+        const charge =
+          coulomb + (tail.power < 1 + NEAR_POWER ? Math.abs(x) * between(tail.basis[c], rest, tail.basis[c], 0) : 0);
         return charge < 0 && threshold > this.low && threshold <= this.high && (threshold > this.onset || !isReal);
       });
       if (crowded === undefined) continue;
@@ -94,19 +99,19 @@ export class SearchWindow {
   /** A little larger than the window, so that no pole of it lies on the boundary. */
   strips(): Strip[] {
     const { low, high, maxWidth, reach, channels, onset } = this;
-    const margin = Math.max(0.0137 * (high - low), 1e-9 * Math.abs(high));
+    const margin = Math.max(OVERHANG.side * (high - low), BESIDE * Math.abs(high));
     const gain = channels.samples.reduce((most, value, at) => (at % 2 ? Math.max(most, value) : most), 0);
-    const bottom = -Math.max(0.5083 * maxWidth, margin);
+    const bottom = -Math.max(OVERHANG.down * maxWidth, margin);
     const cuts = [-Infinity, ...this.thresholds, Infinity];
     return cuts.slice(1).flatMap((next, i): Strip[] => {
       const apart = (threshold: number) =>
-        Number.isFinite(threshold) ? 1e-12 * reach + 1e-14 * Math.abs(threshold) : 0;
+        Number.isFinite(threshold) ? SAME_VALUE * reach + SUM_ROUNDING * Math.abs(threshold) : 0;
       const [left, right] = [
         Math.max(low - margin, cuts[i] + apart(cuts[i]), Math.min(low, (low + cuts[i]) / 2)),
         Math.min(high + margin, next - apart(next), Math.max(high, (high + next) / 2)),
       ];
       if (!(left < right && cuts[i] < high && next > low)) return [];
-      const box = { left, right, bottom, top: 0.0731 * (right - left) + Math.min(1.1 * gain, -bottom) };
+      const box = { left, right, bottom, top: OVERHANG.up * (right - left) + Math.min(1.1 * gain, -bottom) };
       // Below the continuum a real potential has bound states on the first sheet; a complex one lets them decay.
       const isVirtual = next === onset && channels.isReal;
       return [{ sheet: isVirtual ? { open: onset, isVirtual } : { open: cuts[i] }, box }];

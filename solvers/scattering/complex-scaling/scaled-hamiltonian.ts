@@ -14,6 +14,7 @@ import type { Start } from "../channels/closed-end";
 import { isOpenEnd, type Route } from "../channels/route";
 import { stepsAlong, type Step, type Waves } from "../channels/track";
 import { maximumOf } from "../../kernels/arrays";
+import { NEXT_PLACE } from "../../numerics/thresholds";
 
 /** Operations for each cubed row of a diagonalisation, and for each row and squared width of a determinant. Estimates. */
 const COST = { eigenvalues: 100, determinant: 20 };
@@ -44,7 +45,7 @@ export function layoutOf(channels: Channels, route: Route, waves: Waves): Layout
   const slopes = route.ends.map((end) => (isOpenEnd(end) ? undefined : slopeOf(end)));
   // A sliver between two marks that differ by rounding would only spoil the matrix.
   const steps = stepsAlong(route.legs, waves).filter(
-    ({ piece: { from, to } }) => to - from > 1e-13 * Math.abs(to) || channels.junctions.has(from),
+    ({ piece: { from, to } }) => to - from > NEXT_PLACE * Math.abs(to) || channels.junctions.has(from),
   );
   const merged = mergedAtOrigin(channels, steps, waves);
   return merged ? { steps: merged, slopes: [undefined, slopes[1]] } : { steps, slopes };

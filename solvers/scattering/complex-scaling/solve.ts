@@ -26,6 +26,8 @@ import { remembered } from "../../remembered";
 /** Radians on one mesh. Ten points hold them to about five digits, and each further one gains about one more. */
 const SPAN = 7;
 const COARSE = { order: 10, action: 7, accuracy: 1e-5 };
+/** The logarithm of the growth of errors that a path may have: on coarse meshes, and on fine ones. Empirical. */
+const MOST_LOSS = { coarse: 7, fine: 16 };
 const MOST_DENSE = 400;
 const MOST_ROUNDS = 5;
 /** How far below the axis a search is tried, in distances from the threshold, until a path serves it. */
@@ -52,7 +54,7 @@ class Scaling {
   }
 
   private plan(router: Router, sheet: Sheet, energies: Complex[], options: Partial<RouteDemand>): Route | undefined {
-    return router.plan(sheet, energies, { mostLoss: 16, endsInWall: true, angle: this.angle, ...options });
+    return router.plan(sheet, energies, { mostLoss: MOST_LOSS.fine, endsInWall: true, angle: this.angle, ...options });
   }
 
   private layout(route: Route, energies: Complex[], span = SPAN) {
@@ -81,7 +83,7 @@ class Scaling {
         const re = from + share * (to - from);
         return [complex(re), complex(re, floorAt(re))];
       });
-      const route = this.plan(this.coarse, sheet, energies, { action: COARSE.action, mostLoss: 7 });
+      const route = this.plan(this.coarse, sheet, energies, { action: COARSE.action, mostLoss: MOST_LOSS.coarse });
       if (!route || (route.cost > MOST_COST.wedge && wedge > SHALLOW)) continue;
       const layout = this.layout(route, energies);
       const size = pointsOf(layout, COARSE.order) * window.channels.count;

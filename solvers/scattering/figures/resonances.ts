@@ -15,6 +15,7 @@ import { GAP, inPlane, polesPlot } from "../../figures/poles";
 import { onFineRule, stateFigures } from "../../figures/states";
 import { blend } from "../../linear/complex-vectors";
 import { outermost } from "../channels/tail";
+import { SAME_VALUE } from "../../numerics/thresholds";
 
 const [ORDER, SPAN] = [7, 1.5];
 const [MOST_EXPORTED, MOST_TRAJECTORIES] = [40, 8];
@@ -77,7 +78,7 @@ function waveFigures(solver: PoleSolver, poles: readonly Pole[], rows: number[])
   for (const [index, pole] of poles.slice(0, MOST_EXPORTED).entries()) {
     const rank = poles
       .slice(0, index)
-      .filter(({ energy }) => distance(energy, pole.energy) < 1e-12 * (high - low)).length;
+      .filter(({ energy }) => distance(energy, pole.energy) < SAME_VALUE * (high - low)).length;
     const curve = curveOf(solver, pole, rank);
     if (!curve) break;
     curves.push(curve);

@@ -1,7 +1,7 @@
 /** `l = all` and `m = all`: waves are added at each energy until the rest of every sum is known well enough. */
 import type { TaskOf } from "../../problem";
 import { allowedError, SolveError, type Context, type Quantity, type Solution } from "../../result";
-import { mapQuantities } from "../../numerics/refine";
+import { ABOVE_NOISE, mapQuantities } from "../../numerics/refine";
 import { muted } from "../../numerics/stages";
 import { scatteringFigures, type Table } from "../figures/scattering";
 import type { Beam } from "./beam";
@@ -10,6 +10,7 @@ import { HIGHEST_ORDER, orderFor } from "./frame";
 import type { PartialWave } from "./partial-wave";
 import { completed, fewestWaves, mayResonate, wavesWithin } from "./rest";
 import { Sweep } from "./sweep";
+import { SHARE_OF_ONE } from "../channels/track";
 
 type Demand = Pick<TaskOf<"scattering">, "energies" | "angles" | "tolerance">;
 
@@ -20,6 +21,8 @@ const REST_SHARE = 0.2;
 const GROWTH = { short: 1.1, long: 1.3 };
 /** Past its best, a fitted tail only magnifies rounding. A sum ends after so many checks without gain, once it has these digits. */
 const [CHECKS_WITHOUT_GAIN, SOME_DIGITS] = [3, 1e-5];
+/** Two poor fits may agree by chance, so a sum with a larger relative error than this has no known error. */
+const POOR_FIT = 1e-2;
 const SURVEY_SECONDS = 0.004;
 const PLOT = { tolerance: 1e-3, seconds: 2 };
 
@@ -50,7 +53,9 @@ function termsOf(wave: PartialWave, energies: number[], context: Context<unknown
   for (let round = 1; ; round++) {
     const found = sweep.solve(orderFor(wave.tolerance, round));
     const changes = found.map(({ T }, i) => Math.hypot(...T.data.map((value, at) => value - before[i].T.data[at])));
-    const isSettled = changes.every((change, i) => change <= 10 * found[i].error + 1e-4 * wave.tolerance);
+    const isSettled = changes.every(
+      (change, i) => change <= ABOVE_NOISE * found[i].error + SHARE_OF_ONE * wave.tolerance,
+    );
     if (isSettled || orderFor(wave.tolerance, round + 1) > HIGHEST_ORDER)
       return found.map(({ T, error }, i) => ({ order: wave.order, T, error: error + changes[i] }));
     before = found;
@@ -97,9 +102,8 @@ function summed(beam: Beam, { energies, angles, tolerance }: Demand, context: Co
     const quantities = mapQuantities(measured(problem, collisions, angles), (each) => ({
       ...each,
       errors: each.errors?.map((error, i) => {
-        // Two poor fits may agree by chance.
         const { best } = sums[Math.floor((i * sums.length) / each.values.length)];
-        return best && best.excess * tolerance < 1e-2 ? error : Infinity;
+        return best && best.excess * tolerance < POOR_FIT ? error : Infinity;
       }),
     }));
     return { energies, collisions, quantities };

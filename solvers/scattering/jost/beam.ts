@@ -13,6 +13,7 @@ import type { Collision, Solved, Term } from "./cross-sections";
 import { lowEnergyLimit, whyNoLength } from "./low-energy";
 import { PartialWave } from "./partial-wave";
 import { maximumOf } from "../../kernels/arrays";
+import { SUM_ROUNDING } from "../../numerics/thresholds";
 
 /** k times the range, at which a phase is near enough to its limit to tell the multiple of pi. */
 const NEAR_LIMIT = 1e-3;
@@ -95,7 +96,7 @@ export class Beam {
   solvable(energies: readonly number[]): number[] {
     const above = Math.max(
       (NEAR_LIMIT / this.range) ** 2 / this.first.channels.inertia,
-      1e-14 * Math.abs(this.threshold),
+      SUM_ROUNDING * Math.abs(this.threshold),
     );
     return energies.map((energy) => (this.isThreshold(energy) ? this.threshold + above : energy));
   }

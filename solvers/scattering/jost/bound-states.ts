@@ -3,7 +3,7 @@ import { logDeterminant, product, solveLinear, transposed } from "../../linear/c
 import { complex } from "../../linear/complex-number";
 import type { Budget } from "../../numerics/budget";
 import { thresholdsOf, type Channels, type Edge } from "../channels/channels";
-import { closedEnd, type Start, UNFELT } from "../channels/closed-end";
+import { closedEnd, type Start } from "../channels/closed-end";
 import { normsOf } from "../channels/matrix-samples";
 import type { OpenEnd } from "../channels/route";
 import { accuracyFor, stepsAlong, Track } from "../channels/track";
@@ -13,6 +13,7 @@ import { crossCountingNodes, negativeEigenvalues, valuesOf } from "./nodes";
 import { stateAlong, type Stretch } from "./state";
 import { maximumOf, minimumOf } from "../../kernels/arrays";
 import { pastLast } from "../channels/tail";
+import { UNFELT, BESIDE, ZERO_LEVEL } from "../../numerics/thresholds";
 
 type End = Start | OpenEnd;
 
@@ -54,6 +55,8 @@ export function zeroBetween(
 
 /** A well of this share of the strength 2 m d^2 |V| that binds, or of the largest there is, holds no state. */
 const WEAK_WELL = 1e-2;
+/** The search starts this share of `rise` below the lowest probe, since the true bottom may lie between two. */
+const BELOW_FLOOR = 1e-3;
 
 /** At a critical edge no barrier is left, and -1/r has no bottom. So the floor counts only from where states feel it. */
 function feltFloor({ floor, probes, edges, inertia }: Channels, threshold: number): Float64Array {
@@ -101,7 +104,7 @@ export class BoundStates {
     const below = this.threshold - lowest;
     this.depth = surface + (below === Infinity ? rise : Math.max(0, below));
     this.rise = Math.min(this.depth, surface + rise);
-    this.bottom = lowest - 4 * surface - 1e-3 * this.rise;
+    this.bottom = lowest - 4 * surface - BELOW_FLOOR * this.rise;
     this.track = new Track(channels, 2 / Math.sqrt(inertia * (this.depth || 1)), accuracyFor(tolerance));
     this.free = edges.map((edge) => this.freeFrom(edge));
   }
@@ -173,13 +176,14 @@ export class BoundStates {
     const isolate = (low: number, high: number, before: number, upTo: number): void => {
       if (upTo <= before || before >= count) return;
       report(found.length);
-      const resolution = 2 * Number.EPSILON * (Math.abs(high) + 1e-3 * Math.min(threshold - high, high - this.bottom));
+      const resolution =
+        2 * Number.EPSILON * (Math.abs(high) + ZERO_LEVEL * Math.min(threshold - high, high - this.bottom));
       const isWide = threshold - low > 2 * (threshold - high);
       const zero =
         upTo === before + 1 && !isWide ? zeroBetween(this.determinant(high, order), low, high, resolution) : undefined;
       if (zero !== undefined) return void found.push(zero);
       if (high - low <= 2 * resolution) return void found.push(...Array<number>(upTo - before).fill((low + high) / 2));
-      const margin = 1e-9 * Math.min(threshold - hints[before], hints[before] - this.bottom);
+      const margin = BESIDE * Math.min(threshold - hints[before], hints[before] - this.bottom);
       const hinted = [hints[before] + margin, hints[before] - margin].find((each) => each > low && each < high);
       const middle =
         hinted ?? (isWide ? threshold - Math.sqrt((threshold - low) * (threshold - high)) : (low + high) / 2);

@@ -16,6 +16,7 @@ import {
   times,
 } from "../../linear/complex-number";
 import type { Complex } from "../../linear/complex-number";
+import { FORMULA_ROUNDING } from "../../numerics/thresholds";
 
 export interface RealWaves {
   F: number;
@@ -70,7 +71,7 @@ export function coulombLogDerivative(l: number, eta: Complex, z: Complex): Compl
   let value = evaluate(16);
   for (let depth = 32; depth < 1e6; depth *= 2) {
     const deeper = evaluate(depth);
-    if (magnitude(minus(deeper, value)) <= 1e-13 * magnitude(deeper)) return deeper;
+    if (magnitude(minus(deeper, value)) <= FORMULA_ROUNDING * magnitude(deeper)) return deeper;
     value = deeper;
   }
   return value;

@@ -19,30 +19,38 @@ import { onFineRule, withStates } from "../../figures/states";
 import { recombined, setsOf } from "../../states/degenerate";
 import { averages } from "../../states/averages";
 import { unboundedBelow } from "../../model/faults";
-import { towardInfinity } from "../channels/tail";
+import { NEAR_POWER, towardInfinity } from "../channels/tail";
+
+/** A tail in 1 / r^2 must exceed the critical strength by this, a margin for its next term. */
+const PAST_CRITICAL = 1e-4;
+/** A state is bound only if it lies below the threshold by more than the rounding of the depth, and of the threshold. */
+const LEAST_BINDING = { depth: 1e-16, threshold: 16 * Number.EPSILON };
+/** A miscount is not mended by later rounds, so levels are counted at an order that is exact to rounding. */
+const COUNTING_ORDER = orderFor(0, 1);
 
 /** Whether a tail stays below -1 / (8 m r^2), and so holds infinitely many states. */
 function bindsForever({ edges, probes, floor, inertia, coulomb }: Channels, threshold: number): boolean {
   return edges.some(({ tail, isSingular }, side) => {
     if (!tail || Math.min(...tail.thresholds) !== threshold) return false;
-    if (coulomb !== 0 && !(tail.power < 1.05)) return coulomb < 0;
+    if (coulomb !== 0 && !(tail.power < 1 + NEAR_POWER)) return coulomb < 0;
     const hasLangerTerm = isSingular || edges[1 - side].isSingular;
     const strength = inertia * (threshold - floor[tail.lastClear]) * probes[tail.lastClear] ** 2;
-    return tail.power < 2.05 && strength > (hasLangerTerm ? 1e-4 : 0.25 + 1e-4);
+    return tail.power < 2 + NEAR_POWER && strength > (hasLangerTerm ? 0 : 0.25) + PAST_CRITICAL;
   });
 }
 
 /** An energy above all the wanted levels, and their number. */
-function ceilingOf(bound: BoundStates, { count, below }: TaskOf<"levels">, order: number) {
+function ceilingOf(bound: BoundStates, { count, below }: TaskOf<"levels">) {
   const { threshold, bottom, depth, rise } = bound;
-  const edge = Math.min(below, threshold - 1e-16 * depth - 16 * Number.EPSILON * Math.abs(threshold) || Infinity);
+  const highest = threshold - LEAST_BINDING.depth * depth - LEAST_BINDING.threshold * Math.abs(threshold);
+  const edge = Math.min(below, highest || Infinity);
   if (depth === 0 || edge <= bottom) return { top: bottom, wanted: 0 };
   for (let step = 0; ; step++) {
     // Up from the bottom by doubling, and from half the depth on toward the threshold.
     const height = rise * 2 ** step;
     const guess = height < (threshold - bottom) / 2 ? bottom + height : threshold - (depth / 8) * (depth / height) ** 2;
     const top = count === Infinity ? edge : Math.min(guess, edge);
-    const found = top > bottom ? bound.countBelow(top, order) : 0;
+    const found = top > bottom ? bound.countBelow(top, COUNTING_ORDER) : 0;
     if (found >= count || !(top < edge)) return { top, wanted: Math.min(count, found) };
   }
 }
@@ -76,7 +84,7 @@ export const jostLevels: Solver<"levels", JostOptions> = (problem, task, context
     { threshold, infinitelyMany: threshold === Infinity || bindsForever(channels, threshold) },
     unit,
   );
-  const { top, wanted } = ceilingOf(bound, task, orderFor(1e-12, 1));
+  const { top, wanted } = ceilingOf(bound, task);
 
   function trialOf(energies: number[], size: number, settings: Trial["settings"], order = size) {
     const errors = energies.map((energy) => roundingOf(bound.track, complex(energy), energy - bound.bottom));

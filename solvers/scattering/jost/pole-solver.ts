@@ -15,6 +15,8 @@ import { overlapOf, stateAlong } from "./state";
 
 /** Below this share of the energy, the flux gives a width more digits than the zero does. */
 const NARROW = 1e-7;
+/** The flux is believed if it agrees with the zero to so many of its errors, plus this share of that energy. Empirical. */
+const AGREEMENT = { errors: 100, share: 1e-10 };
 /** Steps in the strength of the potential, as shares of it. The first are small, to learn the direction. */
 const STRENGTHS = [0.001, 0.004, 0.012, 0.03, 0.055, 0.08, 0.11, 0.14, 0.17, 0.2];
 
@@ -70,7 +72,7 @@ export class PoleSolver {
     };
     const first = widthFor(0);
     const im = Number.isFinite(first) ? widthFor(first) : NaN;
-    if (!(Math.abs(im - pole.energy.im) < 100 * pole.error + 1e-10 * scale)) return pole;
+    if (!(Math.abs(im - pole.energy.im) < AGREEMENT.errors * pole.error + AGREEMENT.share * scale)) return pole;
     const sensitivity = 10 + Math.log(scale / Math.max(Math.abs(im), Number.MIN_VALUE));
     const imagError = Math.abs(im) * ((sensitivity * pole.error) / scale + Math.abs(im / first - 1) ** 2) || 0;
     return { ...pole, energy: complex(pole.energy.re, im), imagError: imagError + Number.MIN_VALUE };

@@ -11,8 +11,8 @@ import { axesOf, inUnit } from "../../problem";
 import { SolveError } from "../../result";
 import type { Channels } from "../channels/channels";
 import { matrixAt, normOf } from "../channels/matrix-samples";
-import { doesNotDecay, towardInfinity } from "../channels/tail";
-import { FadingTail, LONGEST, WORST_CUT } from "../channels/fading-tail";
+import { doesNotDecay, NEAR_POWER, towardInfinity } from "../channels/tail";
+import { FadingTail, LONG, LONGEST, SHALLOW, WORST_CUT } from "../channels/fading-tail";
 
 export interface Cut {
   at: number;
@@ -21,10 +21,12 @@ export interface Cut {
   isSemiclassical: boolean;
 }
 
-/** Radians beyond which a tail is cut twenty times more coarsely, which still meets the tolerance. */
-const LONG = 500;
-/** Radians that will do to tell the branch of a phase. */
-const ROUGH = 200;
+/** See `LONG`. */
+const COARSENING = 20;
+/** So many radians will do to tell the branch of a phase, if the rest of the tail adds less than this phase. */
+const ROUGH = { radians: 200, phase: 0.01 };
+/** The semiclassical form starts so many radians beyond twice the turning point. Empirical. */
+const PAST_TURN = 30;
 /** A strength |U| r^2 that is a small perturbation. */
 const WEAK = 0.05;
 /** Times a radius, one that is clear of what happens there. */
@@ -42,12 +44,12 @@ export class RadialTail extends FadingTail {
     super(channels, 1);
     const [{ edges, name, probes, problem }, { tail }] = [channels, this];
     const where = towardInfinity(name, 1);
-    if (tail.power < 1.05) {
+    if (tail.power < 1 + NEAR_POWER) {
       const far = probes[tail.lastClear];
       const charge =
         (far * this.withoutLimit(channels.sampleVarying(Float64Array.of(far)), tail.residue)[0]) / channels.inertia;
       const value = inUnit(charge, problem.unit({ energy: 1, length: 1 }), 4);
-      if (tail.power < 0.95 || axesOf(problem)[0].kind === "polar")
+      if (tail.power < 1 - NEAR_POWER || axesOf(problem)[0].kind === "polar")
         throw doesNotDecay(where, `it must fall faster than 1 / ${name}.`);
       const advice = `Move that part into coulomb = ${value}, which scattering treats exactly.`;
       throw new SolveError("no-decay", `The potential does not decay faster than 1 / ${name} ${where}. ${advice}`);
@@ -84,7 +86,7 @@ export class RadialTail extends FadingTail {
     const [slowest, fastest] = [Math.min(...k), Math.max(...k)];
     const mixing = this.mixing(k);
     const charge = (inertia * Math.abs(coulomb)) / slowest;
-    const far = Math.max((30 + 2 * l + 2 * charge) / slowest, 2 * (anchors.at(-1) ?? 0));
+    const far = Math.max((PAST_TURN + 2 * l + 2 * charge) / slowest, 2 * (anchors.at(-1) ?? 0));
     // At low energy the phase is of the order of k times the range, and each wave weighs 2l + 1 in a cross-section.
     const allowed = accuracy * Math.min(1, (slowest * this.range) / (2 * l + 1));
     const { power, residue, lastClear } = this.tail;
@@ -95,13 +97,13 @@ export class RadialTail extends FadingTail {
       const z = slowest * at;
       const curved = (depth * ((power + 1) ** 3 / z ** 2 + (power + 1) * depth)) / z + mixing(i) / slowest;
       const plain = this.whole.area[i] / slowest;
-      const isSemiclassical = isSmoothPower && at > far && depth < 0.01 && curved < plain;
+      const isSemiclassical = isSmoothPower && at > far && depth < SHALLOW && curved < plain;
       const error = isSemiclassical ? curved : plain;
       const isLast =
         i === probes.length - 1 ||
         (fastest * at > LONGEST && error < WORST_CUT) ||
-        (isRough && fastest * at > ROUGH && this.whole.area[i] < 0.01 * fastest);
-      if (error > (fastest * at > LONG ? 20 : 1) * allowed && !isLast) continue;
+        (isRough && fastest * at > ROUGH.radians && this.whole.area[i] < ROUGH.phase * fastest);
+      if (error > (fastest * at > LONG ? COARSENING : 1) * allowed && !isLast) continue;
       // A limit that the formula does not show as a constant term rounds the tail, all the way out.
       const rounding = (Number.EPSILON * inertia * normOf(residue, k.length) * probes[lastClear]) / 100;
       return { at, error: error + (isSemiclassical ? rounding / slowest : 0), isSemiclassical };

@@ -16,6 +16,8 @@ import type { RadialTail } from "./radial-tail";
 const BLOCK = 3;
 /** A wave has left the potential when its phase is at most this share of the last ones. */
 const FADED = 0.01;
+/** Waves within this many of their errors are rounding, and so is an absorption below this share of the phase. */
+const ROUNDING = { errors: 4, share: 16 * Number.EPSILON };
 /** The two fits: through how many waves, and between which shares of the last order. Empirical. */
 const FITS = [
   { nodes: 7, from: 0.3, to: 1 },
@@ -31,7 +33,7 @@ const PANELS = [0, 1, 2, 4, 8, 16, 32, 64, 128, 200];
 function measureBlock(block: readonly Term[]) {
   const size = Math.max(...block.map(({ T }) => Math.SQRT2 * largestMagnitude(T.data)));
   const noise = Math.max(...block.map(({ error }) => error));
-  return { size, noise, isRounding: size <= 4 * noise };
+  return { size, noise, isRounding: size <= ROUNDING.errors * noise };
 }
 
 /** How many more waves pass through the potential. A faint halo keeps them from falling as they did beside the core. */
@@ -73,7 +75,7 @@ function fitted({ terms, isPlane, entrance }: Collision, power: number, fit: (ty
       // delta = ln(1 + 2i T) / 2i
       const phase = at % 2 ? -Math.log1p(4 * (re * re + im * im - im)) / 4 : Math.atan2(2 * re, 1 - 2 * im) / 2;
       const own = isDiagonal(at) ? phase : value;
-      const isRounding = at % 2 === 1 && Math.abs(own) < 16 * Number.EPSILON * Math.abs(re);
+      const isRounding = at % 2 === 1 && Math.abs(own) < ROUNDING.share * Math.abs(re);
       return isRounding ? 0 : own * (xOf(order) / from) ** exponentOf(at);
     });
   });

@@ -13,9 +13,10 @@ import { complex, distance, plus, scaled, type Complex } from "../../linear/comp
 import type { Context, Warning } from "../../result";
 import type { Router } from "../channels/route";
 import type { Sheet } from "../channels/sheet";
-import type { Pole, SearchWindow, Strip } from "../channels/window";
+import { OVERHANG, type Pole, type SearchWindow, type Strip } from "../channels/window";
 import { jostDeterminant } from "./determinant";
 import type { PoleSolver } from "./pole-solver";
+import { SAME_VALUE } from "../../numerics/thresholds";
 
 /** Cells shrink toward a threshold down to this share of the window's reach; a nearer pole is the threshold itself. */
 const AT_THRESHOLD = 1e-9;
@@ -35,6 +36,10 @@ const HOPELESS_ROUTE = 3e4;
 const SEARCH_SHARE = 0.5;
 /** After a greater loss, or in a long tail, where a route may fail between the tested energies, each zero is confirmed. */
 const SAFE_LOSS = 4;
+/** A true zero is found again within this share of its distance from a threshold, or of the window's reach. */
+const CONFIRMED = 1e-3;
+/** Virtual states are not sought in less than this share of that reach, nor poles in less than this share of a strip. */
+const SMALLEST = { virtual: 1e-6, cell: 1 / 12 };
 const PLANNING_SECONDS = 0.03;
 const ORDER = 9;
 
@@ -60,7 +65,7 @@ export function findPoles(solver: PoleSolver, context: Context<Pole[]>, strips: 
 
   /** Where errors swamp the Jost function they have zeros of their own, which move with the mesh and the path. */
   function isConfirmed(sheet: Sheet, energy: Complex): boolean {
-    const room = 1e-3 * Math.min(window.clearance(energy), reach);
+    const room = CONFIRMED * Math.min(window.clearance(energy), reach);
     const f = solver.determinantAt({ sheet, energy }, ORDER + 2, 1);
     return !!f && !!mullerZero(f, energy, room / 10, [], (z) => distance(z, energy) < room);
   }
@@ -93,7 +98,7 @@ export function findPoles(solver: PoleSolver, context: Context<Pole[]>, strips: 
   function cover({ sheet, box, smallest }: Cell): Cell[] {
     const size = diagonalOf(box);
     const touches = touchesThreshold(window, box);
-    if (touches && size < AT_THRESHOLD * reach + 1e-12 * Math.abs(box.left)) return [];
+    if (touches && size < AT_THRESHOLD * reach + SAME_VALUE * Math.abs(box.left)) return [];
     if (search({ sheet, box }, touches || size > smallest ? LONG_ROUTE : HOPELESS_ROUTE)) return [];
     // Toward a threshold the cells shrink without limit; away from one, only so far.
     if (budget.spent > end || (size < smallest && !touches)) {
@@ -108,7 +113,7 @@ export function findPoles(solver: PoleSolver, context: Context<Pole[]>, strips: 
   /** Below the continuum the waves grow on every path, so the search reaches only so far from the threshold. */
   function shrink({ sheet, box }: Strip): void {
     let radius = Math.max(window.onset - box.left, -box.bottom);
-    for (let cell = box; cell.left < cell.right && radius > 1e-6 * reach;) {
+    for (let cell = box; cell.left < cell.right && radius > SMALLEST.virtual * reach;) {
       if (search({ sheet, box: cell }, 10 * LONG_ROUTE)) {
         if (cell.left > box.left) census.unreached.push({ sheet, box: { ...box, right: cell.left } });
         if (cell.bottom > box.bottom) census.unreached.push({ sheet, box: { ...cell, top: cell.bottom } });
@@ -116,7 +121,7 @@ export function findPoles(solver: PoleSolver, context: Context<Pole[]>, strips: 
       }
       radius /= 2;
       const [left, bottom] = [Math.max(box.left, window.onset - radius), Math.max(box.bottom, -radius)];
-      cell = { ...box, left, bottom, top: Math.min(box.top, 0.0731 * radius) };
+      cell = { ...box, left, bottom, top: Math.min(box.top, OVERHANG.up * radius) };
     }
     census.unreached.push({ sheet, box });
   }
@@ -124,7 +129,7 @@ export function findPoles(solver: PoleSolver, context: Context<Pole[]>, strips: 
   const depthOf = ({ box }: Cell) => Math.max(0, -box.top);
   let cells = strips
     .filter(({ sheet }) => !sheet.isVirtual)
-    .map((strip) => ({ ...strip, smallest: diagonalOf(strip.box) / 12 }))
+    .map((strip) => ({ ...strip, smallest: SMALLEST.cell * diagonalOf(strip.box) }))
     .reverse();
   while (cells.length > 0) cells = [...cover(cells[0]), ...cells.slice(1)].sort((a, b) => depthOf(a) - depthOf(b));
   strips.filter(({ sheet }) => sheet.isVirtual).forEach(shrink);

@@ -7,6 +7,10 @@ import { surveyOf, type Survey } from "../../survey/line/survey";
 import { findBreakpoints } from "../../model/formulas/features";
 import type { Problem } from "../../problem";
 import { SolveError } from "../../result";
+import { BESIDE } from "../../numerics/thresholds";
+
+/** Whether a range is more than the probes on the two sides of one jump, which at 0 lie far below 1e-25. */
+export const hasLength = (from: number, to: number): boolean => to - from > BESIDE * Math.abs(to) + 1e-25;
 
 const doesNotDecay = (where: string) =>
   new SolveError(
@@ -66,9 +70,7 @@ export class Asymptotes {
     const found = [points[first - 1], last < 0 ? undefined : points[last + 1]].filter((x) => x !== undefined);
     const [from, to] = found.length > 0 ? [Math.min(...found), Math.max(...found)] : [0, 0];
     // Clear of the outermost jump.
-    const margin =
-      1e-3 *
-      (to - from > 1e-9 * Math.abs(to) + 1e-25 ? to - from : 1 / Math.sqrt(inertia[0] * (energy - ends[0].limit)));
+    const margin = 1e-3 * (hasLength(from, to) ? to - from : 1 / Math.sqrt(inertia[0] * (energy - ends[0].limit)));
     return { from: from - margin, to: to + margin };
   }
 

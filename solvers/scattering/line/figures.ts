@@ -6,6 +6,8 @@ import { gridAround, plotterOf } from "../figures/energy-curves";
 import { linspace, sortedUnique } from "../../kernels/arrays";
 import type { Survey } from "../../survey/line/survey";
 import type { Barrier } from "./transmission";
+import { BESIDE } from "../../numerics/thresholds";
+import { hasLength } from "./asymptotes";
 
 const CURVE_POINTS = 300;
 /** A transmission below this is also shown on a logarithmic scale. */
@@ -41,11 +43,9 @@ export function potentialFigures({ operator, points, U, ends }: Survey, { box, l
   const most = U.reduce((largest, value) => Math.max(largest, away(value, 0)), 0);
   const from = Math.max(box.from, points[U.findIndex((value) => away(value, 0) > 0.01 * most) - 1] ?? box.from);
   const to = Math.min(box.to, points[U.findLastIndex((value) => away(value, 1) > 0.01 * most) + 1] ?? box.to);
-  const margin =
-    0.25 *
-    (to - from > 1e-3 * (box.to - box.from) || to - from > 1e-9 * Math.abs(to) + 1e-25 ? to - from : box.to - box.from);
+  const margin = 0.25 * (to - from > 1e-3 * (box.to - box.from) || hasLength(from, to) ? to - from : box.to - box.from);
   const edges = layout.flatMap((piece) => [
-    ...linspace(piece.from, piece.to - 1e-9 * (piece.to - piece.from), layout.length > 500 ? 2 : 8),
+    ...linspace(piece.from, piece.to - BESIDE * (piece.to - piece.from), layout.length > 500 ? 2 : 8),
   ]);
   const x = sortedUnique([
     ...linspace(from - margin, to + margin, 400),

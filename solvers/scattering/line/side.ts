@@ -4,7 +4,7 @@
  */
 import { rangeOf } from "../../kernels/arrays";
 import { complex } from "../../linear/complex-number";
-import { FadingTail, LONGEST, WORST_CUT } from "../channels/fading-tail";
+import { FadingTail, LONG, LONGEST, SHALLOW, WORST_CUT } from "../channels/fading-tail";
 import { mapEntries, matrixAt, normsOf, sampleMatrix, type PotentialMatrix } from "../channels/matrix-samples";
 import { AT_REST } from "../channels/sheet";
 import { frameIn } from "../jost/frame";
@@ -19,10 +19,8 @@ export interface Cut {
   form: "free" | "wkb" | "adiabatic";
 }
 
-/** A tail is a perturbation below this share of k^2, or of the spacing of the thresholds. */
-const SHALLOW = 0.01;
-/** Beyond so many radians a tail is cut so much more coarsely, which still meets the tolerance. */
-const LONG = { radians: 500, coarsening: 100 };
+/** See `LONG`. */
+const COARSENING = 100;
 
 export class Side extends FadingTail {
   readonly thresholds = this.tail.thresholds;
@@ -72,7 +70,7 @@ export class Side extends FadingTail {
     for (let probe = side > 0 ? 0 : probes.length - 1; ; probe += side) {
       const [error, form] = bestAt(probe);
       const radians = fastest * side * (probes[probe] - innermost);
-      const allowed = accuracy * (radians > LONG.radians ? LONG.coarsening : 1);
+      const allowed = accuracy * (radians > LONG ? COARSENING : 1);
       const isEnough = radians > 0 && (error <= allowed || (radians > LONGEST && error < WORST_CUT));
       if (isEnough || probes[probe + side] === undefined) return { probe, at: probes[probe], error, form };
     }

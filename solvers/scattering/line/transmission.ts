@@ -18,9 +18,12 @@ import { PURE } from "../../problem";
 import type { Context } from "../../result";
 import { Asymptotes } from "./asymptotes";
 import { rangeOf } from "../../kernels/arrays";
+import { FORMULA_ROUNDING, SUM_ROUNDING } from "../../numerics/thresholds";
 
 /** With this decay from each side of a barrier, the transmission underflows. */
 const OPAQUE_ACTION = 190;
+/** What the box and the steps may get wrong: this share of the tolerance, and no more than this however loose it is. */
+const PRECISION = { share: 1e-3, loosest: 1e-10 };
 
 export class Barrier {
   readonly fitter: Fitter;
@@ -42,14 +45,14 @@ export class Barrier {
     const open = energies.filter((energy) => energy > this.opening);
     if (open.length === 0) open.push(2 * this.opening - threshold);
     const [lowest, highest] = rangeOf(open);
-    const precision = Math.max(1e-14, Math.min(1e-3 * tolerance, 1e-10));
+    const precision = Math.max(SUM_ROUNDING, Math.min(PRECISION.share * tolerance, PRECISION.loosest));
     this.ceiling = highest;
     this.asymptotes = new Asymptotes(survey);
     this.fitter = new Fitter(survey, 0);
     this.box = this.asymptotes.box(lowest, precision);
     this.layout = layOut(this.fitter, this.box, {
       ceiling: this.ceiling,
-      precision: Math.max(precision, 1e-13),
+      precision: Math.max(precision, FORMULA_ROUNDING),
       length: 1 / Math.sqrt(lowest - threshold),
       action: OPAQUE_ACTION,
       cuts: [],

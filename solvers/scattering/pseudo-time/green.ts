@@ -19,6 +19,8 @@ import { ruleOn, valuesAt } from "../../states/rules";
 
 /** The fade's bandwidth, in steps of the signal's resolution. */
 const BANDWIDTH = 12;
+/** A mode that grows by more than this over the signal is an artefact of the fit. */
+const MOST_GROWTH = 10;
 
 /** A function, normalised, as a vector on the grid. */
 export function projected(grid: Grid, problem: Problem, probe: Formula): Float64Array {
@@ -48,7 +50,7 @@ export function greenElement(
   const pad = (2 * Math.PI * BANDWIDTH) / durationOf(operator, field, steps);
   const window: Window = [field.window[0] - pad, field.window[1] + pad];
   const modes = modesNear(operator, signal, { ...field, window })
-    .filter(({ u }) => magnitude(u) ** signal.rows < 10)
+    .filter(({ u }) => magnitude(u) ** signal.rows < MOST_GROWTH)
     .map(({ u, amplitudes }) => ({ u, weight: times(amplitudes[0], amplitudes[last]) }));
 
   const rest = Array.from({ length: signal.rows }, (_, t) => complex(signal.data[2 * (t * signal.columns + last)]));

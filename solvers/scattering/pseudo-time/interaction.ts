@@ -3,6 +3,7 @@ import type { Survey } from "../../survey/space/survey";
 import { descend } from "../../survey/space/descent";
 import type { Range } from "../../survey/space/profile";
 import { linspace, moved, sortedUnique, type Point } from "../../kernels/arrays";
+import { SUM_ROUNDING } from "../../numerics/thresholds";
 
 export interface Energies {
   /** The highest energy of interest. */
@@ -33,6 +34,14 @@ const QUIET_SLOPE = 0.2;
 const FAINT = 1e-10;
 /** An absorber starts only where the tails of trapped states are down by exp(-action). Empirical. */
 const TAIL_ACTION = 7;
+/** Activity counts where it rises by this factor, and in a weak potential from this share of its peak. Empirical. */
+const [RISING, OF_PEAK] = [1.01, 0.1];
+/** A point lies in the far part of a valley if it is within this share of the kinetic energy of the valley's limit. */
+const AT_LIMIT = 1e-4;
+/** In sizes of the wells' region: how far a valley is followed, and what is as good as infinitely far. */
+export const [VALLEY_REACH, FAR] = [30, 1e4];
+/** A region narrower than this share of its well is a single point, and is widened. */
+const POINTLIKE = 1e-3;
 const SUBDIVISIONS = 6;
 const MOST_LINES = 6;
 const VALLEY_STEP = 1.15;
@@ -78,11 +87,11 @@ class Side {
     const [points, values, activity]: number[][] = [[], [], []];
     for (
       let at = start, distance = widths[axis] / 2;
-      distance > 0 && distance < 30 * sizes[axis];
+      distance > 0 && distance < VALLEY_REACH * sizes[axis];
       distance *= VALLEY_STEP
     ) {
       const spot = descend(surface, moved(at, axis, start[axis] + direction * distance), free, finest);
-      const hasDropped = free.some((other) => Math.abs(spot.position[other] - start[other]) > 1e4 * sizes[other]);
+      const hasDropped = free.some((other) => Math.abs(spot.position[other] - start[other]) > FAR * sizes[other]);
       const slope = (spot.value - (values.at(-1) ?? spot.value)) / (spot.position[axis] - at[axis]);
       points.push(spot.position[axis]);
       values.push(hasDropped ? -Infinity : spot.value);
@@ -101,7 +110,7 @@ class Side {
     const oblique = exits.filter(({ slopes }) => slopes.some((slope) => slope !== 0));
     const isFar = (through: Point) =>
       through !== wells[0].position &&
-      oblique.some(({ limit }) => Math.abs(surface.at(through) - limit) < 1e-4 * this.energies.kinetic);
+      oblique.some(({ limit }) => Math.abs(surface.at(through) - limit) < AT_LIMIT * this.energies.kinetic);
     const own = cuts.filter(({ axis, through }) => axis === this.axis && !isFar(through)).slice(0, MOST_LINES);
     const marks = sortedUnique([this.survey.aligned[this.axis], ...own].flatMap(({ probes }) => [...probes]));
     const between = (from: number, i: number) => [...linspace(from, marks[i + 1] ?? from, SUBDIVISIONS + 1)];
@@ -125,9 +134,9 @@ class Side {
   /** The index of the last point that reflects, on a line that leads out. */
   private lastActive({ values, activity }: Line, quiet: number, faint: number): number {
     const { top, brim, kinetic } = this.energies;
-    const noise = faint + 1e-14 * Math.abs(top / kinetic);
+    const noise = faint + SUM_ROUNDING * Math.abs(top / kinetic);
     return activity.findLastIndex(
-      (each, i) => values[i] > brim || each > quiet || (each > noise && each > 1.01 * activity[i - 1]),
+      (each, i) => values[i] > brim || each > quiet || (each > noise && each > RISING * activity[i - 1]),
     );
   }
 
@@ -156,7 +165,7 @@ class Side {
     const peak = Math.max(
       ...cuts.map(({ activity }) => activity.reduce((most, each) => (each > most ? each : most), 0)),
     );
-    const quiet = Math.min(usual, Math.max(0.1 * peak, FAINT));
+    const quiet = Math.min(usual, Math.max(OF_PEAK * peak, FAINT));
     const outward = lines.flatMap((line) => {
       const lastActive = () =>
         cuts.includes(line) ? this.lastActive(line, quiet, FAINT) : this.lastActive(line, usual, Infinity);
@@ -177,7 +186,7 @@ export function interactionRegion(survey: Survey, energies: Energies): Extent[] 
     const width = survey.wells[0].widths[axis];
     // On a monotonic slope the two sides may cross.
     const [low, high] = [Math.min(left.at, right.at), Math.max(left.at, right.at)];
-    const pad = high - low < 1e-3 * width ? width : 0;
+    const pad = high - low < POINTLIKE * width ? width : 0;
     return { from: Math.max(from, low - pad), to: Math.min(to, high + pad), open: [left.isOpen, right.isOpen] };
   });
 }

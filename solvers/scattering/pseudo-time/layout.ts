@@ -10,7 +10,7 @@ import { surveyOf as surveyLine, type Survey as LineSurvey } from "../../survey/
 import { tabulate } from "../../kernels/arrays";
 import { boundaryOf } from "../../numerics/roots";
 import type { EndCondition, Unit } from "../../problem";
-import type { Energies, Extent } from "./interaction";
+import { FAR, type Energies, type Extent } from "./interaction";
 import { referenceFor, referenceOperator, type Reference } from "./reference";
 import { wellEnergy } from "./thresholds";
 
@@ -110,7 +110,7 @@ function layAxis(plan: Plan, ranges: Range[], axis: number, level: number): Axis
 
   const { from, to, open } = region[axis];
   const outside = [0, 1].map((side) => (open[side] ? outerStretch(plan, axis, side, reference.U, level) : undefined));
-  const far = 1e4 * Math.max(to - from, survey.sizes[axis]);
+  const far = FAR * Math.max(to - from, survey.sizes[axis]);
   const stretch = {
     from: outside[0]?.end ?? Math.max(whole.from, from - far),
     to: outside[1]?.end ?? Math.min(whole.to, to + far),

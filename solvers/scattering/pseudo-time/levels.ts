@@ -8,16 +8,17 @@ import { moved, tabulate } from "../../kernels/arrays";
 import { finishing } from "../../numerics/stages";
 import type { TaskOf } from "../../problem";
 import { allowedError, type Context, type Quantity, type Solution, type Solver, type Warning } from "../../result";
-import { interactionRegion, type Extent } from "./interaction";
+import { FAR, interactionRegion, type Extent } from "./interaction";
 import type { Plan } from "./layout";
 import { type Field, type Pole } from "./poles";
-import { checked, digitsOf, LOOSEST_GOAL, summaryOf } from "./report";
-import { search, type Findings, type Run, type TrackedPole } from "./search";
+import { checked, digitsOf, LOOSEST_GOAL, summaryOf, SURE } from "./report";
+import { LONGEST_MOVE, search, type Findings, type Run, type TrackedPole } from "./search";
 import { frameOf, MOST_SHOWN, realStates, statesOf, statesOn } from "./states";
 import { thresholdsOf, wellEnergy } from "./thresholds";
 import { withStates } from "../../figures/states";
 import { asDegenerate, degeneracyWarnings, recombined, setsOf } from "../../states/degenerate";
 import { averages } from "../../states/averages";
+import { FORMULA_ROUNDING } from "../../numerics/thresholds";
 
 type Task = TaskOf<"levels">;
 
@@ -32,6 +33,12 @@ const SUPERCRITICAL = 0.251;
 const OFF_AXIS = 0.02;
 /** A level whose error is below this share of the kinetic energy is sharp enough to be said to lie at `below`. */
 const SHARP = 1e-3;
+/** A side is open if it ends within this share of the kinetic energy above the top, which may be its threshold. */
+const BRIM = 1e-6;
+/** However loose the tolerance, levels that differ within so many digits are not one set. */
+const DISTINCT_DIGITS = 6;
+/** A level that cannot be told from the threshold is dropped silently only if its error is below this share. */
+const MARGINAL = 100 * RESOLUTION;
 
 const zeroPointOf = (survey: Survey) => survey.surface.axes.reduce((sum, _, axis) => sum + wellEnergy(survey, axis), 0);
 
@@ -49,13 +56,13 @@ function tailStrength(
     x,
   );
   const depth = limit - surface.at(point);
-  return depth > 1e-13 * Math.abs(limit) ? 2 * surface.masses[axis] * depth * distance ** 2 : 0;
+  return depth > FORMULA_ROUNDING * Math.abs(limit) ? 2 * surface.masses[axis] * depth * distance ** 2 : 0;
 }
 
 const bindsForever = (survey: Survey) =>
   survey.exits.some(
     (exit) =>
-      exit.limit === survey.threshold && tailStrength(survey, exit, 1e4 * survey.sizes[exit.axis]) > SUPERCRITICAL,
+      exit.limit === survey.threshold && tailStrength(survey, exit, FAR * survey.sizes[exit.axis]) > SUPERCRITICAL,
   );
 
 /** The last levels below a threshold live far out in an attractive tail, so the region must hold it. */
@@ -88,7 +95,7 @@ function energyHolding(survey: Survey, count: number, ceiling: number, threshold
 
 function planFor(survey: Survey, top: number, threshold: number, task: Task): Plan {
   const kinetic = Math.max(0, top - survey.wells[0].level) + zeroPointOf(survey);
-  const region = interactionRegion(survey, { top, kinetic, brim: top + 1e-6 * kinetic });
+  const region = interactionRegion(survey, { top, kinetic, brim: top + BRIM * kinetic });
   const unit = survey.surface.problem.unit({ energy: 1 });
   return {
     survey,
@@ -112,7 +119,7 @@ function degenerateSets(plan: Plan, { poles }: Run): TrackedPole[][] {
 }
 
 /** The gap below which levels count as one degenerate set. */
-const gapOf = ({ kinetic, digits }: Plan) => kinetic * Math.max(RESOLUTION, 10 ** -Math.max(6, digits));
+const gapOf = ({ kinetic, digits }: Plan) => kinetic * Math.max(RESOLUTION, 10 ** -Math.max(DISTINCT_DIGITS, digits));
 
 /** The states and averages of the whole sets that hold the first `count` levels. */
 function observe(plan: Plan, run: Run, count: number, task: Task) {
@@ -143,7 +150,7 @@ function findLevels(
   const wanted = <T extends Pole>(poles: T[]) => levelsAmong(plan, poles).slice(0, task.count);
   const goals = (pole: Pole & Partial<TrackedPole>, all: Pole[]) => {
     const { energy, errors, signalError, means = [] } = pole;
-    const margin = Math.max(Math.abs(top - energy.re) / 3, RESOLUTION * kinetic);
+    const margin = Math.max(Math.abs(top - energy.re) / SURE, RESOLUTION * kinetic);
     const own = Math.min(
       allowedError(energy.re, unit, tolerance),
       LOOSEST_GOAL * kinetic,
@@ -154,14 +161,15 @@ function findLevels(
       return [own, ...means.map((mean, k) => allowedError(mean, observables[k].unit, tolerance))];
     // A level just above may yet come down among those that are wanted.
     const gap = energy.re - (levels.length < task.count ? top : levels[levels.length - 1].energy.re);
-    const isNear = gap > 0 && gap < 3 * Math.min(errors?.[0] ?? signalError, 0.01 * kinetic) && energy.re < threshold;
-    return [isNear ? Math.max(own, gap / 3) : Infinity];
+    const isNear =
+      gap > 0 && gap < SURE * Math.min(errors?.[0] ?? signalError, LONGEST_MOVE * kinetic) && energy.re < threshold;
+    return [isNear ? Math.max(own, gap / SURE) : Infinity];
   };
   const isUnsure = ({ energy, errors }: TrackedPole) =>
     threshold - energy.re < Math.max(errors[0], RESOLUTION * kinetic) && errors[0] < Infinity;
   const select = (poles: TrackedPole[]) => {
     const levels = wanted(poles);
-    const isInDoubt = levels.some((pole) => isUnsure(pole) && pole.errors[0] > 100 * RESOLUTION * kinetic);
+    const isInDoubt = levels.some((pole) => isUnsure(pole) && pole.errors[0] > MARGINAL * kinetic);
     const doubt = isInDoubt ? "A level may lie too near the threshold for pseudo_time. Try another method." : undefined;
     return { poles: levels.filter((pole) => !isUnsure(pole)), doubt };
   };

@@ -29,6 +29,8 @@ const LEAST_WEIGHT = 1e-6;
 const LENGTHENING = 1.4;
 /** After this many lifetimes the signal holds nothing more about a pole. */
 const LIFETIMES = 25;
+/** Once every pole is known to this share of the resolution, only rounding can keep the changes from falling fast. */
+const RESOLVED = 1e-7;
 const FEWEST_STEPS = 24;
 
 /** The physical time that a signal spans near the middle of a window, in each half. */
@@ -105,8 +107,7 @@ export function settledPoles(operator: GridOperator, recursion: Recursion, liste
       (pole) => pole.signalError > goal(pole, poles) && -pole.energy.im * duration < LIFETIMES,
     );
     const excess = Math.max(0, ...waiting.map((pole) => pole.signalError / goal(pole, poles)));
-    // Once every pole is resolved, only rounding can keep the changes from falling fast.
-    const isResolved = waiting.every(({ signalError }) => signalError * duration < 1e-7);
+    const isResolved = waiting.every(({ signalError }) => signalError * duration < RESOLVED);
     fruitless = isResolved && excess > best / 3 ? fruitless + 1 : 0;
     best = Math.min(best, excess);
     if (waiting.length === 0 || fruitless === 2) break;

@@ -9,10 +9,16 @@ import type { Range } from "../../survey/space/profile";
 import { lineOperator, type LineOperator } from "../../model/line-operator";
 import { pointCount, rangeOf, tabulate } from "../../kernels/arrays";
 import type { Axis } from "../../problem";
+import { FORMULA_ROUNDING } from "../../numerics/thresholds";
 
 /** Samples of each other coordinate, by the number of coordinates. */
 const SAMPLES = [0, 0, 48, 14];
 const OWN_SAMPLES = 48;
+/**
+ * A coupling slopes at a wall if it changes by `change` tau over a `step` of the range. That matters where the
+ * potential is less than `height` tau above the top. Empirical.
+ */
+const AT_WALL = { step: 1e-5, change: 1e-7, height: 10 };
 
 const midpoints = ({ from, to }: Range, count: number) =>
   tabulate(count, (i) => from + ((to - from) * (i + 0.5)) / count);
@@ -51,7 +57,7 @@ function softMinimum(row: Float64Array, tau: number): number {
 
 function differInShape(first: Float64Array, second: Float64Array, by: number): boolean {
   const shift = least(second) - least(first);
-  const rounding = (j: number) => by + 1e-13 * (Math.abs(first[j]) + Math.abs(second[j]));
+  const rounding = (j: number) => by + FORMULA_ROUNDING * (Math.abs(first[j]) + Math.abs(second[j]));
   return first.some(
     (value, j) => value !== second[j] && Number.isFinite(shift) && !(Math.abs(second[j] - value - shift) < rounding(j)),
   );
@@ -87,13 +93,13 @@ export function referenceFor(survey: Survey, ranges: Range[], axis: number, top:
   offset = gaps.length > 0 ? Math.min(...gaps) : 0;
   const slopesAt = (end: number) => {
     const inward = end === surface.axes[axis].from ? 1 : -1;
-    const step = 1e-5 * inward * (ranges[axis].to - ranges[axis].from);
+    const step = AT_WALL.step * inward * (ranges[axis].to - ranges[axis].from);
     const [near, next] = rowsAt(survey, samples, axis, Float64Array.of(end + step, end + 2 * step));
-    return least(near) < top + 10 * tau && differInShape(near, next, 1e-7 * tau);
+    return least(near) < top + AT_WALL.height * tau && differInShape(near, next, AT_WALL.change * tau);
   };
   return {
     U,
-    isCoupled: rows.some((row) => differInShape(rows[0], row, 1e-13 * tau)),
+    isCoupled: rows.some((row) => differInShape(rows[0], row, FORMULA_ROUNDING * tau)),
     slopesAtWall: wallsOf(surface.axes[axis]).some(slopesAt),
   };
 }

@@ -10,6 +10,9 @@ import type { Findings } from "./search";
 /** However loose the tolerance, a pole is found to this share of the kinetic energy, to be told from its neighbours. */
 export const LOOSEST_GOAL = 1e-4;
 
+/** A pole that lies this many of its errors outside the range that is asked for is surely outside. */
+export const SURE = 3;
+
 /** The digits that an absolute error is of an energy scale, kept to the range in which the first guesses hold. */
 export const digitsOf = (error: number, scale: number): number => Math.max(4, Math.min(11, Math.log10(scale / error)));
 

@@ -18,7 +18,7 @@ import { resonanceFigures } from "./figures";
 import { interactionRegion } from "./interaction";
 import type { Plan } from "./layout";
 import { weightOf, type Pole } from "./poles";
-import { checked, digitsOf, LOOSEST_GOAL, summaryOf } from "./report";
+import { checked, digitsOf, LOOSEST_GOAL, summaryOf, SURE } from "./report";
 import { search, type Findings, type TrackedPole } from "./search";
 import { thresholdsOf, wellEnergy } from "./thresholds";
 import {
@@ -34,7 +34,14 @@ import {
 
 type Task = TaskOf<"resonances">;
 
+/** Of the kinetic energy: half of what lies clear of the continuum at the top. */
 const DEFAULT_WIDTH_SHARE = 0.1;
+/** A side that ends this share of that energy above the top still counts as open. Empirical. */
+const BRIM = 0.03;
+/** No pole is taken to be misplaced by more than this share of it, whatever its error says. Empirical. */
+const LARGEST_ERROR = 0.1;
+/** Poles are followed to the first multiple of the depth, and trusted to the second of the clear widths. Empirical. */
+const [FOLLOWED, TRUSTED] = [1.5, 1.3];
 /** A pole of this weight may be a blend that holds a resonance. Empirical. */
 const HEAVY = 0.05;
 const MOST_CLOSER_LOOKS = 3;
@@ -72,7 +79,7 @@ function planFor(whole: Survey, thresholds: number[], task: Task): Plan {
     unit,
     top,
     kinetic,
-    region: interactionRegion(survey, { top, kinetic, brim: top + 0.03 * kinetic }),
+    region: interactionRegion(survey, { top, kinetic, brim: top + BRIM * kinetic }),
     zeroPoint: isFalling ? 0 : thresholds[0] - survey.threshold,
     digits: digitsOf(allowed, kinetic),
     absorption: {
@@ -101,17 +108,17 @@ function findResonances(
   const { unit } = plan;
   const goalOf = (pole: Pole & Partial<TrackedPole>) => {
     const { energy, errors, signalError, resolution } = pole;
-    if (-energy.im > 1.5 * chart.field.depth + 2 * resolution) return Infinity;
+    if (-energy.im > FOLLOWED * chart.field.depth + 2 * resolution) return Infinity;
     const gap = chart.gapTo(energy);
     const error = errors?.[0] ?? signalError;
-    if (gap > 3 * Math.min(error, 0.1 * plan.kinetic)) return Infinity;
+    if (gap > SURE * Math.min(error, LARGEST_ERROR * plan.kinetic)) return Infinity;
     if (chart.isSlow(energy) || !(chart.isClear(energy) || chart.isSteady(pole))) {
       // While the signal grows, a heavy pole next to a threshold is resolved far enough to see what it is.
       const height = chart.heightOf(energy);
       return !errors && height < chart.blind && weightOf(pole.mode) > HEAVY ? height : Infinity;
     }
     // Outside the field, it is enough to be sure that it is outside.
-    return Math.max(gap / 3, Math.min(allowedFor(energy, unit, task.tolerance), LOOSEST_GOAL * plan.kinetic));
+    return Math.max(gap / SURE, Math.min(allowedFor(energy, unit, task.tolerance), LOOSEST_GOAL * plan.kinetic));
   };
   const select = (poles: TrackedPole[]) => resonancesAmong(poles, plan, chart);
   return search({
@@ -191,7 +198,7 @@ async function solveWindow(
 
   const solutionOf = (findings: Findings): Solution => {
     const { unit } = plan;
-    const isTooDeep = 2 * depth > 1.3 * CLEAR_SLOPE * plan.kinetic;
+    const isTooDeep = 2 * depth > TRUSTED * CLEAR_SLOPE * plan.kinetic;
     const tooDeep = `pseudo_time may miss resonances wider than ${inUnit(CLEAR_SLOPE * plan.kinetic, unit, 2)} here. Lower max_width.`;
     const summary = summaryOf({ ...findings, doubt: findings.doubt ?? (isTooDeep ? tooDeep : undefined) });
     const { damping = "I", strength = 1 } = task.options;

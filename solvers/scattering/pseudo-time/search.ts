@@ -17,6 +17,7 @@ import { layoutAt, type AxisLayout, type Plan } from "./layout";
 import { durationOf, partners, settledPoles, type Field, type Pole } from "./poles";
 import { Recursion } from "./recursion";
 import { remembered } from "../../remembered";
+import { FORMULA_ROUNDING } from "../../numerics/thresholds";
 
 type Source = "grid" | "box";
 
@@ -87,7 +88,7 @@ const LONGEST_SIGNAL = 30;
 /** A pole's goal is this many times the error that its signal may leave, and that a settled grid may. */
 const [SIGNAL_MARGIN, GRID_MARGIN] = [8, 5];
 /** After a move longer than this share of the kinetic energy, the partner may be another pole. */
-const LONGEST_MOVE = 0.01;
+export const LONGEST_MOVE = 0.01;
 /** Poles closer than this share of the signal's resolution coincide. */
 const COINCIDENT = 1e-3;
 
@@ -221,7 +222,7 @@ class Search {
       }
       const rounding = [
         pole.signalError + 4 * Number.EPSILON * (Math.abs(centre) + 4 * halfWidth),
-        ...pole.means.map((mean) => 1e-13 * Math.abs(mean)),
+        ...pole.means.map((mean) => FORMULA_ROUNDING * Math.abs(mean)),
       ];
       pole.errors = rounding.map(
         (own, index) => own + this.remaining(pole, "grid", index) + this.remaining(pole, "box", index),

@@ -17,9 +17,10 @@ import { OutOfReach } from "../../../result";
 import { isAnalyticWithin } from "../../channels/continuation";
 import { onAxis, type PathPoints } from "./coefficient";
 import { GRADING, type Path } from "./path";
-import { pointOn, type Cut, type Scene } from "./scene";
+import { pointOn, REMOTE, type Cut, type Scene } from "./scene";
 import type { Piece } from "../../../spaces/axis/lobatto";
 import { outermost } from "../../channels/tail";
+import { BESIDE } from "../../../numerics/thresholds";
 
 /** An element of this degree holds so many radians to about five digits of the energy. */
 const [DEGREE, PHASE] = [7, 4.5];
@@ -56,7 +57,7 @@ function cornerOf(scene: Scene, a: number, side: number): number {
   if (Number.isFinite(end)) return end;
   const start = outermost(side, [...marks, ...extrema]);
   const [, high] = scene.window;
-  const closes = (cut: Cut) => cut.potential(start + 1e3 * side * unit) > high;
+  const closes = (cut: Cut) => cut.potential(start + REMOTE * side * unit) > high;
   const reaches = [...cuts, ...acrossValleys(scene, a).filter(closes)].map((cut) => {
     const isClosed = closes(cut);
     let [reach, phase] = [0, 0];
@@ -127,7 +128,7 @@ function isSound(scene: Scene, a: number, corner: number, length: number, angle:
         parts[0][at >> 1] === Infinity ? 0 : parts[at % 2][at >> 1],
       );
     };
-    return isAnalyticWithin(sample, corners, 0.3 * Math.min(unit, Math.abs(length)));
+    return isAnalyticWithin(sample, corners, Math.min(unit, Math.abs(length)));
   });
 }
 
@@ -166,7 +167,7 @@ function realElements(scene: Scene, a: number, corners: number[][]): Piece[] {
   const cuts = { main, outer };
   const isApart = (x: number, others: number[], share: number) =>
     others.every((other) => Math.abs(x - other) > share * unit);
-  const fixed = [from, ...marks.filter((x) => x > from && x < to && isApart(x, [from, to], 1e-9)), to];
+  const fixed = [from, ...marks.filter((x) => x > from && x < to && isApart(x, [from, to], BESIDE)), to];
   if (!isInfinite(axis) && fixed.length === 2) fixed.push((from + to) / 2);
   for (const share of [1, GRADING]) {
     const rings = tips.flatMap((tip) => [tip - share * unit, tip + share * unit]);

@@ -25,6 +25,9 @@ import type { Scene } from "./scene";
 /** Complex values on a grid, as their two parts. */
 type Grid = Float64Array[];
 
+/** Parity may zero the last coefficient, so the square of the one before counts with this share. Empirical. */
+const OF_NEXT = 0.003;
+
 /** Takes samples along one axis of a grid to their means at the nodes. `others` is the length of the other axis. */
 function averaged([re, im]: Grid, a: number, line: PathMesh, { shares }: Sampling): Grid {
   const others = re.length / shares.length;
@@ -175,8 +178,7 @@ export class PlaneOperator {
         (q) => stiff(q) * (rule.slopeAt(q, parts[0]) ** 2 + rule.slopeAt(q, parts[1]) ** 2),
       );
       const [re, im] = parts.map((part) => rule.coefficients(part));
-      // Parity may zero the last coefficient.
-      const top = re[degree] ** 2 + im[degree] ** 2 + 0.003 * (re[degree - 1] ** 2 + im[degree - 1] ** 2);
+      const top = re[degree] ** 2 + im[degree] ** 2 + OF_NEXT * (re[degree - 1] ** 2 + im[degree - 1] ** 2);
       found.elements[e] += top * degree * (degree + 1) * stiff(degree >> 1);
       found.kinetic += dot(rule.weights, squares);
       if (line.isTurned(pieces[e])) found.onRays += dot(rule.weights, squares);

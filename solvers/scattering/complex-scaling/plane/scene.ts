@@ -12,6 +12,7 @@ import { axesOf, inUnit, coordinateUnit, isInfinite, type Axis, type Problem, ty
 import { OutOfReach, SolveError } from "../../../result";
 import { notANumber } from "../../../model/faults";
 import { Coefficient } from "./coefficient";
+import { BESIDE } from "../../../numerics/thresholds";
 
 /** The potential along one axis, at a fixed value of the other coordinate. */
 export interface Cut {
@@ -37,8 +38,8 @@ export interface Profile {
 
 const MOST_CUTS = 5;
 const MOST_EXTREMA = 24;
-/** In units: what counts as far away, and as the same point. */
-const [FAR, SAME] = [1e9, 1e-9];
+/** In units: where the wells and barriers are taken to have ended, and where the potential has reached its limit. */
+export const [REMOTE, FAR] = [1e3, 1e9];
 
 /** More than a Coulomb term adds to the strength of a pole at that distance. */
 const BEYOND_CRITICAL = 1e-6;
@@ -121,7 +122,7 @@ export class Scene {
   private requireNoCollapse(tips: Point[], units: Point): void {
     const { axes, profiles } = this;
     const check = (a: number, at: number, across: number, critical: number) => {
-      const [cut, d] = [this.cutAt(a, across), SAME * units[a]];
+      const [cut, d] = [this.cutAt(a, across), BESIDE * units[a]];
       const x = this.beside(a, at, d);
       if (!((cut.potential(x) * d * d) / cut.diffusion(x) < -critical - BEYOND_CRITICAL)) return;
       const message = `The potential is unbounded below at ${this.place(pointOn(a, at, across))}. It falls too steeply: add a repulsive core.`;
@@ -213,13 +214,13 @@ export class Scene {
         throw notANumber(`at ${this.place(pointOn(a, gaps[0], across))}`);
       const slope = along.derivative(axis.name).compile([axis.name]);
       const turns = signChanges((x) => slope.at(x), probes, slope.sample([probes]), MOST_EXTREMA);
-      return turns.filter((x) => Math.abs(x - centres[0][a]) < 1e3 * unit);
+      return turns.filter((x) => Math.abs(x - centres[0][a]) < REMOTE * unit);
     });
     const wanted = sortedUnique([
       ...breaks,
       ...centres.slice(0, centres.length > 1 ? -1 : 1).map((centre) => centre[a]),
     ]);
-    const marks = [...wanted].filter((x, i) => !(x - wanted[i - 1] < SAME * unit));
+    const marks = [...wanted].filter((x, i) => !(x - wanted[i - 1] < BESIDE * unit));
     const across = isInfinite(other)
       ? [-1, 1].flatMap((side) => [
           ...linspace(-2, 9.3, 40).map((power) => centres[0][b] + side * units[b] * 10 ** power),

@@ -37,6 +37,10 @@ const MARGIN = 0.0313;
 const OF_HIGHEST = 0.03;
 /** The share of the allowed error that one element or end may take. */
 const PART = 0.1;
+/** Outside the window it is enough to be sure that a pole is outside: its gap is this many times its error. */
+const SURELY_OUTSIDE = 30;
+/** A window that rises above the onset by less than this share of its length ends on it. */
+const ON_ONSET = 1e-6;
 /** A round takes about this many times the work of the one before. */
 const GROWTH = 2;
 
@@ -60,7 +64,7 @@ class Quest {
     this.unit = scene.problem.unit({ energy: 1 });
     this.onset = Math.min(...scene.profiles.flatMap(({ limits }) => limits));
     this.isReal = !has(scene.problem, "absorbing");
-    if (!this.isReal || this.onset < high - 1e-6 * (high - low)) return;
+    if (!this.isReal || this.onset < high - ON_ONSET * (high - low)) return;
     throw isEndless(scene, this.onset) ? confines() : windowBelow(this.onset, this.unit);
   }
 
@@ -77,9 +81,8 @@ class Quest {
     return Math.max(0, low - re, re - high, -im - this.maxWidth / 2);
   }
 
-  /** Outside, it is enough to be sure that a pole is outside. */
   allowed = (energy: Complex): number =>
-    Math.max(this.gapTo(energy) / 30, allowedFor(energy, this.unit, this.task.tolerance));
+    Math.max(this.gapTo(energy) / SURELY_OUTSIDE, allowedFor(energy, this.unit, this.task.tolerance));
 
   warnings({ continuum, crowded }: Spectrum, poles: KnownPole[]): Warning[] {
     const warnings = widthLimitWarnings(this.task, this.maxWidth, this.unit);

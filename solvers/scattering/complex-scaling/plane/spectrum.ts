@@ -33,6 +33,10 @@ const RATES = { factors: 4e8, vectors: 3e9 };
 const TURN = 1e-3;
 /** A state of the continuum moves by twice its kinetic energy on the rays for each radian; a pole by less than this share. */
 const STEADY = 0.3;
+/** A state that never reaches the rays may still seem to move, by this share of all its kinetic energy. */
+const STILL = 1e-6;
+/** The share of the allowed error that the iteration may leave. */
+const OF_ITERATION = 1e-3;
 /** Eigenvalues within this share of a disc's radius are one, as far as an iteration can tell. */
 const REPEATED = 1e-7;
 /** A tile is not cut below this share of the region's length: along the axis, and beneath it. */
@@ -73,7 +77,7 @@ export class SpectrumSearch {
           budget.spend(resolvents.work.solve / RATES.factors);
           return resolvents.solve(0, x);
         },
-        allowed: (value) => (contains(tile, value) ? 1e-3 * this.allowed(value) : Infinity),
+        allowed: (value) => (contains(tile, value) ? OF_ITERATION * this.allowed(value) : Infinity),
         spend: (operations) => budget.spend(operations / RATES.vectors),
       })?.filter(({ value }) => contains(tile, value));
       const copiesOf = ({ value }: RitzPair) =>
@@ -133,7 +137,7 @@ export class SpectrumSearch {
       const [onRays, kinetic] = (["onRays", "kinetic"] as const).map(
         (part) => shortfalls[0][part] + shortfalls[1][part],
       );
-      if (!(speed < STEADY * onRays + 1e-6 * kinetic)) {
+      if (!(speed < STEADY * onRays + STILL * kinetic)) {
         spectrum.continuum.push(pair.value);
         continue;
       }
