@@ -48,8 +48,6 @@ interface Cell extends Strip {
   smallest: number;
 }
 
-class OutOfTime extends Error {}
-
 /** Searches outward from the real axis, and publishes the poles that it has found so far. */
 export function findPoles(solver: PoleSolver, context: Context<Pole[]>, strips: Strip[]): Census {
   const { window, router } = solver;
@@ -60,7 +58,7 @@ export function findPoles(solver: PoleSolver, context: Context<Pole[]>, strips: 
   const spend = (seconds: number) => {
     context.progress(`counting poles, ${census.poles.length} found`);
     budget.spend(seconds);
-    if (budget.spent > end) throw new OutOfTime();
+    if (budget.spent > end) throw new LostArgument();
   };
 
   /** Where errors swamp the Jost function they have zeros of their own, which move with the mesh and the path. */
@@ -89,7 +87,7 @@ export function findPoles(solver: PoleSolver, context: Context<Pole[]>, strips: 
       if (zeros.length > 0) context.publish(() => [...census.poles]);
       return true;
     } catch (error) {
-      if (error instanceof LostArgument || error instanceof OutOfTime) return false;
+      if (error instanceof LostArgument) return false;
       throw error;
     }
   }
