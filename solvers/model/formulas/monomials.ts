@@ -12,9 +12,8 @@ export interface Monomial {
   powers: ReadonlyMap<Formula, number>;
 }
 
-/** A part with more monomials than this stays whole. */
-const MOST_MONOMIALS = 400;
-const HIGHEST_POWER = 12;
+/** A part with more monomials than this, or a higher power of a sum, stays whole. */
+const USUAL_LIMITS = { monomials: 400, power: 12 };
 /** Like monomials whose sum is this small against their sizes have cancelled, but for rounding. */
 const CANCELLED = 1e-13;
 
@@ -23,11 +22,11 @@ class Expansion {
   private readonly numbers = new Map<Formula, number>();
   private readonly sums = new Map<Formula, Monomial[]>();
 
-  constructor(formula: Formula) {
+  constructor(formula: Formula, private readonly most = USUAL_LIMITS) {
     for (const part of formula.parts()) {
       this.numbers.set(part, this.numbers.size);
       const sum = this.expand(part);
-      const isUseful = sum && sum.length <= MOST_MONOMIALS && sum.every(({ factor }) => Number.isFinite(factor));
+      const isUseful = sum && sum.length <= most.monomials && sum.every(({ factor }) => Number.isFinite(factor));
       this.sums.set(part, isUseful ? sum : [{ factor: 1, powers: new Map([[part, 1]]) }]);
     }
   }
@@ -49,7 +48,7 @@ class Expansion {
   }
 
   private product(a: Monomial[], b: Monomial[]): Monomial[] | undefined {
-    if (a.length * b.length > 4 * MOST_MONOMIALS) return undefined;
+    if (a.length * b.length > 4 * this.most.monomials) return undefined;
     const times = (x: Monomial, y: Monomial) => {
       const powers = new Map(x.powers);
       for (const [atom, power] of y.powers) {
@@ -69,7 +68,7 @@ class Expansion {
       const raised = Array.from(powers, ([atom, power]) => [atom, power * exponent] as const);
       return [{ factor: factor ** exponent, powers: new Map(raised) }];
     }
-    if (!Number.isInteger(exponent) || exponent < 1 || exponent > HIGHEST_POWER) {
+    if (!Number.isInteger(exponent) || exponent < 1 || exponent > this.most.power) {
       return [{ factor: 1, powers: new Map([[base, exponent]]) }];
     }
     let result: Monomial[] | undefined = sum;
@@ -90,7 +89,7 @@ class Expansion {
   }
 }
 
-export const monomialsOf = (formula: Formula): Monomial[] => new Expansion(formula).of(formula);
+export const monomialsOf = (formula: Formula, most = USUAL_LIMITS): Monomial[] => new Expansion(formula, most).of(formula);
 
 /** `like` gives the graph. */
 const fromMonomials = (monomials: readonly Monomial[], like: Formula): Formula =>

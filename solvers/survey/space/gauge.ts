@@ -33,7 +33,7 @@ const OFFSETS = [-2.25, -0.75, 0.75, 2.25];
 
 /** One more than the degree of A, as far as the samples allow. A high degree would follow no other A into the tails. */
 function degreeFor(drift: readonly Formula[]): number {
-  const powers = drift.flatMap(monomialsOf).map(({ powers }) => [...powers]);
+  const powers = drift.flatMap((each) => monomialsOf(each)).map(({ powers }) => [...powers]);
   const isPolynomial = powers.flat().every(([atom, power]) => atom.name && Number.isInteger(power) && power > 0);
   const degrees = powers.map((factors) => factors.reduce((sum, [, power]) => sum + power, 1));
   return Math.min(Math.max(2, ...(isPolynomial ? degrees : [])), OFFSETS.length);

@@ -1,4 +1,6 @@
 /** Writes a formula, where that is possible, as a sum of polynomials times exponentials of quadratics. */
+import { rewritten } from "../../model/formulas/rewriting";
+import { monomialsOf } from "../../model/formulas/monomials";
 import type { Formula } from "../../formula";
 import { total } from "../../kernels/arrays";
 
@@ -11,9 +13,8 @@ export interface Piece {
   exponent: Polynomial;
 }
 
-const MOST_MONOMIALS = 4000;
-const MOST_PIECES = 40;
-const HIGHEST_POWER = 24;
+/** Beyond these, closed forms would cost more than a quadrature. */
+const MOST = { pieces: 40, monomials: 4000, power: 24 };
 
 export const powersOf = (key: string): number[] => key.split(",").map(Number);
 const degreeOf = (p: Polynomial) => Math.max(0, ...[...p.keys()].map((key) => total(powersOf(key))));
@@ -56,74 +57,31 @@ export const derivativeOf = ({ factor, exponent }: Piece, i: number): Piece => (
   exponent,
 });
 
-function gathered(pieces: Piece[]): Piece[] | undefined {
-  const byExponent = new Map<string, Piece>();
-  for (const { factor, exponent } of pieces) {
-    const key = [...exponent].sort().join(" ");
-    byExponent.set(key, { factor: plus(byExponent.get(key)?.factor ?? new Map(), factor), exponent });
-  }
-  const all = [...byExponent.values()].filter(({ factor }) => factor.size > 0);
-  return all.length <= MOST_PIECES && all.every(({ factor }) => factor.size <= MOST_MONOMIALS) ? all : undefined;
-}
-
-function multiplied(a: Piece[] | undefined, b: Piece[] | undefined): Piece[] | undefined {
-  const size = (pieces: Piece[]) => pieces.reduce((sum, { factor }) => sum + factor.size, 0);
-  if (!a || !b || size(a) * size(b) > 50 * MOST_MONOMIALS) return undefined;
-  return gathered(
-    a.flatMap((x) => b.map((y) => ({ factor: times(x.factor, y.factor), exponent: plus(x.exponent, y.exponent) }))),
-  );
-}
-
 export const polynomialOf = (pieces: Piece[] | undefined): Polynomial | undefined =>
   pieces?.every(({ exponent }) => exponent.size === 0) ? (pieces.at(0)?.factor ?? new Map()) : undefined;
 
+function inExponentials(part: Formula): Formula {
+  const { operation, operands } = part;
+  if (operation !== "cosh" && operation !== "sinh") return part;
+  const [up, down] = [operands[0], operands[0].apply("neg")].map((each) => each.apply("exp"));
+  return (operation === "cosh" ? up.plus(down) : up.minus(down)).over(2);
+}
+
 /** Undefined if the formula is not of that kind, or would be too long. */
 export function expand(formula: Formula, variables: readonly string[]): Piece[] | undefined {
-  const monomial = (name: string | undefined, c: number): Polynomial =>
-    new Map(c === 0 ? [] : [[variables.map((each) => Number(each === name)).join(), c]]);
-  const constant = (c: number): Piece[] => [{ factor: monomial(undefined, c), exponent: new Map() }];
-
-  function power(base: Piece[], n: number): Piece[] | undefined {
-    if (base.length === 1 && degreeOf(base[0].factor) === 0) {
-      const [c] = base[0].factor.values();
-      return [{ factor: monomial(undefined, c ** n), exponent: scaled(base[0].exponent, n) }];
+  const pieces = new Map<string, Piece>();
+  for (const { factor, powers } of monomialsOf(rewritten(formula.parts(), inExponentials), MOST)) {
+    let exponent: Polynomial = new Map();
+    for (const [{ name, operation, operands }, power] of powers) {
+      if (name !== undefined && Number.isInteger(power) && power >= 0 && power <= MOST.power) continue;
+      const inner = operation === "exp" ? polynomialOf(expand(operands[0], variables)) : undefined;
+      if (!inner || degreeOf(inner) > 2) return undefined;
+      exponent = plus(exponent, scaled(inner, power));
     }
-    if (!Number.isInteger(n) || n < 0 || n > HIGHEST_POWER) return undefined;
-    let result: Piece[] | undefined = constant(1);
-    for (let k = 0; k < n; k++) result = multiplied(result, base);
-    return result;
+    const key = [...exponent].sort().join(" ");
+    const piece = pieces.get(key) ?? { factor: new Map(), exponent };
+    accumulate(piece.factor, variables.map((name) => powers.get(formula.variable(name)) ?? 0).join(), factor);
+    pieces.set(key, piece);
   }
-
-  /** up exp(a) + down exp(-a) */
-  function exponentials(a: Piece[], up: number, down: number): Piece[] | undefined {
-    const exponent = polynomialOf(a);
-    if (!exponent || degreeOf(exponent) > 2) return undefined;
-    return gathered([
-      { factor: monomial(undefined, up), exponent },
-      { factor: monomial(undefined, down), exponent: scaled(exponent, -1) },
-    ]);
-  }
-
-  function combine({ operation, operands, name, value }: Formula, [a, b]: Piece[][]): Piece[] | undefined {
-    if (value !== undefined) return Number.isFinite(value) ? constant(value) : undefined;
-    if (name !== undefined) return [{ factor: monomial(name, 1), exponent: new Map() }];
-    if (operation === "add") return gathered([...a, ...b]);
-    if (operation === "sub") return gathered([...a, ...(multiplied(b, constant(-1)) ?? [])]);
-    if (operation === "neg") return multiplied(a, constant(-1));
-    if (operation === "mul") return multiplied(a, b);
-    if (operation === "div") return multiplied(a, power(b, -1));
-    if (operation === "pow" && operands[1].value !== undefined) return power(a, operands[1].value);
-    if (operation === "exp") return exponentials(a, 1, 0);
-    if (operation === "cosh" || operation === "sinh") return exponentials(a, 0.5, operation === "cosh" ? 0.5 : -0.5);
-    return undefined;
-  }
-
-  const known = new Map<Formula, Piece[]>();
-  for (const part of formula.parts()) {
-    const operands = part.operands.map((operand) => known.get(operand) as Piece[]);
-    const pieces = combine(part, operands);
-    if (!pieces) return undefined;
-    known.set(part, pieces);
-  }
-  return known.get(formula);
+  return pieces.size <= MOST.pieces ? [...pieces.values()] : undefined;
 }
