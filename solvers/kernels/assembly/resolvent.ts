@@ -79,31 +79,3 @@ export function solve(
     v128.store(x + 16 * j, sub(own, sub(straight, turn(crossed, mask))));
   }
 }
-
-/** to = matrix from, for vectors of n complex numbers that follow one another. It mixes the stages of a step. */
-export function combine(n: usize, rows: usize, columns: usize, matrix: usize, from: usize, to: usize): void {
-  const mask = conjugator();
-  const length: usize = 16 * n;
-  for (let i: usize = 0; i < length; i += 32) {
-    // Two numbers at a time; the last of an odd count is taken twice.
-    const next: usize = i + 16 < length ? 16 : 0;
-    for (let row: usize = 0, entry = matrix; row < rows; row++) {
-      let a = f64x2.splat(0);
-      let b = a;
-      let c = a;
-      let d = a;
-      for (let p = from + i, end = entry + 16 * columns; entry < end; entry += 16, p += length) {
-        const re = v128.load64_splat(entry);
-        const im = v128.load64_splat(entry, 8);
-        const x = v128.load(p);
-        const y = v128.load(p + next);
-        a = add(a, mul(x, re));
-        b = add(b, mul(x, im));
-        c = add(c, mul(y, re));
-        d = add(d, mul(y, im));
-      }
-      v128.store(to + row * length + i, sub(a, turn(b, mask)));
-      v128.store(to + row * length + i + next, sub(c, turn(d, mask)));
-    }
-  }
-}
