@@ -1,4 +1,5 @@
 /** The Fourier series of a smooth, periodic coefficient. */
+import { remembered } from "../remembered";
 import FFT from "fft.js";
 import type { ComplexFormula } from "../formula";
 import { dot, indicesOf, largestMagnitude, sizeOf, tabulate } from "../kernels/arrays";
@@ -22,12 +23,11 @@ const [NOISE, MISSED] = [2e-15, 1e-11];
 /** A series is resolved if it has died out below this share of the grid, short of the half at which orders alias. */
 const HIGHEST_ORDER = 0.45;
 
-const transforms = new Map<number, FFT>();
+const fftOf = remembered((n: number) => new FFT(n));
 
 /** Transforms interleaved values along every axis, in place. */
 function transform(values: Float64Array, n: number, dimensions: number): void {
-  const fft = transforms.get(n) ?? new FFT(n);
-  transforms.set(n, fft);
+  const fft = fftOf(n);
   const [line, out] = [new Float64Array(2 * n), new Float64Array(2 * n)];
   for (let stride = 1; stride < n ** dimensions; stride *= n) {
     for (let start = 0; start < n ** dimensions; start++) {

@@ -1,4 +1,5 @@
 /** Loads a SIMD kernel with a memory of fixed size, so that arrays in it stay valid for as long as they are held. */
+import { remembered } from "../remembered";
 import { requireMemory } from "./memory";
 
 const PAGE = 65536;
@@ -6,13 +7,7 @@ const ALIGNMENT = 64;
 /** The kernels' own constants live in the first page. */
 const RESERVED = PAGE;
 
-const modules = new Map<string, WebAssembly.Module>();
-
-export function compileKernel(base64: string): WebAssembly.Module {
-  let module = modules.get(base64);
-  if (!module) modules.set(base64, (module = new WebAssembly.Module(Buffer.from(base64, "base64"))));
-  return module;
-}
+export const compileKernel = remembered((base64: string) => new WebAssembly.Module(Buffer.from(base64, "base64")));
 
 /** Pass an array to a kernel as its `byteOffset`. */
 export class Workspace<Kernel> {

@@ -42,16 +42,8 @@ export function entry({ columns, data }: ComplexMatrix, row: number, column: num
 }
 
 /** Without conjugation. */
-export function transposed({ rows, columns, data }: ComplexMatrix): ComplexMatrix {
-  const result = complexMatrix(columns, rows);
-  for (let i = 0; i < rows; i++) {
-    for (let j = 0; j < columns; j++) {
-      result.data[2 * (j * rows + i)] = data[2 * (i * columns + j)];
-      result.data[2 * (j * rows + i) + 1] = data[2 * (i * columns + j) + 1];
-    }
-  }
-  return result;
-}
+export const transposed = (a: ComplexMatrix): ComplexMatrix =>
+  complexMatrix(a.columns, a.rows, (row, column) => entry(a, column, row));
 
 export const conjugated = (a: ComplexMatrix): ComplexMatrix => ({
   ...a,

@@ -19,22 +19,18 @@ export function blend(y: Float64Array, a: Complex, b: Complex, x: Float64Array):
   }
 }
 
-/** The sum of conj(a) b. */
-export function innerProduct(a: Float64Array, b: Float64Array): Complex {
+/** A `sign` of -1 conjugates a. */
+function sumOfProducts(a: Float64Array, b: Float64Array, sign: number): Complex {
   let [re, im] = [0, 0];
   for (let i = 0; i < a.length; i += 2) {
-    re += a[i] * b[i] + a[i + 1] * b[i + 1];
-    im += a[i] * b[i + 1] - a[i + 1] * b[i];
+    re += a[i] * b[i] - sign * a[i + 1] * b[i + 1];
+    im += a[i] * b[i + 1] + sign * a[i + 1] * b[i];
   }
   return { re, im };
 }
 
+/** The sum of conj(a) b. */
+export const innerProduct = (a: Float64Array, b: Float64Array): Complex => sumOfProducts(a, b, -1);
+
 /** The sum of a b, with no conjugate. */
-export function bilinear(a: Float64Array, b: Float64Array): Complex {
-  let [re, im] = [0, 0];
-  for (let i = 0; i < a.length; i += 2) {
-    re += a[i] * b[i] - a[i + 1] * b[i + 1];
-    im += a[i] * b[i + 1] + a[i + 1] * b[i];
-  }
-  return { re, im };
-}
+export const bilinear = (a: Float64Array, b: Float64Array): Complex => sumOfProducts(a, b, 1);

@@ -1,4 +1,5 @@
 /** An observable may peak between the points of every mesh. Its average would then seem to have settled, at 0. */
+import { isArithmetic } from "../model/formulas/operations";
 import type { Formula } from "../formula";
 import { rangeOf } from "../kernels/arrays";
 import { observableShapes } from "../model/observables";
@@ -8,8 +9,6 @@ import { peakMissedBy } from "../survey/peaks";
 import { valuesAt } from "./rules";
 import { coarseRule, type States } from "./states";
 
-const POLYNOMIAL = ["variable", "constant", "add", "sub", "neg", "mul"];
-
 /** Whether a formula peaks between the points of the states, which are asked for only if one could. */
 export function hasMissedPeak(
   formulas: readonly Formula[],
@@ -17,9 +16,7 @@ export function hasMissedPeak(
   tolerance: number,
 ): boolean {
   const shapes = formulas.filter((shape) =>
-    shape
-      .parts()
-      .some(({ operation, operands }) => !POLYNOMIAL.includes(operation) && !((operands[1]?.value ?? 0) > 0)),
+    shape.parts().some((part) => !isArithmetic(part) && !((part.operands[1]?.value ?? 0) > 0)),
   );
   const states = shapes.length > 0 ? statesOf() : undefined;
   if (!states?.energies.length) return false;

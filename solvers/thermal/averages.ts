@@ -72,15 +72,13 @@ export function quantitiesOf(problem: Problem, task: ThermalTask, rows: Row[]): 
   };
 }
 
-/** The rows with the errors that a refinement has given to their quantities. */
-export function withErrorsOf(quantities: Record<string, Quantity>, task: ThermalTask, rows: Row[]): Row[] {
+/** Gives the rows the errors that a refinement has given to their quantities. */
+export function withErrorsInRows<T extends Integral & Pick<Solution, "quantities">>(task: ThermalTask, judged: T): T {
   const names = ["free_energy", "energy", "heat_capacity", ...task.observables.map(({ name }) => name)];
-  return rows.map(({ values }, t) => ({
-    values,
-    errors: names.map(
-      (name, index) => (quantities[name].errors?.[t] ?? Infinity) / (index === LOG_Z ? task.temperatures.values[t] : 1),
-    ),
-  }));
+  const errorOf = (index: number, t: number) =>
+    (judged.quantities[names[index]].errors?.[t] ?? Infinity) / (index === LOG_Z ? task.temperatures.values[t] : 1);
+  const rows = judged.rows.map(({ values }, t) => ({ values, errors: values.map((_, index) => errorOf(index, t)) }));
+  return { ...judged, rows };
 }
 
 /** The largest error over the allowed one. */

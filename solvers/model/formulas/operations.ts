@@ -77,3 +77,8 @@ const isPiecewiseConstant = (part: Formula): boolean =>
   Boolean(traitsOf(part).isStep) ||
   (part.operation === "select" &&
     part.operands.slice(1).every((each) => each.value !== undefined || isPiecewiseConstant(each)));
+
+/** Whether a part leaves a polynomial one, powers aside. */
+export const isArithmetic = ({ operation, operands }: Formula): boolean =>
+  ["constant", "variable", "add", "sub", "neg", "mul"].includes(operation) ||
+  (operation === "div" && operands[1].value !== undefined);

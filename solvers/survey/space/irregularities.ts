@@ -3,7 +3,7 @@ import { FORMULA_ROUNDING } from "../../numerics/thresholds";
 import type { Formula } from "../../formula";
 import { moved, sortedUnique, type Point } from "../../kernels/arrays";
 import { findBreakpoints, findFeatures } from "../../model/formulas/features";
-import { branchesOf } from "../../model/formulas/operations";
+import { branchesOf, isArithmetic } from "../../model/formulas/operations";
 import { sliceOf } from "../../model/formulas/products";
 import type { Survey } from "./survey";
 import { dimensionsAcross, SAME_POWER } from "./poles";
@@ -166,14 +166,7 @@ export function findIrregularities(survey: Survey, observables: readonly Formula
   const formulas = [...surface.shapes, ...observables];
   const deltas = surface.motion?.terms.flatMap(({ at }) => at ?? []) ?? [];
   const parts = partsOf(formulas);
-  const isPolynomial =
-    deltas.length === 0 &&
-    parts.every(
-      (part) =>
-        ["constant", "variable", "add", "sub", "neg", "mul"].includes(part.operation) ||
-        isWholePower(part) ||
-        (part.operation === "div" && part.operands[1].value !== undefined),
-    );
+  const isPolynomial = deltas.length === 0 && parts.every((part) => isArithmetic(part) || isWholePower(part));
   const squares = parts.filter(
     (part) => part.operation.startsWith("less") && part.variables.length > 1 && comparesOneAxisAtATime(part),
   );

@@ -1,4 +1,5 @@
 /** The minima of a potential in several coordinates, wherever and at whatever scale they are. */
+import { isArithmetic } from "../../model/formulas/operations";
 import { FORMULA_ROUNDING } from "../../numerics/thresholds";
 import { linspace, moved, pointOf, sortedUnique, stridesOf, type Point } from "../../kernels/arrays";
 import { findFeatures, type Features } from "../../model/formulas/features";
@@ -34,7 +35,6 @@ const AT_INFINITY = 1e-3 * FARTHEST;
 const ABOVE_POLE = 1e3;
 /** A bottom that is lower by this share is a new well, even within the width of a known one. */
 const DEEPER = 1e-6;
-const POLYNOMIAL = ["add", "sub", "neg", "mul"];
 
 /** The first and the last index, in turn, of each level stretch that lies lower than its neighbours. */
 function dipsOf(values: Float64Array): number[] {
@@ -88,10 +88,7 @@ export class WellFinder {
   constructor(private readonly surface: Surface) {
     const { axes, shapes } = surface;
     this.aligned = axes.map((axis) => findFeatures(partsInOneVariable(shapes, axis.name), axis.name, axis, []));
-    this.hasCurvedFeatures = partsOf(shapes).some(
-      ({ variables, operation, operands }) =>
-        variables.length > 1 && !POLYNOMIAL.includes(operation) && !(operation === "div" && operands[1].value),
-    );
+    this.hasCurvedFeatures = partsOf(shapes).some((part) => part.variables.length > 1 && !isArithmetic(part));
   }
 
   /** Whether a point is within half a width of a known well. */

@@ -5,7 +5,7 @@ import { sortedUnique, unitVectors } from "../../kernels/arrays";
 import { refine, type Trial } from "../../numerics/refine";
 import { through } from "../../numerics/stages";
 import { OutOfReach } from "../../result";
-import { atTemperatures, ENERGY, HEAT_CAPACITY, OBSERVED, quantitiesOf, withErrorsOf } from "../averages";
+import { atTemperatures, ENERGY, HEAT_CAPACITY, OBSERVED, quantitiesOf, withErrorsInRows } from "../averages";
 import type { Integral, Row, ThermalTask } from "../averages";
 import { chartOf, type Chart } from "./chart";
 import { OPERATIONS_PER_SECOND, type Job, type Rule } from "./job";
@@ -116,12 +116,7 @@ function byRefinement(job: Job, rule: Rule, name: string): Integral {
       const leastChanges = previous && leastChangesOf(job, rows, previous.rows, accuracy);
       return { size: found.points, settings, rows, leastChanges, quantities: quantitiesOf(problem, task, rows) };
     },
-    finish: ({ settings, rounds, limit, quantities, rows }) => ({
-      settings,
-      rounds,
-      limit,
-      rows: withErrorsOf(quantities, task, rows),
-    }),
+    finish: (best) => withErrorsInRows(task, best),
   });
 }
 

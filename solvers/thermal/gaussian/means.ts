@@ -3,6 +3,7 @@
  * Each term is averaged over only the linear combinations that it depends on, so a pair potential costs a
  * one-dimensional integral however many coordinates there are.
  */
+import { isArithmetic } from "../../model/formulas/operations";
 import type { Formula } from "../../formula";
 import { dot, unitVectors } from "../../kernels/arrays";
 import { summandsOf, sumOf } from "../../model/formulas/summands";
@@ -35,10 +36,7 @@ function linearParts(term: Formula, { names, stretch }: Frame): number[][] {
   const largest = new Set<Formula>();
   for (const part of term.parts()) {
     const { operation, operands } = part;
-    const keepsLinear =
-      ["constant", "variable", "add", "sub", "neg"].includes(operation) ||
-      (operation === "mul" && operands[0].value !== undefined) ||
-      (operation === "div" && operands[1].value !== undefined);
+    const keepsLinear = isArithmetic(part) && (operation !== "mul" || operands[0].value !== undefined);
     if (keepsLinear && operands.every((operand) => linear.has(operand))) linear.add(part);
     else for (const operand of operands) if (linear.has(operand)) largest.add(operand);
   }

@@ -13,8 +13,8 @@ import { checkedAgainst, FLOOR_LIMITS, unchecked } from "../../numerics/refine";
 import { muted, through } from "../../numerics/stages";
 import type { Observable, Problem } from "../../problem";
 import { OutOfReach, type Context, type Solution, type Warning } from "../../result";
-import { coldestOf, excessOf, hottestOf, LOG_Z, quantitiesOf, solutionOf, withErrorsOf } from "../averages";
-import type { Integral, Row, ThermalTask } from "../averages";
+import { coldestOf, excessOf, hottestOf, LOG_Z, quantitiesOf, solutionOf, withErrorsInRows } from "../averages";
+import type { Integral, ThermalTask } from "../averages";
 import { densitiesOf, thermalBox } from "../centres/density";
 import { integrate, MOST_LATTICE_COORDINATES } from "../centres/integrate";
 import { allowanceOf, type Job, type Model } from "../centres/job";
@@ -150,11 +150,8 @@ const FINER = 10;
 
 function withFinerRun(job: Job, pinned: Integral): Integral {
   const { problem, task } = job;
-  const asSolution = ({ rows }: { rows: Row[] }) => ({ settings: {}, quantities: quantitiesOf(problem, task, rows) });
-  job.context.publish(() => ({
-    ...pinned,
-    rows: withErrorsOf(unchecked(asSolution(pinned)).quantities, task, pinned.rows),
-  }));
+  const asSolution = (integral: Integral) => ({ ...integral, quantities: quantitiesOf(problem, task, integral.rows) });
+  job.context.publish(() => withErrorsInRows(task, unchecked(asSolution(pinned))));
   const finest = task.tolerance / 3;
   for (let tolerance = Math.max(finest, ACCURACY.roughest); ; tolerance = Math.max(finest, tolerance / 300)) {
     const finer = integrate({
@@ -163,11 +160,10 @@ function withFinerRun(job: Job, pinned: Integral): Integral {
       allowance: allowanceOf(job.context),
       task: { ...task, tolerance },
     });
-    const { quantities, limit } = checkedAgainst<Solution>(asSolution(pinned), asSolution(finer));
-    const rows = withErrorsOf(quantities, task, pinned.rows);
+    const checked = withErrorsInRows(task, checkedAgainst(asSolution(pinned), asSolution(finer)));
     const doubt = excessOf(problem, task, finer.rows);
     const canGain = tolerance > finest && doubt * task.tolerance <= tolerance;
-    if (!canGain || doubt < excessOf(problem, task, rows) / FINER) return { ...pinned, rows, limit };
+    if (!canGain || doubt < excessOf(problem, task, checked.rows) / FINER) return checked;
   }
 }
 

@@ -12,7 +12,7 @@ import { lowestEigenpairs } from "../../linear/symmetric-eigen";
 import { DIRICHLET, type Axis, type Problem } from "../../problem";
 import { OutOfReach, SolveError, type Context } from "../../result";
 import type { Range } from "../../survey/space/profile";
-import { hottestOf, quantitiesOf, withErrorsOf, type Averages, type Row, type ThermalTask } from "../averages";
+import { hottestOf, quantitiesOf, withErrorsInRows, type Averages, type Row, type ThermalTask } from "../averages";
 import { spreadAt } from "../centres/widths";
 import type { Density } from "../figures";
 import type { Landscape } from "../landscape";
@@ -213,12 +213,6 @@ export function sumOnExchangeMesh(
       for (const name in leastChanges) leastChanges[name] = leastChanges[name].map((change) => AT_KINK * change);
       return { ...found, leastChanges, limit: SLOW_AT_KINK };
     },
-    finish: ({ settings, rounds, limit, densities, quantities, rows }) => ({
-      settings,
-      rounds,
-      limit,
-      densities,
-      rows: withErrorsOf(quantities, task, rows),
-    }),
+    finish: (best) => withErrorsInRows(task, best),
   });
 }
