@@ -22,7 +22,10 @@ class Expansion {
   private readonly numbers = new Map<Formula, number>();
   private readonly sums = new Map<Formula, Monomial[]>();
 
-  constructor(formula: Formula, private readonly most = USUAL_LIMITS) {
+  constructor(
+    formula: Formula,
+    private readonly most = USUAL_LIMITS,
+  ) {
     for (const part of formula.parts()) {
       this.numbers.set(part, this.numbers.size);
       const sum = this.expand(part);
@@ -89,7 +92,8 @@ class Expansion {
   }
 }
 
-export const monomialsOf = (formula: Formula, most = USUAL_LIMITS): Monomial[] => new Expansion(formula, most).of(formula);
+export const monomialsOf = (formula: Formula, most = USUAL_LIMITS): Monomial[] =>
+  new Expansion(formula, most).of(formula);
 
 /** `like` gives the graph. */
 const fromMonomials = (monomials: readonly Monomial[], like: Formula): Formula =>

@@ -1,5 +1,5 @@
 /** Minimisation that assumes no scale and no smoothness, and the room that a quantum state needs about a minimum. */
-import { BESIDE } from "../../numerics/thresholds";
+import { BESIDE, NEXT_PLACE } from "../../numerics/thresholds";
 import { type Surface } from "../../model/surface";
 import { isWall } from "../../model/axes";
 import { moved, type Point } from "../../kernels/arrays";
@@ -145,7 +145,7 @@ export function bestPacket(
 
 /** The packet of least energy along an axis, at whatever scale. The width is NaN if nothing sets one. */
 export function packetAt(surface: Surface, { position, value }: Spot, axis: number) {
-  const smallest = Math.max(1e-13 * Math.abs(position[axis]), 1e-24);
+  const smallest = Math.max(NEXT_PLACE * Math.abs(position[axis]), 1e-24);
   const rough = bestPacket(surface, position, axis, smallest, 8);
   const packet = bestPacket(surface, position, axis, rough.width, 1.2);
   const kinetic = (width: number) => 1 / (8 * surface.masses[axis] * width ** 2);
