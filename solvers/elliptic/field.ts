@@ -111,12 +111,13 @@ class FieldSolver {
     const lifted = lift?.(grid.nodes, true);
     const volume = total(grid.volume);
     const goal = this.rules.goalIn(volume);
+    const old = previous && carryOver(previous.layout, layout, previous.vectors[0]);
 
     const found = basis.within((NEWTON_VECTORS + 3) * (layout.size + 8), (transform) => {
       const { workspace } = transform;
       const system = new FieldSystem(basis, transform, lifted);
       const [a, r] = [workspace.array(layout.size), workspace.array(layout.size)];
-      if (previous) carryOver(previous.layout, layout, previous.vectors[0], a);
+      if (old) a.set(old);
       system.moveTo(a);
       const before = system.u.slice();
       const isStarting = !previous && !system.isLinear;
@@ -156,7 +157,6 @@ class FieldSolver {
     const noise = 2 * roundingIn(scheme.chart);
     const moved = u.map((value, q) => (value - found.before[q]) ** 2 * grid.volume[q]);
     const values = this.probes.map((at) => sample(singlePoint(at))[0]);
-    const old = previous && carryOver(previous.layout, layout, previous.vectors[0], new Float64Array(a.length));
     const change = old && scheme.axes.length > 0 ? a.map((value, j) => value - old[j]) : undefined;
     const changeNear = (at: number[]) => {
       const nodes = around(scheme, sizes, at);

@@ -104,9 +104,7 @@ class LevelSolver {
     }
     let known = previous && {
       values: previous.block.values,
-      vectors: previous.block.vectors.map((each) =>
-        carryOver(previous.layout, layout, each, new Float64Array(layout.size)),
-      ),
+      vectors: previous.block.vectors.map((each) => carryOver(previous.layout, layout, each)),
     };
     const whole = Math.sqrt(previous?.vectors.reduce((sum, each) => sum + dot(each, each), 0) ?? 0);
     const wasTight =

@@ -4,6 +4,7 @@
  * missing (Courant and Hilbert, Methods of Mathematical Physics I, chapter 6).
  */
 import { total } from "../../kernels/arrays";
+import type { Pair } from "../../linear/block-lanczos";
 import type { Budget } from "../../numerics/budget";
 import { axesOf, coordinateUnit, type Problem } from "../../problem";
 import type { Settings } from "../../result";
@@ -41,6 +42,11 @@ const FAINTER = 1e-2;
 /** The accuracy of the states with free sides, of which only the count is wanted. */
 const ROUGH = 1e-6;
 
+export function statesOf(space: PatchSpace, pairs: readonly Pair[]): States {
+  const [vectors, values] = [pairs.map(({ vector }) => vector), pairs.map(({ value }) => value)];
+  return patchStates(space, vectors, values);
+}
+
 /** An infinite end of an axis. */
 interface Side {
   axis: number;
@@ -58,12 +64,12 @@ export class Enclosure {
   /** Levels count as bound below `cutoff`. */
   constructor(
     private readonly problem: Problem,
-    { wells, sizes }: Survey,
+    readonly survey: Survey,
     readonly continuum: Continuum,
     readonly cutoff: number,
     private readonly budget: Budget,
   ) {
-    const axes = axesOf(problem);
+    const [axes, { wells, sizes }] = [axesOf(problem), survey];
     this.sides = axes.flatMap(({ from, to }, axis) =>
       [from, to].flatMap((x, end) => (Number.isFinite(x) ? [] : [{ axis, end }])),
     );
@@ -126,18 +132,10 @@ export class Enclosure {
       return bound > count;
     }
     const pairs = free.lowest(() => most, [], ROUGH).slice(0, most);
-    const values = pairs.map(({ value }) => value);
-    const margins = this.marginsOf(
-      patchStates(
-        free.space,
-        pairs.map(({ vector }) => vector),
-        values,
-      ),
-      most,
-    );
-    const own = values.filter((_, k) => total(margins[k]) < CLINGING);
+    const margins = this.marginsOf(statesOf(free.space, pairs), most);
+    const own = pairs.filter((_, k) => total(margins[k]) < CLINGING);
     this.hasFaintLevel = own.length > count;
-    return own.filter((value) => value < limit).length > count;
+    return own.filter(({ value }) => value < limit).length > count;
   }
 
   /**

@@ -15,9 +15,8 @@ import { includeShells, noShells, scaledShells, shellMeter, totalOf } from "../.
 import { PatchSpace } from "../../spaces/patches/space";
 import { averages } from "../../states/averages";
 import type { Combination } from "../../states/degenerate";
-import { patchStates } from "../../states/patches";
 import { needsStates } from "../../states/states";
-import type { Enclosure } from "./enclosure";
+import { statesOf, type Enclosure } from "./enclosure";
 import { APART, ZERO_LEVEL } from "../../numerics/thresholds";
 
 /** For more levels than this, the layout is first adapted to a few of them. */
@@ -125,12 +124,8 @@ export class LevelRounds {
     let kept = count;
     while (count > 0 && strictness > 1 && pairs.at(kept) && pairs[kept].value - pairs[kept - 1].value < NEAR * spacing)
       kept++;
-    const values = pairs.slice(0, kept).map(({ value }) => value);
-    const states = patchStates(
-      space,
-      pairs.map(({ vector }) => vector),
-      values,
-    );
+    const states = statesOf(space, pairs.slice(0, kept));
+    const values = states.energies;
     const leaks = enclosure?.inspect(
       pencil,
       states,

@@ -12,11 +12,10 @@ import { requireFewEnough } from "../../spaces/patches/pilot";
 import { Plane } from "../../spaces/patches/plane";
 import { inRounds, type ElementOptions } from "../../spaces/patches/rounds";
 import { recombined } from "../../states/degenerate";
-import { patchStates } from "../../states/patches";
 import { fewerStates, levelAtLimit, requireFinitelyMany } from "../../survey/selection";
 import { surveyOf } from "../../survey/space/survey";
 import { settingFor } from "../grid/prepare";
-import { Enclosure } from "./enclosure";
+import { Enclosure, statesOf } from "./enclosure";
 import { LevelRounds, type LevelsTrial } from "./round";
 
 const MOST_BOXES = 16;
@@ -40,10 +39,9 @@ function enclosureFor(problem: Problem, task: TaskOf<"levels">, context: Context
 const [OF_LEAST_WIDTH, OF_LARGEST_WIDTH] = [1.5, 0.25];
 
 /** Only cells that hold a wanted state are refined, so the first mesh must already show the states of every well. */
-function wellsOf(problem: Problem): Peak[] {
-  if (problem.domain.kind === "region" || (problem.system.kind === "equation" && !axesOf(problem).some(isInfinite)))
-    return [];
-  return surveyOf(Surface.of(problem)).wells.map(({ position: [x, y], widths }) => ({
+function wellsOf(problem: Problem, enclosure: Enclosure | undefined): Peak[] {
+  if (!enclosure && (problem.domain.kind === "region" || problem.system.kind === "equation")) return [];
+  return (enclosure?.survey ?? surveyOf(Surface.of(problem))).wells.map(({ position: [x, y], widths }) => ({
     x,
     y,
     width: Math.max(OF_LEAST_WIDTH * Math.min(...widths), OF_LARGEST_WIDTH * Math.max(...widths)),
@@ -69,7 +67,6 @@ function solutionOf(trial: LevelsTrial, task: TaskOf<"levels">, enclosure: Enclo
   const doubt = isLast
     ? "Some state reaches beyond the largest box that was tried, so a level may be missing."
     : `It is not certain how many levels there are. ${trial.limit ?? ""}`.trim();
-  const [vectors, values] = [pairs.map(({ vector }) => vector), pairs.map(({ value }) => value)];
   return {
     settings,
     quantities,
@@ -77,7 +74,7 @@ function solutionOf(trial: LevelsTrial, task: TaskOf<"levels">, enclosure: Enclo
     incomplete: incomplete || isLast,
     limit: incomplete || isLast ? doubt : trial.limit,
     warnings,
-    ...withStates(() => recombined(patchStates(space, vectors, values), combined, count), {
+    ...withStates(() => recombined(statesOf(space, pairs), combined, count), {
       hasPlainPotential: problem.domain.kind === "product",
     }),
   };
@@ -87,7 +84,7 @@ export const solveLevelsOnPatches: Solver<"levels", ElementOptions> = (problem, 
   if (task.below === Infinity) requireFewEnough(task.count);
   const enclosure = enclosureFor(problem, task, context);
   const follow = task.observables.flatMap(observableShapes);
-  const data = { peaked: follow, peaks: wellsOf(problem) };
+  const data = { peaked: follow, peaks: wellsOf(problem, enclosure) };
   const inBox = (options: ElementOptions, inner: Context<LevelsTrial>) => {
     const plane = new Plane(problem, meshOf(problem, { box: enclosure?.box, follow }));
     const rounds = new LevelRounds(plane, task, context.budget, enclosure);

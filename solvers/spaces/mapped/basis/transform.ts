@@ -26,17 +26,29 @@ function levelsOf(tree: Tree): Tree[][] {
   return levels;
 }
 
-const widest = (level: Tree[]) => level.reduce((most, { degrees }) => Math.max(most, degrees.length), 0);
+/** An axis of a grid: its nodes, the points of the axes after it, and the most functions in one branch. */
+export interface Extent {
+  length: number;
+  after: number;
+  widest: number;
+}
+
+export function extentsOf(tree: Tree, nodes: Nodes): Extent[] {
+  const widths = levelsOf(tree).map((level) => level.reduce((most, { degrees }) => Math.max(most, degrees.length), 0));
+  return nodes.map(({ length }, a) => ({ length, after: pointCount(nodes.slice(a + 1)), widest: widths.at(a) ?? 0 }));
+}
 
 /** The doubles that a transform takes from its workspace. */
 export function footprint(tree: Tree, nodes: Nodes): number {
-  const fields = nodes.length + 1;
-  return levelsOf(tree).reduce(
-    (total, level, axis) =>
-      level.reduce((sum, { values }) => sum + 2 * values.length + 16, total) +
-      fields * widest(level) * pointCount(nodes.slice(axis + 1)),
-    fields * pointCount(nodes),
-  );
+  const rows = extentsOf(tree, nodes).reduce((sum, { widest, after }) => sum + widest * after, pointCount(nodes));
+  const branches = levelsOf(tree).flat();
+  return branches.reduce((sum, { values }) => sum + 2 * values.length + 16, (nodes.length + 1) * rows);
+}
+
+/** From coefficients to the grid, or back by the transpose. */
+interface Pass {
+  isBack: boolean;
+  withSlopes: boolean;
 }
 
 /** Field 0 is the value, and field 1 + a the slope along axis a. */
@@ -45,8 +57,8 @@ export class Transform {
   readonly points: number;
   /** The fields on the grid, one after another. */
   readonly grid: Float64Array;
-  /** For each axis: its nodes, the points of the axes after it, and the most functions in one branch. */
-  readonly axes: { length: number; after: number; widest: number; rows: number }[];
+  /** With the address of the partial sums along each, one row for each function. */
+  readonly axes: (Extent & { rows: number })[];
   /** The multiplications so far, by which the solvers bound their work. */
   work = 0;
 
@@ -63,155 +75,87 @@ export class Transform {
       return { tree: each, count, size, values, slopes, children };
     });
     const fields = nodes.length + 1;
-    const widths = levelsOf(tree).map(widest);
     this.root = place(tree);
     this.points = pointCount(nodes);
     this.grid = workspace.array(fields * this.points);
-    this.axes = nodes.map(({ length }, axis) => {
-      const [after, most] = [pointCount(nodes.slice(axis + 1)), widths.at(axis) ?? 0];
-      return { length, after, widest: most, rows: workspace.array(fields * most * after).byteOffset };
-    });
+    this.axes = extentsOf(tree, nodes).map((axis) => ({
+      ...axis,
+      rows: workspace.array(fields * axis.widest * axis.after).byteOffset,
+    }));
   }
 
   /** Fills `grid` with the sum of the functions, and with its slopes if asked. */
   synthesise(coefficients: Float64Array, withSlopes: boolean): Float64Array {
-    this.up(this.root, 1, 0, coefficients.byteOffset, this.grid.byteOffset, this.points, withSlopes);
+    this.walk({ isBack: false, withSlopes }, this.root, 1, 0, coefficients.byteOffset, this.grid.byteOffset);
     return this.grid;
   }
 
   /** The transpose: sums the fields against each function, and against its slopes if asked. It overwrites them. */
   project(fields: Float64Array, withSlopes: boolean, out: Float64Array): void {
-    this.down(this.root, 1, 0, out.byteOffset, fields.byteOffset, this.points, withSlopes);
+    this.walk({ isBack: true, withSlopes }, this.root, 1, 0, out.byteOffset, fields.byteOffset);
   }
 
-  /** Visits the children; equal leaves that follow one another are taken as one run. */
-  private eachRun(children: Branch[], visit: (child: Branch, run: number, index: number, offset: number) => void) {
+  /**
+   * Between one row for each function of a branch and one for each node. The way back overwrites its input, and adds
+   * the slopes to what the values gave.
+   */
+  private sumAlong({ isBack }: Pass, branch: Branch, axis: number, isSlope: boolean, rows: number, grid: number): void {
+    const { kernel } = this.workspace;
+    const { length, after } = this.axes[axis];
+    const { count, tree } = branch;
+    const skip = tree.isMirrored ? 2 : 1;
+    const nodes = length / skip;
+    /** Of `n` functions from the first, with the nodes whose rows begin at an address and lie a step apart. */
+    const multiply = (first: number, n: number, at: number, step: number, isAdded = false) => {
+      const table = (isSlope ? branch.slopes : branch.values) + DOUBLE * first * length;
+      const own = rows + DOUBLE * first * after;
+      if (isBack) kernel.multiply(n, after, nodes, 1, table, skip * length, 1, at, step, 1, own, skip * after, isSlope);
+      else kernel.multiply(nodes, after, n, 1, table, 1, skip * length, own, skip * after, 1, at, step, isAdded);
+    };
+    if (!tree.isMirrored) return multiply(0, count, grid, after);
+    // The first half of the nodes takes the sum of the even functions, and the second half, backward, that of the odd.
+    const [even, odd] = isSlope ? [2, 1] : [1, 2];
+    if (isBack) kernel.butterfly(grid, length, after);
+    multiply(even, count >> 1, grid, after);
+    multiply(odd, count >> 1, grid + DOUBLE * (length - 1) * after, -after);
+    if (!isSlope) multiply(0, 1, grid, after, true);
+    if (!isBack) kernel.butterfly(grid, length, after);
+  }
+
+  /** Between the coefficients and the fields of a branch, or of a run of equal leaves. */
+  private walk(pass: Pass, branch: Branch, run: number, axis: number, coefficients: number, grid: number): void {
+    const { axes, workspace } = this;
+    const { kernel } = workspace;
+    const { isBack, withSlopes } = pass;
+    const { length, after, widest, rows } = axes[axis];
+    const { count, children, tree } = branch;
+    const stride = axis > 0 ? axes[axis - 1].widest * axes[axis - 1].after : this.points;
+    this.work += run * count * length * after * (withSlopes ? axes.length + 1 - axis : 1) * (tree.isMirrored ? 0.5 : 1);
+    if (children && !isBack) this.walkBelow(pass, children, axis, coefficients);
+    for (let field = 0; field <= (withSlopes ? axes.length : 0); field = Math.max(field, axis) + 1) {
+      const isSlope = field === axis + 1;
+      const table = isSlope ? branch.slopes : branch.values;
+      const at = grid + DOUBLE * field * stride;
+      if (children)
+        this.sumAlong(pass, branch, axis, isSlope, rows + (isSlope ? 0 : DOUBLE * field * widest * after), at);
+      else if (isBack)
+        kernel.multiply(run, count, length, 1, at, length, 1, table, 1, length, coefficients, count, isSlope);
+      else kernel.multiply(run, length, count, 1, coefficients, count, 1, table, length, 1, at, length, false);
+    }
+    if (children && isBack) this.walkBelow(pass, children, axis, coefficients);
+  }
+
+  /** Equal leaves that follow one another are taken as one run. */
+  private walkBelow(pass: Pass, children: Branch[], axis: number, coefficients: number): void {
+    const { after, rows } = this.axes[axis];
     for (let index = 0, offset = 0; index < children.length;) {
       const child = children[index];
       let run = 1;
       while (!child.children && children[index + run] === child) run++;
-      visit(child, run, index, offset);
+      this.walk(pass, child, run, axis + 1, coefficients + DOUBLE * offset, rows + DOUBLE * index * after);
       index += run;
       offset += run * child.size;
     }
-  }
-
-  /**
-   * The first half of the nodes takes the sum of the functions that are even, and the second half, backward, that of
-   * the odd ones. For the cosines and then the sines: their first index, and the first row and the step of their half.
-   */
-  private halves(axis: number, isSlope: boolean): number[][] {
-    const { length, after } = this.axes[axis];
-    const [even, odd] = [
-      [0, after],
-      [DOUBLE * (length - 1) * after, -after],
-    ];
-    return [
-      [1, ...(isSlope ? odd : even)],
-      [2, ...(isSlope ? even : odd)],
-    ];
-  }
-
-  /** From one row for each function of a branch to one for each node. */
-  private sumFunctions(branch: Branch, axis: number, isSlope: boolean, from: number, to: number): void {
-    const { kernel } = this.workspace;
-    const { length, after } = this.axes[axis];
-    const table = isSlope ? branch.slopes : branch.values;
-    if (!branch.tree.isMirrored)
-      return kernel.multiply(length, after, branch.count, 1, table, 1, length, from, after, 1, to, after, false);
-    for (const [first, offset, step] of this.halves(axis, isSlope)) {
-      const [a, b] = [table + DOUBLE * first * length, from + DOUBLE * first * after];
-      kernel.multiply(
-        length / 2,
-        after,
-        branch.count >> 1,
-        1,
-        a,
-        1,
-        2 * length,
-        b,
-        2 * after,
-        1,
-        to + offset,
-        step,
-        false,
-      );
-    }
-    if (!isSlope) kernel.multiply(length / 2, after, 1, 1, table, 1, length, from, after, 1, to, after, true);
-    kernel.butterfly(to, length, after);
-  }
-
-  /** The transpose, which overwrites its input. Slopes are added to what the values gave. */
-  private sumNodes(branch: Branch, axis: number, isSlope: boolean, from: number, to: number): void {
-    const { kernel } = this.workspace;
-    const { length, after } = this.axes[axis];
-    const table = isSlope ? branch.slopes : branch.values;
-    if (!branch.tree.isMirrored)
-      return kernel.multiply(branch.count, after, length, 1, table, length, 1, from, after, 1, to, after, isSlope);
-    kernel.butterfly(from, length, after);
-    for (const [first, offset, step] of this.halves(axis, isSlope)) {
-      const [a, c] = [table + DOUBLE * first * length, to + DOUBLE * first * after];
-      kernel.multiply(
-        branch.count >> 1,
-        after,
-        length / 2,
-        1,
-        a,
-        2 * length,
-        1,
-        from + offset,
-        step,
-        1,
-        c,
-        2 * after,
-        isSlope,
-      );
-    }
-    if (!isSlope) kernel.multiply(1, after, length / 2, 1, table, length, 1, from, after, 1, to, after, false);
-  }
-
-  private up(branch: Branch, run: number, axis: number, from: number, to: number, stride: number, slopes: boolean) {
-    const { kernel } = this.workspace;
-    const { length, after, widest, rows } = this.axes[axis];
-    const { count, children } = branch;
-    const own = to + DOUBLE * (axis + 1) * stride;
-    this.work +=
-      run * count * length * after * (slopes ? this.axes.length + 1 - axis : 1) * (branch.tree.isMirrored ? 0.5 : 1);
-    if (!children) {
-      kernel.multiply(run, length, count, 1, from, count, 1, branch.values, length, 1, to, length, false);
-      if (slopes) kernel.multiply(run, length, count, 1, from, count, 1, branch.slopes, length, 1, own, length, false);
-      return;
-    }
-    this.eachRun(children, (child, many, index, offset) =>
-      this.up(child, many, axis + 1, from + DOUBLE * offset, rows + DOUBLE * index * after, widest * after, slopes),
-    );
-    for (let field = 0; field <= (slopes ? this.axes.length : 0); field = Math.max(field, axis) + 1) {
-      const isOwn = field === axis + 1;
-      const source = rows + (isOwn ? 0 : DOUBLE * field * widest * after);
-      this.sumFunctions(branch, axis, isOwn, source, to + DOUBLE * field * stride);
-    }
-  }
-
-  private down(branch: Branch, run: number, axis: number, to: number, from: number, stride: number, slopes: boolean) {
-    const { kernel } = this.workspace;
-    const { length, after, widest, rows } = this.axes[axis];
-    const { count, children } = branch;
-    const own = from + DOUBLE * (axis + 1) * stride;
-    this.work +=
-      run * count * length * after * (slopes ? this.axes.length + 1 - axis : 1) * (branch.tree.isMirrored ? 0.5 : 1);
-    if (!children) {
-      kernel.multiply(run, count, length, 1, from, length, 1, branch.values, 1, length, to, count, false);
-      if (slopes) kernel.multiply(run, count, length, 1, own, length, 1, branch.slopes, 1, length, to, count, true);
-      return;
-    }
-    for (let field = 0; field <= (slopes ? this.axes.length : 0); field = Math.max(field, axis) + 1) {
-      const isOwn = field === axis + 1;
-      const target = rows + (isOwn ? 0 : DOUBLE * field * widest * after);
-      this.sumNodes(branch, axis, isOwn, from + DOUBLE * field * stride, target);
-    }
-    this.eachRun(children, (child, many, index, offset) =>
-      this.down(child, many, axis + 1, to + DOUBLE * offset, rows + DOUBLE * index * after, widest * after, slopes),
-    );
   }
 }
 

@@ -3,6 +3,7 @@
  * second, and so on. A basis function is the product along a path, such as cos(m t) R_mj(r). Sums over the basis then
  * go one axis at a time (Orszag, J. Comput. Phys. 37, 1980).
  */
+import type { Rule as PlainRule } from "../../../numerics/orthogonal";
 import { remembered } from "../../../remembered";
 
 /** The nodes of a product grid, axis by axis. Values on it have the last axis varying fastest. */
@@ -22,9 +23,7 @@ export interface Tree {
   isMirrored?: boolean;
 }
 
-export interface Rule {
-  nodes: Float64Array;
-  weights: Float64Array;
+export interface Rule extends PlainRule {
   /** At a Robin end, a node of no weight: the ratio of the inward slope to the value. */
   faces?: Float64Array;
 }
@@ -78,8 +77,9 @@ export function layoutOf(tree: Tree): Layout {
   return visit(tree);
 }
 
-/** Copies coefficients to another size of the same basis. Those that it lacks are left as they are in `out`. */
-export function carryOver(from: Layout, to: Layout, coefficients: Float64Array, out: Float64Array): Float64Array {
+/** Copies coefficients to another size of the same basis. Those that are new are zero. */
+export function carryOver(from: Layout, to: Layout, coefficients: Float64Array): Float64Array {
+  const out = new Float64Array(to.size);
   const copy = (a: Layout, b: Layout, source: number, target: number) => {
     for (let i = 0; i < Math.min(a.degrees.length, b.degrees.length); i++) {
       if (a.children && b.children) {

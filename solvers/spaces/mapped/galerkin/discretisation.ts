@@ -2,7 +2,7 @@
 import { pointCount } from "../../../kernels/arrays";
 import { requireMemory } from "../../../kernels/memory";
 import type { Context } from "../../../result";
-import { footprint, Transform } from "../basis/transform";
+import { extentsOf, footprint, Transform } from "../basis/transform";
 import { layoutOf, nodesOf, type Layout, type Space, type Tree } from "../basis/tree";
 import { FACTOR_ROWS, withRealSpace } from "../../../linear/real-kernel";
 import type { Scheme } from "../scheme";
@@ -14,11 +14,6 @@ import type { Preconditioner } from "../../../linear/minres";
 /** The most unknowns whose whole matrix is factorised. */
 const MOST_FACTORISED = 3000;
 export const MULTIPLICATIONS_PER_SECOND = 2e9;
-
-function widthsOf({ degrees, children = [] }: Layout): number[] {
-  const below = [...new Set(children)].map(widthsOf);
-  return [degrees.length, ...(below.at(0) ?? []).map((_, axis) => Math.max(...below.map((each) => each[axis])))];
-}
 
 export class Discretisation {
   readonly space: Space;
@@ -58,14 +53,9 @@ export class Discretisation {
   within<T>(extra: number, work: (transform: Transform) => T): T {
     const { nodes } = this.grid;
     const { size } = this.layout;
-    const widths = widthsOf(this.layout);
-    const axes = widths.map((widest, a) => ({
-      widest,
-      length: nodes[a].length,
-      after: pointCount(nodes.slice(a + 1)),
-    }));
+    const axes = extentsOf(this.tree, nodes);
     const modes = axes.reduce((sum, { widest, length }) => sum + widest * (4 * widest + 2 * length), 0);
-    const factors = size * (this.isFactorised ? size : widths[widths.length - 1]) + (FACTOR_ROWS + 1) * size;
+    const factors = size * (this.isFactorised ? size : axes[axes.length - 1].widest) + (FACTOR_ROWS + 1) * size;
     const fields = (nodes.length + 3) ** 2 * pointCount(nodes);
     const doubles = footprint(this.tree, nodes) + assemblyRoom(axes) + modes + factors + fields + extra;
     requireMemory(doubles, `A basis of ${this.name}`);

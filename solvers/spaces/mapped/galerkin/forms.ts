@@ -1,5 +1,5 @@
 /** A form's action on a vector without its matrix, and its matrix by sums along one axis at a time. */
-import type { Branch, Transform } from "../basis/transform";
+import type { Branch, Extent, Transform } from "../basis/transform";
 import { DOUBLE, type RealSpace } from "../../../linear/real-kernel";
 import type { Form } from "./grid";
 
@@ -36,7 +36,7 @@ interface Partial {
 }
 
 /** The doubles that an assembly takes for itself, for the widest branch and the nodes of each axis. */
-export const assemblyRoom = (axes: { length: number; after: number; widest: number }[]): number =>
+export const assemblyRoom = (axes: Extent[]): number =>
   axes.reduce((sum, { length, after, widest }) => sum + widest * (length + (after > 1 ? 10 * after : 0)) + 16, 0);
 
 /** Where the entries between two leaves go: their address and the length of a row there. */

@@ -5,7 +5,7 @@
  * An indefinite L S L^T is inverted as L L^T, which leaves only the eigenvalues 1 and -1 (Gill, Murray, Ponceleon and
  * Saunders, SIAM J. Matrix Anal. Appl. 13, 1992).
  */
-import { dense, product, transpose } from "../../../linear/dense";
+import { dense, multiplyInto, product, transpose, type Dense } from "../../../linear/dense";
 import { remembered } from "../../../remembered";
 import type { Branch, Transform } from "../basis/transform";
 import { DOUBLE, FACTOR_ROWS } from "../../../linear/real-kernel";
@@ -50,7 +50,7 @@ function modesOf(transform: Transform, branch: Branch, axis: number, form: Form)
     out.set(product(dense(vectors, n), dense(table.subarray(from * length), n)).values, from * length);
     return out.byteOffset;
   };
-  return { from, n, mixing: workspace.copy(vectors).byteOffset, values: mixed(values), slopes: mixed(slopes) };
+  return { from, n, mixing: dense(workspace.copy(vectors), n), values: mixed(values), slopes: mixed(slopes) };
 }
 
 /** `reaction` should be positive, unless the blocks are the whole of the form. */
@@ -74,7 +74,7 @@ export function blockPreconditioner(transform: Transform, gradients: Form, react
   );
 
   const blocks = new Map<number, { n: number; address: number }>();
-  const mixings: { n: number; mixing: number; offset: number; width: number }[] = [];
+  const mixings: { n: number; mixing: Dense; offset: number; width: number }[] = [];
   let entries = 0;
   const visit = (branch: Branch, offset: number): void => {
     if (!branch.children) {
@@ -101,23 +101,7 @@ export function blockPreconditioner(transform: Transform, gradients: Form, react
   const spare = workspace.array(mixings.length > 0 ? root.size : 0);
   const mix = (vector: Float64Array, isBack: boolean) => {
     for (const { n, mixing, offset, width } of mixings) {
-      const source = vector.byteOffset + DOUBLE * offset;
-      const [rowStride, columnStride] = isBack ? [1, n] : [n, 1];
-      kernel.multiply(
-        n,
-        width,
-        n,
-        1,
-        mixing,
-        rowStride,
-        columnStride,
-        source,
-        width,
-        1,
-        spare.byteOffset,
-        width,
-        false,
-      );
+      multiplyInto(kernel, isBack ? transpose(mixing) : mixing, dense(vector.subarray(offset), n, width), spare);
       vector.set(spare.subarray(0, n * width), offset);
     }
   };

@@ -5,6 +5,7 @@ import { rangeOf, tabulate } from "../../../kernels/arrays";
 import { fourierFunctions, reduced, TURN } from "../basis/factors";
 import { evaluate } from "../basis/transform";
 import { sidesOf, type Chart } from "./chart";
+import { remembered } from "../../../remembered";
 
 export interface CurvePoints {
   x: Float64Array;
@@ -79,14 +80,12 @@ export const seriesCurve =
     return { x: x.slice(0, length), y: y.slice(0, length), dx: x.slice(length), dy: y.slice(length) };
   };
 
-const transforms = new Map<number, FFT>();
+const transformFor = remembered((length: number) => new FFT(length));
 
 /** The discrete Fourier transform of a power of two of real values, interleaved, up to half their number. */
 export function realSpectrum(values: Float64Array): Float64Array {
-  let fft = transforms.get(values.length);
-  if (!fft) transforms.set(values.length, (fft = new FFT(values.length)));
   const out = new Float64Array(2 * values.length);
-  fft.realTransform(out, values);
+  transformFor(values.length).realTransform(out, values);
   return out;
 }
 

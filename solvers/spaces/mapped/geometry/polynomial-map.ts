@@ -40,7 +40,7 @@ function resized(map: Expansion, order: number, inner: number): Expansion {
   return {
     order,
     inner,
-    coordinates: map.coordinates.map((each) => carryOver(from, to, each, new Float64Array(to.size))),
+    coordinates: map.coordinates.map((each) => carryOver(from, to, each)),
   };
 }
 

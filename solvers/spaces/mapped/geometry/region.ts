@@ -291,8 +291,7 @@ function checkedRegion(problem: Problem, shape: Shape): Region {
       const position = ball.map((each) => each.times(shape.radius));
       return { rays: () => formulaChart(position), hasEdges: changesBranch(position) };
     }
-    const rim = formulaRim(problem, [shape.radius], "@angle");
-    return { rim, rays: () => coneChart(rim.curve, [0, 0], rim.blur) };
+    return curveRegion(formulaRim(problem, [shape.radius], "@angle"), [0, 0]);
   }
   if (shape.kind === "mapped") {
     const inPolar = Object.fromEntries(shape.parameters.map((name, i) => [name, ball[i]]));

@@ -4,15 +4,12 @@
  * one another, and triangulates afresh. Curved triangles are judged by their tangents as well as their chords.
  */
 import { incircle } from "robust-predicates";
-import { inUnit } from "../../../problem";
-import { SolveError } from "../../../result";
 import type { Point } from "../mesh";
-import { placeOf } from "./ground";
 import type { Layout } from "./layout";
 import { headingOf } from "./paths";
 import { isMarked, Pieces, type Piece } from "./pieces";
 import { between, cross, DEGREE, diameterOf, distance, inner, towards, turn } from "./points";
-import { edgesOf, next, previous, Tangle, triangleOf, Triangulation } from "./triangulation";
+import { edgesOf, next, previous, thinNeck, triangleOf, Triangulation } from "./triangulation";
 
 /** Low, since a high degree forgives much and every triangle is dear. */
 const LEAST_ANGLE = 21 * DEGREE;
@@ -47,7 +44,7 @@ class Pass {
     private readonly pieces: Pieces,
     layout: Layout,
   ) {
-    this.mesh = new Triangulation(pieces, layout.box);
+    this.mesh = new Triangulation(pieces, layout);
     this.size = diameterOf(layout.box);
   }
 
@@ -158,15 +155,6 @@ class Pass {
   }
 }
 
-function thinNeck({ setting: { problem }, tolerance }: Layout, place: Point, width?: number): SolveError {
-  const across = width ? ` is about ${inUnit(width, problem.unit({ length: 1 }), 1)} wide there,` : " is";
-  const where = placeOf(problem, place, Math.max(tolerance, 100 * (width ?? 0)));
-  return new SolveError(
-    "thin-neck",
-    `Two curves nearly touch at ${where}. The gap${across} too thin to mesh. Widen it, or let them meet exactly.`,
-  );
-}
-
 /** The middle of the narrowest triangle that reaches from one border to another, and its width. */
 function narrowest({ inside, corners, pieceAt }: Triangulation): [Point, number] {
   let [place, width]: [Point, number] = [corners[0], Infinity];
@@ -182,21 +170,17 @@ function narrowest({ inside, corners, pieceAt }: Triangulation): [Point, number]
 export function refined(layout: Layout): Triangulation {
   const pieces = new Pieces(layout);
   const mostForShape = MOST_FOR_SHAPE + MOST_PER_JUNCTION * layout.junctions.size + 4 * pieces.all.size;
-  try {
-    for (let passes = 0; ; passes++) {
-      const tiny = [...pieces.all].find(({ a, b }) => distance(a, b) < SHORTEST_PIECE * layout.tolerance);
-      if (tiny) throw new Tangle(tiny.a);
-      const tangled = pieces.tangled();
-      if (tangled.length > 0 && (passes >= MOST_PASSES || pieces.all.size > mostForShape))
-        throw new Tangle(tangled[tangled.length >> 1].a);
-      for (const piece of tangled) pieces.split(piece);
-      if (tangled.length > 0) continue;
-      const pass = new Pass(pieces, layout);
-      if (pass.mesh.inside.length > mostForShape || passes >= MOST_PASSES)
-        throw thinNeck(layout, ...narrowest(pass.mesh));
-      if (!pass.improve()) return pass.mesh;
-    }
-  } catch (error) {
-    throw error instanceof Tangle ? thinNeck(layout, error.place) : error;
+  for (let passes = 0; ; passes++) {
+    const tiny = [...pieces.all].find(({ a, b }) => distance(a, b) < SHORTEST_PIECE * layout.tolerance);
+    if (tiny) throw thinNeck(layout, tiny.a);
+    const tangled = pieces.tangled();
+    if (tangled.length > 0 && (passes >= MOST_PASSES || pieces.all.size > mostForShape))
+      throw thinNeck(layout, tangled[tangled.length >> 1].a);
+    for (const piece of tangled) pieces.split(piece);
+    if (tangled.length > 0) continue;
+    const pass = new Pass(pieces, layout);
+    if (pass.mesh.inside.length > mostForShape || passes >= MOST_PASSES)
+      throw thinNeck(layout, ...narrowest(pass.mesh));
+    if (!pass.improve()) return pass.mesh;
   }
 }

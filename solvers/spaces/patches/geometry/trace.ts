@@ -38,6 +38,12 @@ const [SAME_SINGULAR, AT_SINGULAR, TINY_LOOP] = [1e-5, 1e-4, 1e-3];
 /** Within this many tolerances, a seed lies on a curve, and two landmarks are one. Empirical. */
 const ON_CURVE = 100;
 
+/** A zero of f on the segment between two points at which its signs differ. */
+function rootOnChord(f: (point: Point) => number, a: Point, b: Point): Point {
+  const share = rootBetween((each) => f(between(a, b, each)), 0, 1);
+  return between(a, b, share);
+}
+
 class Level {
   private readonly g: Evaluator;
   private readonly slopes: Evaluator[];
@@ -123,23 +129,14 @@ class Level {
   private zeroBetween(a: Point, b: Point): Point[] {
     const [before, after] = [this.value(a), this.value(b)];
     if (!(before * after < 0)) return [];
-    const zero = between(
-      a,
-      b,
-      rootBetween((share) => this.value(between(a, b, share)), 0, 1),
-    );
+    const zero = rootOnChord(this.value, a, b);
     // A pole or a jump changes the sign too.
     return this.isZero(zero) && Math.abs(this.value(zero)) < Math.abs(before - after) ? [zero] : [];
   }
 
   /** Those on either side of the extreme of g along a side of a cell: the banks of a band too narrow for the grid. */
   private zerosAtRidge([a, b]: Point[], axis: number): Point[] {
-    const slopeAt = ({ x, y }: Point) => this.slopes[axis].at(x, y);
-    const ridge = between(
-      a,
-      b,
-      rootBetween((share) => slopeAt(between(a, b, share)), 0, 1),
-    );
+    const ridge = rootOnChord(({ x, y }) => this.slopes[axis].at(x, y), a, b);
     return [a, b].flatMap((end) => this.zeroBetween(ridge, end));
   }
 
