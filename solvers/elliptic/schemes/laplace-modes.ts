@@ -17,6 +17,7 @@ import { solverOf } from "../solve";
 import { rayChart } from "./fourier-legendre";
 import type { EllipticTask, Scheme } from "../../spaces/mapped/scheme";
 import { SAME_VALUE } from "../../numerics/thresholds";
+import { signChanges } from "../../numerics/roots";
 
 /** Wave numbers in this ratio differ by rounding, and their modes are taken together. */
 const DEGENERATE = 1 + SAME_VALUE;
@@ -54,15 +55,10 @@ const knownZeros = remembered((m: number) => ({ zeros: [] as number[], searched:
 /** The zeros of J_m up to a limit. They are more than 3 apart, and above m. */
 function besselZeros(m: number, limit: number): number[] {
   const known = knownZeros(m);
+  const J = (x: number) => besselTriple(m, x)[1];
   for (; known.searched < limit; known.searched++) {
-    const [left, right] = [0, 1].map((step) => besselTriple(m, known.searched + step)[1]);
-    if (left < 0 === right < 0) continue;
-    let zero = known.searched + left / (left - right);
-    for (let step = 0; step < 5; step++) {
-      const [below, value, above] = besselTriple(m, zero);
-      zero -= (2 * value) / (below - above);
-    }
-    known.zeros.push(zero);
+    const ends = Float64Array.of(known.searched, known.searched + 1);
+    known.zeros.push(...signChanges(J, ends, ends.map(J)));
   }
   return known.zeros.filter((zero) => zero <= limit);
 }

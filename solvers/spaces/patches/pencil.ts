@@ -1,11 +1,12 @@
 /** The lowest eigenpairs of the problem's operator on one space. */
 import type { Pair, ShiftedPencil } from "../../linear/block-lanczos";
 import { dot, total } from "../../kernels/arrays";
-import { inFours, laneOf, LANES, mapInFours, quartetOf } from "../../linear/quartets";
+import { inFours, mapInFours } from "../../linear/quartets";
 import { ceilingOf, lowestBySlicing, sampleNear, type Search } from "../../linear/slicing";
 import { diffusionOf, scalarPotential } from "../../model/operator";
 import type { Budget } from "../../numerics/budget";
 import { SolveError } from "../../result";
+import { times, total as carefulTotal } from "../mapped/galerkin/grid";
 import { Algebra } from "./algebra";
 import { massOf, stiffnessOf, type Form } from "./forms";
 import type { Point } from "./mesh";
@@ -108,14 +109,12 @@ export class Pencil {
   /** Rayleigh quotients by quadrature, which are free of the rounding in the factors. */
   private polished(vectors: Float64Array[]): Pair[] {
     const pairs = inFours(vectors).flatMap((four) => {
-      const x = quartetOf(four);
       const [energies, squares] = [this.stiffness, this.mass].map((form) =>
-        laneProducts(x, this.algebra.apply(form, x)),
+        mapInFours(four, (x) => this.algebra.apply(form, x)).map((image, k) => carefulTotal(times(image, four[k]))),
       );
-      return four.map((_, lane) => {
-        const [vector, norm] = [laneOf(x, lane), Math.sqrt(squares[lane])];
-        for (let i = 0; i < vector.length; i++) vector[i] /= norm;
-        return { value: energies[lane] / squares[lane], vector };
+      return four.map((vector, k) => {
+        const norm = Math.sqrt(squares[k]);
+        return { value: energies[k] / squares[k], vector: vector.map((each) => each / norm) };
       });
     });
     return pairs.sort((a, b) => a.value - b.value);
@@ -155,17 +154,4 @@ export class Pencil {
     }
     return kept;
   }
-}
-
-/** x . y in each lane, summed in runs so that the rounding does not grow with the length. */
-function laneProducts(x: Float64Array, y: Float64Array): number[] {
-  const [sums, run] = [[0, 0, 0, 0], 64 * LANES];
-  for (let start = 0; start < x.length; start += run) {
-    for (let lane = 0; lane < LANES; lane++) {
-      let sum = 0;
-      for (let i = start + lane, end = Math.min(x.length, start + run); i < end; i += LANES) sum += x[i] * y[i];
-      sums[lane] += sum;
-    }
-  }
-  return sums;
 }

@@ -45,23 +45,6 @@ function periodic(formula: Formula, parameter: string): (parameters: Float64Arra
   };
 }
 
-export function polarCurve(radius: Formula, parameter: string): Curve {
-  const sample = periodic(radius, parameter);
-  return (angles) => {
-    const [R, slopes] = sample(angles);
-    const [x, y, dx, dy] = [R, R.slice(), slopes, slopes.slice()];
-    for (let j = 0; j < angles.length; j++) {
-      const cos = Math.cos(angles[j]);
-      const sin = Math.sin(angles[j]);
-      x[j] *= cos;
-      y[j] *= sin;
-      dx[j] = dx[j] * cos - y[j];
-      dy[j] = dy[j] * sin + x[j];
-    }
-    return { x, y, dx, dy };
-  };
-}
-
 export function formulaCurve(position: Formula[], parameter: string): Curve {
   const samplers = position.map((formula) => periodic(formula, parameter));
   return (parameters) => {

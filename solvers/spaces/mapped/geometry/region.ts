@@ -19,7 +19,6 @@ import {
   lastOrder,
   LEAST_STEP,
   MOST_BLUR,
-  polarCurve,
   RESOLVED_ORDER,
   SAME_JOINT,
   SAMPLED,
@@ -174,7 +173,10 @@ function needlesOn({ curve, points, breaks }: Rim, formulas: Formula[], paramete
 /** With one formula, that is the radius. */
 function formulaRim(problem: Problem, formulas: Formula[], parameter: string, isStar = formulas.length === 1): Rim {
   const joints = switchesOf(formulas).length > 0 ? findBreakpoints(formulas, parameter, SAMPLED) : [];
-  const curve = formulas.length === 1 ? polarCurve(formulas[0], parameter) : formulaCurve(formulas, parameter);
+  const [radius, angle] = [formulas[0], formulas[0].variable(parameter)];
+  const position =
+    formulas.length === 1 ? [radius.times(angle.apply("cos")), radius.times(angle.apply("sin"))] : formulas;
+  const curve = formulaCurve(position, parameter);
   const rim = rimOf(problem, curve, { joints, isStar });
   return { ...rim, needles: needlesOn(rim, formulas, parameter) };
 }
