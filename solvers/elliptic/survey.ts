@@ -13,6 +13,7 @@ import { realSpectrum } from "../spaces/mapped/geometry/curve";
 import { coefficientsOf } from "../model/divergence-form";
 import type { EllipticTask, ReferenceAxis, Scheme } from "../spaces/mapped/scheme";
 import { negligibleAt } from "./field-rules";
+import { FORMULA_ROUNDING } from "../numerics/thresholds";
 
 /** What the data ask of one of a scheme's sizes. */
 export interface Demand {
@@ -24,8 +25,6 @@ export interface Demand {
   stride: number;
 }
 
-/** Smaller amplitudes are the rounding of the samples. */
-const ROUNDING = 1e-13;
 /** A ripple of amplitude a has an effect of the second order of up to this times a^2. Empirical. */
 const SECOND_ORDER = 100;
 /** A ripple stands this many times above the orders below it, down to the second share of its own. Empirical. */
@@ -76,7 +75,7 @@ function boundarySpectrum([x, y]: Float64Array[], task: EllipticTask): number[] 
 function demandOf(amplitudes: number[], negligible: number): Demand {
   const envelope = amplitudes.map(() => 0);
   for (let k = amplitudes.length - 2; k >= 0; k--) envelope[k] = Math.max(envelope[k + 1], amplitudes[k + 1]);
-  const beyond = (degree: number) => (envelope[degree] > ROUNDING ? envelope[degree] : 0);
+  const beyond = (degree: number) => (envelope[degree] > FORMULA_ROUNDING ? envelope[degree] : 0);
   const isRipple = (amplitude: number, k: number) =>
     k > 2 &&
     SECOND_ORDER * amplitude ** 2 > negligible &&
