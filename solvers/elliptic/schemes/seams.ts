@@ -13,7 +13,7 @@ import { coefficientsOf, rimOf, type Operator } from "../../model/divergence-for
 import { dimensionsOf, type ReferenceAxis } from "../../spaces/mapped/scheme";
 
 /** Jumps that bisection finds this near in the reference domain are at one place; a break merges ten times as widely. */
-const SAME_PLACE = 1e-12;
+const SAME_FLIP = 1e-12;
 
 export interface Seams {
   /** For each reference axis, the places of the jumps and kinks that run across it. */
@@ -35,7 +35,7 @@ function flipsAlong(isOn: (point: number[]) => number, nodes: Nodes, taken: Floa
       .filter((i) => i > 0 && taken[i * stride] !== taken[(i - 1) * stride])
       .map((i) => boundaryOf((t) => isOn(base.with(axis, t)) === taken[(i - 1) * stride], line[i - 1], line[i]));
   });
-  return others.every((flips) => flips.every((at, k) => Math.abs(at - first[k]) < SAME_PLACE)) ? first : undefined;
+  return others.every((flips) => flips.every((at, k) => Math.abs(at - first[k]) < SAME_FLIP)) ? first : undefined;
 }
 
 export const merged = (places: number[], least: number): number[] =>
@@ -64,7 +64,7 @@ export function roundSeams(operator: Operator, chart: Chart): Seams {
   const inside = Float64Array.from([1e-4, 1e-3, ...linspace(0.01, 0.99, dimensions === 3 ? 30 : 99), 0.999, 0.9999]);
   for (const formula of switchesOf(coefficientsOf(operator))) examine(formula, inside);
   for (const formula of switchesOf(boundary ? [boundary] : [])) examine(formula, Float64Array.of(1));
-  const breaks = seams.breaks.map((each) => merged(each, 10 * SAME_PLACE));
+  const breaks = seams.breaks.map((each) => merged(each, 10 * SAME_FLIP));
   const isCrowded = breaks.some((each) => each.length > MOST_BREAKS);
   return isCrowded ? { breaks: breaks.map(() => []), isCrooked: true } : { ...seams, breaks };
 }

@@ -13,8 +13,8 @@ import { row, withRealSpace } from "../../../linear/real-kernel";
 import { cofactorsOf, sidesOf, type Chart } from "./chart";
 import { minimise } from "../../../numerics/minimise";
 import { checkingGrid, type Region } from "./region";
-import { SUM_ROUNDING } from "../../../numerics/thresholds";
 import { RESOLVED_ORDER } from "./curve";
+import { SAME_PLACE } from "../../../numerics/thresholds";
 
 /** Coefficients of each coordinate, in the harmonics up to `order` and the bubbles up to `inner`. */
 interface Expansion {
@@ -213,7 +213,7 @@ export function polynomialChart(region: Region, isQuick: boolean): Chart | undef
       const map = inner < 0 ? boundary : untangled(boundary, inner);
       if (leastStretch(map) > LEAST_STRETCH) {
         const isExact = boundary === whole && order < (isPlane ? RESOLVED_ORDER : SURFACE_ORDER - 4);
-        return chartOf(map, (region.rim?.blur ?? SUM_ROUNDING) + (isExact ? 0 : misfit(map, region) / width));
+        return chartOf(map, (region.rim?.blur ?? SAME_PLACE) + (isExact ? 0 : misfit(map, region) / width));
       }
       if (isQuick && inner > 0) return undefined;
     }

@@ -35,7 +35,7 @@ import {
 } from "./curve";
 import { dividesByZero, LEAST_NEEDLE, missNear } from "./needles";
 import { distinctPoints, isPolar, outlineSeries, sharpTurn, type Turn } from "./outline";
-import { BESIDE, SAME_VALUE, SUM_ROUNDING } from "../../../numerics/thresholds";
+import { BESIDE, SAME_PLACE, SAME_VALUE } from "../../../numerics/thresholds";
 
 /** The boundary of a plane region. */
 export interface Rim {
@@ -90,7 +90,7 @@ export const jumpsOf = (formula: Formula): Formula[] => formula.parts().filter((
 const magnitudeOf = ({ x, y }: CurvePoints) => Math.max(largestMagnitude(x), largestMagnitude(y));
 
 function requireUnbroken(problem: Problem, curve: Curve, points: CurvePoints, breaks: number[]): void {
-  const gap = VANISHING * Math.max(...sidesOf([points.x, points.y])) + SUM_ROUNDING * magnitudeOf(points);
+  const gap = VANISHING * Math.max(...sidesOf([points.x, points.y])) + SAME_PLACE * magnitudeOf(points);
   const undefinedAt = SAMPLED.find((_, j) => !Number.isFinite(points.x[j] + points.y[j]));
   if (undefinedAt !== undefined) {
     throw new SolveError("bad-boundary", `The boundary is not finite at the parameter ${undefinedAt.toPrecision(4)}.`);
