@@ -1,13 +1,13 @@
 /** What the resonance methods of one coordinate share: finishing a list of poles on ever finer meshes. */
 import { mullerZero, type LogFunction } from "../numerics/argument-principle";
 import { complex, distance, magnitude, minus, plus, polar, type Complex } from "../linear/complex-number";
-import type { Settings, Solution } from "../result";
+import { type Context, type Settings, type Solution } from "../result";
 import type { Track } from "./channels/track";
 import type { Pole, SearchWindow } from "./channels/window";
-import type { Trial } from "../numerics/refine";
+import { refine, type Refinement, type Trial } from "../numerics/refine";
 import type { PoleSolver } from "./jost/pole-solver";
 import { withNodes } from "./jost/quasi-bound";
-import { poleEnergies, resonanceQuantities, widthSetting, type KnownPole } from "./pole-report";
+import { blamingBroadPoles, poleEnergies, resonanceQuantities, widthSetting, type KnownPole } from "./pole-report";
 
 /** A virtual state within this share of its clearance from the real axis is on it. A double zero has half the digits. */
 const ON_AXIS = 1e-7;
@@ -112,6 +112,12 @@ export function roughPoles(solver: PoleSolver, found: readonly Pole[], done: rea
 
 export interface PoleTrial extends Trial {
   poles: FinishedPole[];
+}
+
+export function refinePoles(solver: PoleSolver, context: Context, trial: Refinement<PoleTrial, PoleTrial>["trial"]) {
+  const { tolerance } = solver.window.task;
+  const finish = (best: PoleTrial) => withNodes(solver, blamingBroadPoles(best, tolerance));
+  return refine<PoleTrial>({ tolerance, context, trial, finish });
 }
 
 /** `doubts` are those of the search, whose `limit` says why poles may be missing. */

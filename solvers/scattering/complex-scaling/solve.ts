@@ -6,7 +6,6 @@
 import type { ScalingOptions } from "../../catalog/methods/scattering";
 import { argument, complex, distance, scaled, type Complex } from "../../linear/complex-number";
 import type { Budget } from "../../numerics/budget";
-import { refine } from "../../numerics/refine";
 import { muted, pinned } from "../../numerics/stages";
 import { SolveError, type Context, type Solver } from "../../result";
 import { surveyChannels } from "../channels/channels";
@@ -18,8 +17,7 @@ import { resonanceFigures } from "../figures/resonances";
 import { PoleSolver } from "../jost/pole-solver";
 import { withNodes } from "../jost/quasi-bound";
 import { findPoles, unreachedReport } from "../jost/search";
-import { blamingBroadPoles } from "../pole-report";
-import { finishPoles, neighbourhood, PINNED_REACH, poleTrial, roughPoles, type PoleTrial } from "../poles";
+import { finishPoles, neighbourhood, PINNED_REACH, poleTrial, refinePoles, roughPoles, type PoleTrial } from "../poles";
 import { layoutOf, pointsOf, ScaledHamiltonian } from "./scaled-hamiltonian";
 import { remembered } from "../../remembered";
 
@@ -215,13 +213,9 @@ export const scaledResonances: Solver<"resonances", ScalingOptions> = (problem, 
       return resonanceFigures(solver, found, [inPlane("turned continuum", continuum, "markers")]);
     },
   });
-  const automatic = refine<PoleTrial>({
-    tolerance: task.tolerance,
-    context,
-    finish: (best) => withNodes(solver, blamingBroadPoles(best, task.tolerance)),
-    trial: (round, previous) =>
-      round < MOST_ROUNDS ? trialOf(scaling.finished(previous?.poles ?? poles, round)) : undefined,
-  });
+  const automatic = refinePoles(solver, context, (round, previous) =>
+    round < MOST_ROUNDS ? trialOf(scaling.finished(previous?.poles ?? poles, round)) : undefined,
+  );
   const points = task.options.points?.[0];
   if (points === undefined) return automatic;
   return pinned(context, () => withNodes(solver, trialOf(scaling.pinned(automatic.poles, points))), automatic);

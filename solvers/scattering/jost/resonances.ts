@@ -2,18 +2,17 @@
 import type { JostOptions } from "../../catalog/methods/scattering";
 import { takesSingleMesh } from "../../catalog/scattering-tasks";
 import { argument, complex, distance, minus } from "../../linear/complex-number";
-import { refine } from "../../numerics/refine";
 import { pinned, through } from "../../numerics/stages";
 import type { Context, Solver } from "../../result";
 import { surveyChannels } from "../channels/channels";
 import { SearchWindow, type Pole } from "../channels/window";
 import { resonanceFigures } from "../figures/resonances";
-import { blamingBroadPoles } from "../pole-report";
 import {
   finishPoles,
   isListed,
   PINNED_REACH,
   poleTrial,
+  refinePoles,
   roughPoles,
   type FinishedPole,
   type PoleTrial,
@@ -67,15 +66,11 @@ export const jostResonances: Solver<"resonances", JostOptions> = (problem, task,
     ...poleTrial(window, poles, settings, doubts, window.channels.isReal && window.low < window.onset),
     figures: () => resonanceFigures(solver, poles),
   });
-  const automatic = refine<PoleTrial>({
-    tolerance: task.tolerance,
-    context,
-    finish: (best) => withNodes(solver, blamingBroadPoles(best, task.tolerance)),
-    trial: byOrder(task.tolerance, (order, round, previous) => {
-      const poles = finished(solver, previous?.poles ?? found, order, round);
-      return trialOf(previous ? poles : poles.filter((pole) => isListed(window, pole)), joinedSettings(order));
-    }),
+  const trial = byOrder<PoleTrial>(task.tolerance, (order, round, previous) => {
+    const poles = finished(solver, previous?.poles ?? found, order, round);
+    return trialOf(previous ? poles : poles.filter((pole) => isListed(window, pole)), joinedSettings(order));
   });
+  const automatic = refinePoles(solver, context, trial);
   if (automatic.poles.length === 0) window.requireAboveThreshold();
   const { points, scale } = task.options;
   if (!points && scale === undefined) return automatic;
