@@ -5,7 +5,8 @@ import type { TaskOf } from "../problem";
 import type { Context } from "../result";
 import { negligibleAt, requireBounded, roundingOf, SLACK } from "./accuracy";
 import type { Experiment, Run, Stepping } from "./converge";
-import { Film, FRAMES } from "./figures/film";
+import { Camera, FRAMES } from "./figures/camera";
+import { Film } from "./figures/film";
 import { seriesPlots } from "./figures/series";
 import type { Guard } from "./growth";
 import { Log } from "./log";
@@ -54,7 +55,10 @@ export function follow(job: Job, { propagator, remainder, settings, roundings }:
   const watch = course.guard && new Watch(model, grid);
   const first = meter.read(0);
   const energy = new Map(first).get("energy") as Reading;
-  const film = context.wantsFigures ? new Film(model, grid, task.times, energy.value) : undefined;
+  const camera = context.wantsFigures
+    ? new Camera(new Film(model, grid.meshes, grid.tensorOf, energy.value), task.times)
+    : undefined;
+  const series = () => seriesPlots(log.quantities, task.tolerance);
   const message = `${total} steps on ${grid.shape.join(" x ")} points`;
   const timeUnit = model.problem.unit({ time: 1 });
   let [taken, longest, due] = [0, 0, LONGEST_SILENCE / course.seconds];
@@ -69,9 +73,9 @@ export function follow(job: Job, { propagator, remainder, settings, roundings }:
     const advice = "Use a shorter step, or check the sign of the imaginary potential: an absorber is negative.";
     requireBounded(grid.engine.overlap(grid.psi, grid.psi).re, () => timeIn(model.problem, time), advice);
     if (watch) course.guard?.(watch.read(), total && taken / total);
-    film?.shoot(time);
+    camera?.shoot(time, grid.psi);
     context.progress(message, total && taken / total);
-    if (film) context.preview(() => [film.animation(true), ...seriesPlots(log.quantities, task.tolerance)]);
+    if (camera) context.preview(() => [camera.preview(), ...series()]);
   };
   grid.engine.withThreads(() => {
     look(0);
@@ -91,7 +95,7 @@ export function follow(job: Job, { propagator, remainder, settings, roundings }:
         const leak = largestMagnitude(watch?.peak.edges.flat() ?? []);
         const isLeaking = leak > 2 * negligibleAt(task.tolerance);
         log.add(time, taken === 0 && time === 0 ? first : meter.read(time), relative, isLeaking ? leak : 0);
-        film?.keep(log.quantities.time.values.length === task.times.length);
+        camera?.keep(time, grid.psi);
       }
       if (reports > 0 && taken / total > due && taken < total) {
         course.publish?.(() => ({ ...unchecked(sofar()), incomplete: true }));
@@ -99,12 +103,7 @@ export function follow(job: Job, { propagator, remainder, settings, roundings }:
       }
     }
   });
-  return {
-    ...sofar(),
-    figures:
-      film &&
-      (() => ({ plots: [film.animation(), ...seriesPlots(log.quantities, task.tolerance)], arrays: film.arrays() })),
-  };
+  return { ...sofar(), figures: camera && (() => camera.figures(series())) };
 }
 
 export function evolution(job: Job, method: Method): Experiment {

@@ -7,7 +7,6 @@ import { innerProduct } from "../linear/complex-vectors";
 import { BESIDE } from "../numerics/thresholds";
 import type { Observable } from "../problem";
 import { NEGLIGIBLE } from "./accuracy";
-import type { Job } from "./grid/engine";
 import type { Grid } from "./grid/grid";
 import { applyRow, isUniform, type UniformMesh } from "./grid/mesh";
 import { sweepOf, type Multiplier } from "./grid/sweeps";
@@ -50,7 +49,6 @@ function cellRule({ points, weights: [spacing] }: UniformMesh, cuts: number[]) {
 export class Meter {
   private readonly sampled = new Map<Formula, Float64Array>();
   private readonly cuts = new Map<Formula, number[][]>();
-  private readonly shifts: { table: Float64Array; job: Job }[] = [];
   private readonly probes: Map<string, Float64Array>;
   private readonly axisPotential?: Float64Array;
 
@@ -138,12 +136,6 @@ export class Meter {
     );
   }
 
-  /** A table for shifts along an axis, and the job that applies it to `grid.spare`. */
-  private shiftAlong(axis: number) {
-    const table = this.grid.multiplier(axis, () => 1);
-    return { table, job: this.grid.jobAlong(axis, table, this.grid.spare) };
-  }
-
   private spectralMean(multiplier: Multiplier): number {
     const { psi, spare, engine } = this.grid;
     spare.set(psi);
@@ -205,19 +197,11 @@ export class Meter {
     const integrate = (level: number, state: Float64Array): Reading => {
       if (level === divided.length) return this.mean(grid.sample(formula, time, undefined, points), state);
       const { mesh, axis, rule } = divided[level];
-      const { table, job } = (this.shifts[axis] ??= this.shiftAlong(axis));
       if (level > 0) grid.other.set(state);
       return sum(
         rule.map(({ offset, share }) => {
-          const angle = (mode: number) => mesh.wavenumbers[mode] * offset;
-          grid.multiplier(
-            axis,
-            (mode) => Math.cos(angle(mode)),
-            (mode) => Math.sin(angle(mode)),
-            table,
-          );
           grid.spare.set(level > 0 ? grid.other : state);
-          job();
+          sweepOf(grid, { axis, square: 0, linear: 1 }, -offset)();
           const turn = model.axes[axis].kind === "periodic" ? mesh.to - mesh.from : 0;
           points[axis] = mesh.points.map((x) => x + offset + (x + offset < mesh.from ? turn : 0));
           return scaled(share, integrate(level + 1, grid.spare));

@@ -1,5 +1,5 @@
 /** The Hamiltonian of an evolution or spectrum, as the propagators see it. */
-import type { ComplexFormula, Formula } from "../formula";
+import { TIME, type ComplexFormula, type Formula } from "../formula";
 import { findBreakpoints, findFeatures } from "../model/formulas/features";
 import { coulombOf, potentialMatrix, typicalMasses, writtenTerms } from "../model/operator";
 import { formulasOfState } from "../model/states";
@@ -20,6 +20,8 @@ export interface Model {
   potential: ComplexFormula[];
   /** The real potential of each channel. */
   diagonal: Formula[];
+  /** Its values on a product of points. */
+  diagonalOn(points: Float64Array[], time?: number): Float64Array[];
   /** For each axis: the static real potential of that coordinate alone, which its H0 may take over. */
   own: Formula[];
   /** For each axis: where `own` or the initial state has a jump or kink. */
@@ -53,6 +55,7 @@ export function modelOf(problem: Problem, initial: InitialState): Model {
   });
   const own = shared.map((part, index) => (index === 0 ? part.plus(coulomb) : part));
   const potential = onDiagonal((re) => re.plus(coulomb));
+  const diagonal = matrix.map((_, channel) => potential[channel * (channels + 1)].re);
   const start = formulasOfState(initial);
   return {
     problem,
@@ -61,7 +64,8 @@ export function modelOf(problem: Problem, initial: InitialState): Model {
     masses: typicalMasses(problem),
     channels,
     potential,
-    diagonal: matrix.map((_, channel) => potential[channel * (channels + 1)].re),
+    diagonal,
+    diagonalOn: (points, time = 0) => diagonal.map((V) => V.compile([...names, TIME]).grid([...points, time])),
     own,
     cuts: axes.map((axis, index) => cutsOf([own[index], ...start], axis)),
     remainder: (taken) =>

@@ -9,6 +9,7 @@
  */
 import { TIME } from "../formula";
 import { largestMagnitude, linspace, minimumOf } from "../kernels/arrays";
+import { complex } from "../linear/complex-number";
 import type { Dense } from "../linear/dense";
 import { realParts } from "../model/formulas/complex";
 import { findFeatures } from "../model/formulas/features";
@@ -54,12 +55,8 @@ class Rotor implements Propagator {
     const mesh = uniformMesh(m % 2 === 0 ? "even" : "odd", 0, Math.PI, n, model.masses[0]);
     const circle = (this.circle = new Grid({ meshes: [mesh], names: model.names, channels: 1, fields: 0, threads: 1 }));
     const k = mesh.wavenumbers;
-    const first = circle.multiplier(
-      0,
-      () => 0,
-      (mode) => (k[mode] > n - 0.5 ? 0 : k[mode]),
-    );
-    const second = circle.multiplier(0, (mode) => -(k[mode] ** 2));
+    const first = circle.multiplier(0, (mode) => complex(0, k[mode] > n - 0.5 ? 0 : k[mode]));
+    const second = circle.multiplier(0, (mode) => complex(-(k[mode] ** 2)));
     this.differentiate = circle.job(
       [],
       [[...circle.sweep(0, first, circle.spare), ...circle.sweep(0, second, circle.other)]],

@@ -1,5 +1,6 @@
 /** Looks for a state that is outgrowing its grid: probability near an artificial end, or in the highest wavenumbers. */
 import { largestMagnitude } from "../kernels/arrays";
+import { complex } from "../linear/complex-number";
 import { realParts } from "../model/formulas/complex";
 import type { Job } from "./grid/engine";
 import type { Grid } from "./grid/grid";
@@ -52,7 +53,7 @@ export class Watch {
     this.filters = meshes.map((mesh, axis) => {
       if (!isUniform(mesh)) return undefined;
       const limit = BAND * largestMagnitude(mesh.wavenumbers);
-      const mask = grid.multiplier(axis, (mode) => Number(Math.abs(mesh.wavenumbers[mode]) > limit));
+      const mask = grid.multiplier(axis, (mode) => complex(Number(Math.abs(mesh.wavenumbers[mode]) > limit)));
       return grid.jobAlong(axis, mask, grid.spare);
     });
     this.strips = meshes.map(({ points, from, to }, axis) =>

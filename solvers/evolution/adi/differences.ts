@@ -1,8 +1,8 @@
 /** The three-point meshes of the ADI scheme. */
 import { centrifugal } from "../../model/axes";
 import { tabulate } from "../../kernels/arrays";
-import { dense } from "../../linear/dense";
 import type { Axis } from "../../problem";
+import { interpolationBy } from "../grid/line";
 import type { LocalMesh } from "../grid/mesh";
 import type { Row } from "../../spaces/axis/lobatto";
 
@@ -47,6 +47,11 @@ export function differenceMesh(axis: Axis, { from, to, count }: Cells, mass: num
     indices.forEach((index, side) => (diagonal[index] += coefficients[side] ** 2 / (2 * mass)));
     if (indices.length === 2) coupling[indices[0]] = (coefficients[0] * coefficients[1]) / (2 * mass);
   }
+  const rowAt = (x: number): Row => {
+    const place = Math.max((x - from) / spacing - first, isStaggered ? 0 : -1);
+    const indices = [Math.floor(place), Math.floor(place) + 1].filter((j) => j >= 0 && j < n);
+    return { indices, coefficients: indices.map((j) => (1 - Math.abs(place - j)) / Math.sqrt(weights[j])) };
+  };
   return {
     kind: "differences",
     from,
@@ -62,15 +67,6 @@ export function differenceMesh(axis: Axis, { from, to, count }: Cells, mass: num
     modes() {
       throw new TypeError("A mesh of differences is never diagonalised.");
     },
-    interpolation(targets) {
-      const matrix = new Float64Array(targets.length * n);
-      targets.forEach((x, row) => {
-        const place = Math.max((x - from) / spacing - first, isStaggered ? 0 : -1);
-        for (const j of [Math.floor(place), Math.floor(place) + 1]) {
-          if (j >= 0 && j < n) matrix[row * n + j] = (1 - Math.abs(place - j)) / Math.sqrt(weights[j]);
-        }
-      });
-      return dense(matrix, targets.length, n);
-    },
+    interpolation: (targets) => interpolationBy(rowAt, n, targets),
   };
 }

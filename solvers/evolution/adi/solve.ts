@@ -12,7 +12,7 @@ import type { Problem, TaskOf } from "../../problem";
 import type { Context, Solution } from "../../result";
 import type { Run } from "../converge";
 import { evolution, follow, type Job } from "../evolution";
-import { FRAMES } from "../figures/film";
+import { FRAMES } from "../figures/camera";
 import { describeGrid, Grid, gridMemory } from "../grid/grid";
 import { requireMemory } from "../../kernels/memory";
 import { modelOf } from "../model";

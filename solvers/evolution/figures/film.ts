@@ -1,20 +1,19 @@
-/** The animation of a run. It keeps a fixed number of small frames, however many steps there are. */
+/** The animation of a state on a product of meshes, and its exported arrays. */
+import { coordinateArrays } from "../../figures/arrays";
+import { mapPlot } from "../../figures/maps";
 import { TIME } from "../../formula";
-import { largestMagnitude, stacked } from "../../kernels/arrays";
+import { largestMagnitude, outerProduct, stacked } from "../../kernels/arrays";
+import { centrifugal } from "../../model/axes";
 import { WALL } from "../../model/walls";
-import { amplitudeUnit } from "../../problem";
-import type { SampledArray } from "../../result";
+import { axisUnit, type Problem } from "../../problem";
+import type { Figures } from "../../result";
 import { waveOf, type CurvesPlot, type Plot, type PlotAxis, type Series } from "../../plot";
-import { SLACK } from "../accuracy";
-import { timeIn, type Model } from "../model";
-import { densityOf, View, type Drawn, type Snapshot } from "./view";
-
-/** Frames after the first, by dimension. */
-export const FRAMES = [0, 100, 48, 16];
-/** On a line, more times than that get a frame each, up to this many, for a finer map against time. */
-const MOST_ASKED = 400;
-/** The states at all the times are exported if they hold no more numbers than this, and otherwise the last. */
-export const MOST_EXPORTED = 2e6;
+import { densityOf, gridOf, mapWave, type Wave } from "../../states/states";
+import { waveIn } from "../grid/layout";
+import type { Model } from "../model";
+import { channelsOf } from "../start/start";
+import { headOf, type Frame, type Scene } from "./camera";
+import { View, type Drawn, type Snapshot } from "./view";
 
 /** A curve below this share of its peak lies within the width of its line. */
 const SEEN = 3e-3;
@@ -27,95 +26,58 @@ function seenRange(x: Float64Array, densities: Float64Array[], peak: number): [n
   return [Math.max(x[0], from - margin), Math.min(x[x.length - 1], to + margin)];
 }
 
-interface Frame {
-  time: number;
-  name: string;
-  /** The real and imaginary parts of each channel in turn. */
-  parts: Float64Array[];
+/** The weights of x are exported as `x_weights` too. */
+export function withAliases({ domain }: Problem, arrays: Figures["arrays"]): Figures["arrays"] {
+  const weighted = domain.coordinates.filter((name) => `weights_${name}` in arrays);
+  return { ...arrays, ...Object.fromEntries(weighted.map((name) => [`${name}_weights`, arrays[`weights_${name}`]])) };
 }
 
-export function isFrameDue(frames: { time: number }[], time: number, interval: number): boolean {
-  const slot = (at: number) => Math.floor(at / interval + SLACK);
-  return frames.length === 0 || slot(time) > slot(frames[frames.length - 1].time);
-}
-
-export class Film {
+export class Film implements Scene<Snapshot> {
+  readonly problem: Problem;
+  readonly shape: number[];
   private readonly view: View;
-  private readonly frames: { time: number; snapshot: Snapshot }[] = [];
-  private readonly states: Float64Array[][] = [];
-  readonly keepsAll: boolean;
-  readonly interval: number;
 
-  /** `energy` is where a curve is drawn over the potential. */
+  /** `tensorOf` gives a state's amplitudes at the points. `energy` is where a curve is drawn over the potential. */
   constructor(
     private readonly model: Model,
-    private readonly grid: Drawn,
-    private readonly times: number[],
+    private readonly meshes: Drawn[],
+    private readonly tensorOf: (psi: Float64Array) => Float64Array,
     private readonly energy: number,
   ) {
-    this.view = new View(model, grid);
-    this.keepsAll = times.length * grid.psi.length <= 2 * MOST_EXPORTED;
-    const asked = model.axes.length === 1 ? Math.min(times.length - 1, MOST_ASKED) : 0;
-    this.interval = times[times.length - 1] / Math.max(FRAMES[model.axes.length], asked);
+    this.problem = model.problem;
+    this.shape = meshes.map(({ points }) => points.length);
+    this.view = new View(model, meshes);
   }
 
-  isDue(time: number): boolean {
-    return isFrameDue(this.frames, time, this.interval);
+  arrays() {
+    const { problem, meshes, shape } = this;
+    const at = gridOf(meshes.map(({ points }) => points));
+    return withAliases(problem, coordinateArrays(problem, { at, shape, axes: meshes }));
   }
 
-  /** Takes a frame if one is due. */
-  shoot(time: number): void {
-    if (this.isDue(time)) this.frames.push({ time, snapshot: this.view.snapshot(this.grid.psi) });
+  waveOf(psi: Float64Array): Wave {
+    const weights = outerProduct(this.meshes.map((mesh) => mesh.weights));
+    return mapWave(waveIn(this.tensorOf(psi)), (part) =>
+      part.map((value, i) => value / Math.sqrt(weights[i % weights.length])),
+    );
   }
 
-  /** Called at each time that is reported. */
-  keep(isLast: boolean): void {
-    if (this.keepsAll || isLast) this.states.push(this.view.unpacked(this.grid.psi));
+  shotOf(psi: Float64Array): Snapshot {
+    return this.view.snapshot(this.tensorOf(psi));
   }
 
-  arrays(): Record<string, SampledArray> {
-    const times = Float64Array.from(this.keepsAll ? this.times : this.times.slice(-1));
-    return {
-      ...this.view.gridArrays(),
-      state_times: { unit: this.model.problem.unit({ time: 1 }), shape: [times.length], values: times },
-      states: this.view.statesArray(this.states),
-    };
-  }
-
-  /** While the run goes on, only its latest frame is drawn. Where the points cannot follow the phase, only the density is. */
-  animation(isRunning = false): Plot {
-    const { model, view } = this;
-    const { problem } = model;
-    const { points, parts, hasPhase } = view.framing(this.frames.map(({ snapshot }) => snapshot));
-    const unit = problem.unit({ time: 1 });
-    const shown = this.frames.slice(isRunning ? -1 : 0);
-    const frames = parts(shown.map(({ snapshot }) => snapshot)).map((own, k) => {
-      return { time: shown[k].time, name: timeIn(problem, shown[k].time, 4), parts: own };
-    });
-    const isWave = hasPhase && (points.length === 1 || model.channels === 1);
-    const common = {
-      title: "Density",
-      times: { label: "time", unit, points: Float64Array.from(frames, ({ time }) => time) },
-      wave: isWave ? waveOf(problem) : undefined,
-    };
-    const value = isWave
-      ? { label: "ψ", unit: amplitudeUnit(problem) }
-      : { label: "|ψ|²", unit: amplitudeUnit(problem, 2) };
-    if (points.length === 1) return { ...common, ...this.curves(points[0], frames, value, isWave) };
-    const layerOf = ({ name, parts: own }: Frame) =>
-      isWave
-        ? { name, values: new Float32Array(own[0]), imag: new Float32Array(own[1]) }
-        : { name, values: new Float32Array(densityOf(own)) };
-    const layers = frames.map(layerOf);
-    return {
-      ...common,
-      kind: "map",
-      axes: view.mapAxes(points),
-      value,
-      layers,
-      animated: true,
-      contours: this.contours(points, frames[0].time),
-    };
+  /** Where the points cannot follow the phase, only the density is drawn. */
+  animation(shown: Frame<Snapshot>[], all: Frame<Snapshot>[]): Plot {
+    const { problem, channels } = this.model;
+    const { points, waves, hasPhase } = this.view.framing(all.map(({ shot }) => shot));
+    const frames = waves(shown.map(({ shot }) => shot)).map((shot, k) => ({ ...shown[k], shot }));
+    const isWave = hasPhase && (points.length === 1 || channels === 1);
+    const { value, ...head } = headOf(problem, frames, isWave);
+    if (points.length === 1) return { ...head, ...this.curves(points[0], frames, value, isWave) };
+    const sheets = frames.map(({ name, shot }) => ({ name, ...(isWave ? shot : { re: densityOf(shot, channels) }) }));
+    const canvas = { pixels: points, paint: (values: Float64Array) => new Float32Array(values) };
+    const contours = this.contours(points, frames[0].time);
+    return mapPlot(problem, canvas, { ...head, value, animated: true, contours }, sheets);
   }
 
   /** The lowest value worth showing, and how far above it the packet's energy or the walls lie. */
@@ -131,7 +93,7 @@ export class Film {
   }
 
   private contours(points: Float64Array[], time: number): Float32Array | undefined {
-    const potential = this.view.potential(points, 0, time);
+    const [potential] = this.model.diagonalOn(points, time);
     const isWall = (value: number) => value > WALL;
     const reach = this.reach([potential.filter((value) => !isWall(value))]);
     if (!reach && !potential.some(isWall)) return undefined;
@@ -139,15 +101,16 @@ export class Film {
     return Float32Array.from(potential, (value) => (isWall(value) ? Infinity : clamped(value)));
   }
 
-  private curves(x: Float64Array, frames: Frame[], value: PlotAxis, isWave: boolean): Omit<CurvesPlot, "title"> {
-    const { model, view, energy } = this;
-    const channels = [...Array(model.channels).keys()];
+  private curves(x: Float64Array, frames: Frame<Wave>[], value: PlotAxis, isWave: boolean): Omit<CurvesPlot, "title"> {
+    const { model, energy } = this;
+    const [[axis], [mass]] = [model.axes, model.masses];
     const named = (name: string, channel: number) => (model.channels > 1 ? `${name} ${channel}` : name);
-    const densities = frames.map(({ parts }) => channels.map((c) => densityOf(parts.slice(2 * c, 2 * c + 2))));
+    const waves = frames.map(({ shot }) => channelsOf(shot, model.channels));
+    const densities = waves.map((each) => each.map((wave) => densityOf(wave, 1)));
     const peak = Math.max(...densities.flat().map(largestMagnitude));
     const isStatic = !model.potential.some(({ re }) => re.dependsOn(TIME));
     const potentials = (isStatic ? frames.slice(0, 1) : frames).map(({ time }) =>
-      channels.map((channel) => view.potential([x], channel, time)),
+      model.diagonalOn([x], time).map((V) => V.map((value, i) => value + centrifugal(axis, x[i]) / (2 * mass))),
     );
     const reach = this.reach(potentials.flat());
     const { bottom = 0, depth = 0 } = reach ?? {};
@@ -164,22 +127,21 @@ export class Film {
     const scale = reach ? (isWave ? (0.6 * depth) / Math.sqrt(peak) : depth / peak) : 1;
     const drawn = (part: Float64Array, offset = baseline ?? 0) => part.map((at) => offset + scale * at);
     const packet = (frame: number, c: number): Series => {
-      const { parts } = frames[frame];
+      const { re, im } = waves[frame][c];
       const common = { name: named(value.label, c), x, baseline };
       return isWave
-        ? { ...common, y: drawn(parts[2 * c]), imag: drawn(parts[2 * c + 1], 0), scale }
+        ? { ...common, y: drawn(re), imag: im && drawn(im, 0), scale }
         : { ...common, y: drawn(densities[frame][c]) };
     };
-    const { label, unit } = view.mapAxes([x])[0];
     const range: [number, number] = [bottom - 0.06 * depth, energy + 1.1 * depth];
     return {
       kind: "curves",
-      x: { label, unit, range: seenRange(x, densities.flat(), peak) },
+      x: { label: axis.name, unit: axisUnit(model.problem, axis), range: seenRange(x, densities.flat(), peak) },
       y: reach ? { label: "energy", unit: model.problem.unit({ energy: 1 }), range } : value,
       series: isStatic ? backgrounds[0] : [],
       frames: frames.map(({ name }, frame) => ({
         name,
-        series: [...(isStatic ? [] : backgrounds[frame]), ...channels.map((c) => packet(frame, c))],
+        series: [...(isStatic ? [] : backgrounds[frame]), ...waves[frame].map((_, c) => packet(frame, c))],
       })),
     };
   }

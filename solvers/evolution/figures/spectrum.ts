@@ -1,16 +1,17 @@
-import { linspace, stacked } from "../../kernels/arrays";
+import { linspace } from "../../kernels/arrays";
 import { levelUnit, PURE, type Unit, type Window } from "../../problem";
 import type { Figures, SampledArray } from "../../result";
 import type { CurvesPlot } from "../../plot";
 import type { Grid } from "../grid/grid";
+import { waveIn } from "../grid/layout";
 import type { Model } from "../model";
 import { highestInGroups, powerOfTwoBelow, windowedSpectrum, type Peak, type Signal } from "../spectrum/line-shape";
 import { stateFigures } from "../../figures/states";
 import { phased } from "../../states/phase";
 import { tensorStates } from "../../states/products";
 import { cellsAround, productRule } from "../../states/rules";
-import { lazy } from "../../states/states";
-import { withAliases } from "./view";
+import { lazy, type States } from "../../states/states";
+import { withAliases } from "./film";
 
 const [CURVE_POINTS, LARGEST_TRANSFORM] = [1500, 2 ** 19];
 
@@ -49,13 +50,28 @@ export function spectrumPlot(
   };
 }
 
-export const stemPlot = (energies: number[], weights: number[], unit: Unit): CurvesPlot => ({
-  kind: "curves",
-  title: "Spectrum",
-  x: { label: "energy", unit },
-  y: { label: "weight", unit: PURE },
-  series: [{ name: "lines", x: Float64Array.from(energies), y: Float64Array.from(weights), style: "stems" }],
-});
+/** The states of some lines. `rows` are their places in the table, if they are not the first. */
+function lineFigures(states: States, rows?: number[]): Figures {
+  const { problem, energies } = states;
+  const { plots, arrays } = stateFigures(states, { title: "Eigenfunctions", noun: "line", rows });
+  const state_energies = { unit: levelUnit(problem), shape: [energies.length], values: Float64Array.from(energies) };
+  return { plots, arrays: { ...withAliases(problem, arrays), state_energies } };
+}
+
+/** Lines that no signal has given, as stems, and their states. */
+export function stemFigures(states: States, weights: number[]): Figures {
+  const { problem, energies } = states;
+  const stems: CurvesPlot = {
+    kind: "curves",
+    title: "Spectrum",
+    x: { label: "energy", unit: levelUnit(problem) },
+    y: { label: "weight", unit: PURE },
+    series: [{ name: "lines", x: Float64Array.from(energies), y: Float64Array.from(weights), style: "stems" }],
+  };
+  if (energies.length === 0 || problem.domain.coordinates.length === 0) return { plots: [stems], arrays: {} };
+  const { plots, arrays } = lineFigures(states);
+  return { plots: [stems, ...plots], arrays };
+}
 
 export function signalArrays({ problem }: Model, { re, im, step }: Signal): Record<string, SampledArray> {
   const shape = [re.length];
@@ -65,7 +81,6 @@ export function signalArrays({ problem }: Model, { re, im, step }: Signal): Reco
   };
 }
 
-/** `rows` are the places of the lines in the table. */
 export function eigenfunctionFigures(
   model: Model,
   grid: Grid,
@@ -78,21 +93,7 @@ export function eigenfunctionFigures(
     cells: cellsAround({ ...axes[a], from: mesh.from, to: mesh.to }, mesh.points),
     functionsAt: (points: Float64Array) => mesh.interpolation(points),
   }));
-  const amplitudesOf = (k: number) => {
-    const [re, im] = [0, 1].map((part) =>
-      stacked(Array.from({ length: channels }, (_, c) => grid.gather(grid.channel(vectors[k], c).subarray(part), 2))),
-    );
-    return { re, im };
-  };
+  const amplitudesOf = (k: number) => waveIn(grid.tensorOf(vectors[k]));
   const nodes = lazy(() => productRule(grid.meshes));
-  const states = phased(tensorStates({ problem, energies, channels, nodes }, functions, amplitudesOf));
-  const { plots, arrays } = stateFigures(states, { title: "Eigenfunctions", noun: "line", rows });
-  const values = Float64Array.from(energies);
-  return {
-    plots,
-    arrays: {
-      ...withAliases(model, arrays),
-      state_energies: { unit: levelUnit(problem), shape: [values.length], values },
-    },
-  };
+  return lineFigures(phased(tensorStates({ problem, energies, channels, nodes }, functions, amplitudesOf)), rows);
 }

@@ -1,22 +1,7 @@
-/** From the amplitudes on a grid to pictures and exported arrays. */
-import { coordinateArrays } from "../../figures/arrays";
-import { TIME } from "../../formula";
-import { centrifugal, hasMeasure } from "../../model/axes";
-import {
-  largestMagnitude,
-  linspace,
-  outerProduct,
-  outerSum,
-  pointCount,
-  sizeOf,
-  stacked,
-  tabulate,
-} from "../../kernels/arrays";
+/** From the amplitudes on a product of meshes to the points of a picture. */
+import { hasMeasure } from "../../model/axes";
+import { largestMagnitude, linspace, outerSum, pointCount, sizeOf, stacked, stridesOf } from "../../kernels/arrays";
 import { alongAxes, dense, type Dense } from "../../linear/dense";
-import { amplitudeUnit, axisUnit } from "../../problem";
-import type { SampledArray } from "../../result";
-import type { MapPlot } from "../../plot";
-import { gridOf } from "../../states/states";
 import type { Mesh } from "../grid/mesh";
 import type { Model } from "../model";
 
@@ -31,29 +16,16 @@ const LARGEST_MATRIX = 1e6;
 /** A picture spans the region where some snapshot exceeds this share of its own peak. */
 const VISIBLE = 1e-4;
 
-/** A state on a product of meshes: interleaved amplitudes, one channel after another. A `Grid` is one. */
-export interface Drawn {
-  meshes: Pick<Mesh, "from" | "to" | "points" | "weights" | "interpolation">[];
-  shape: number[];
-  strides: number[];
-  psi: Float64Array;
-}
+export type Drawn = Pick<Mesh, "from" | "to" | "points" | "weights" | "interpolation">;
 
 export interface Snapshot {
-  /** The real and imaginary amplitudes of each channel in turn, on the points that a view keeps. */
+  /** The real amplitudes of each channel and then the imaginary ones, on the points that a view keeps. */
   amplitudes: Float32Array;
   /** The root mean square wave number along each axis. */
   wavenumbers: number[];
 }
 
-/** The weights of x are exported as `x_weights` too. */
-export const withAliases = ({ names }: Model, arrays: Record<string, SampledArray>) => ({
-  ...arrays,
-  ...Object.fromEntries(names.map((name) => [`${name}_weights`, arrays[`weights_${name}`]])),
-});
-
 export class View {
-  private readonly meshes: Drawn["meshes"];
   private readonly strides: readonly number[];
   private readonly kept: number[][];
   private readonly cells: Int32Array;
@@ -62,26 +34,27 @@ export class View {
 
   constructor(
     private readonly model: Model,
-    { meshes, shape, strides }: Drawn,
+    private readonly meshes: Drawn[],
   ) {
-    [this.meshes, this.strides] = [meshes, strides];
+    const shape = meshes.map(({ points }) => points.length);
+    const strides = (this.strides = stridesOf(shape));
     this.kept = shape.map((n) => [...Array(n).keys()].filter((i) => i % Math.ceil(n / KEPT[shape.length]) === 0));
     this.cells = new Int32Array(outerSum(this.kept.map((list, axis) => list.map((i) => i * strides[axis]))));
     this.factor = (2 * Math.PI) ** (-model.axes.filter(hasMeasure).length / 2);
   }
 
   snapshot(state: Float64Array): Snapshot {
-    const [{ cells }, parts] = [this, 2 * this.model.channels];
-    const amplitudes = new Float32Array(parts * cells.length);
+    const [{ cells }, { channels }] = [this, this.model];
+    const amplitudes = new Float32Array(2 * channels * cells.length);
     let [summit, peak] = [0, 0];
-    for (let part = 0; part < parts; part++) {
-      const first = ((part >> 1) * state.length) / this.model.channels + (part & 1);
+    for (let part = 0; part < 2 * channels; part++) {
+      const first = ((part % channels) * state.length) / channels + Math.floor(part / channels);
       for (let i = 0; i < cells.length; i++) {
         const size = Math.abs((amplitudes[part * cells.length + i] = state[first + 2 * cells[i]]));
         if (size > peak) [summit, peak] = [part * cells.length + i, size];
       }
     }
-    const channel = state.subarray((Math.floor(summit / (2 * cells.length)) * state.length) / this.model.channels);
+    const channel = state.subarray(((Math.floor(summit / cells.length) % channels) * state.length) / channels);
     return { amplitudes, wavenumbers: this.wavenumbersThrough(channel, summit % cells.length) };
   }
 
@@ -138,7 +111,7 @@ export class View {
     return { points: Float64Array.from(shown, (k) => mesh.points[kept[k]]), matrix: dense(matrix, shown.length) };
   }
 
-  /** Points that frame the snapshots, a function that gives the parts of psi on them, and whether they follow its phase. */
+  /** Points that frame the snapshots, a function that gives psi on them, and whether they follow its phase. */
   framing(snapshots: Snapshot[]) {
     const [spans, dimensions] = [this.occupied(snapshots), this.meshes.length];
     const wavelengths = spans.map(([first, last], axis) => {
@@ -158,7 +131,7 @@ export class View {
     const hasPhase = axes.every(({ points }, axis) => points.length >= SCANT * wavelengths[axis]);
     const shape = [2 * this.model.channels, ...this.kept.map(({ length }) => length)];
     const points = axes.map((axis) => axis.points);
-    const size = pointCount(points);
+    const size = this.model.channels * pointCount(points);
     const matrices = axes.map(({ matrix }) => matrix);
     const together = (batch: Snapshot[]) => {
       const amplitudes = stacked(batch.map((each) => new Float64Array(each.amplitudes))).map(
@@ -166,58 +139,11 @@ export class View {
       );
       const all = alongAxes(matrices, amplitudes, [batch.length * shape[0], ...shape.slice(1)]);
       const partAt = (index: number) => all.subarray(index * size, (index + 1) * size);
-      return batch.map((_, k) => Array.from({ length: shape[0] }, (_, part) => partAt(k * shape[0] + part)));
+      return batch.map((_, k) => ({ re: partAt(2 * k), im: partAt(2 * k + 1) }));
     };
     // The matrix of a line is far larger than a snapshot, so it is applied once.
-    const parts = (chosen: Snapshot[]) =>
+    const waves = (chosen: Snapshot[]) =>
       dimensions === 1 ? together(chosen) : chosen.flatMap((each) => together([each]));
-    return { points, parts, hasPhase };
-  }
-
-  /** The real potential of a channel, with the centrifugal term if there is one coordinate. */
-  potential(points: Float64Array[], channel: number, time: number): Float64Array {
-    const { diagonal, names, axes, masses } = this.model;
-    const values = diagonal[channel].compile([...names, TIME]).grid([...points, time]);
-    return axes.length > 1
-      ? values
-      : values.map((value, i) => value + centrifugal(axes[0], points[0][i]) / (2 * masses[0]));
-  }
-
-  mapAxes(points: Float64Array[]): MapPlot["axes"] {
-    const { axes, problem } = this.model;
-    return axes.map((axis, index) => ({ label: axis.name, unit: axisUnit(problem, axis), points: points[index] }));
-  }
-
-  /** The points of each axis and their quadrature weights. */
-  gridArrays(): Record<string, SampledArray> {
-    const { meshes, model } = this;
-    const at = gridOf(meshes.map(({ points }) => points));
-    return withAliases(model, coordinateArrays(model.problem, { at, shape: [], axes: meshes }));
-  }
-
-  /** The real and imaginary parts of psi itself, as plain row-major arrays. */
-  unpacked(state: Float64Array): Float64Array[] {
-    const [{ meshes, strides }, { channels }] = [this, this.model];
-    const offsets = meshes.map(({ points }, axis) => points.map((_, i) => i * strides[axis]));
-    const cells = outerSum([tabulate(channels, (channel) => (channel * state.length) / 2 / channels), ...offsets]);
-    const weights = outerProduct(meshes.map((mesh) => mesh.weights));
-    return [0, 1].map((part) =>
-      cells.map((cell, i) => state[2 * cell + part] / Math.sqrt(weights[i % weights.length])),
-    );
-  }
-
-  /** States from `unpacked`, along a first axis. Channels are the second, if there are several. */
-  statesArray(states: Float64Array[][]): SampledArray {
-    const { channels } = this.model;
-    const [values, imag] = [0, 1].map((part) => stacked(states.map((state) => state[part])));
-    const shape = [
-      states.length,
-      ...(channels > 1 ? [channels] : []),
-      ...this.meshes.map(({ points }) => points.length),
-    ];
-    return { unit: amplitudeUnit(this.model.problem), shape, values, imag };
+    return { points, waves, hasPhase };
   }
 }
-
-export const densityOf = (parts: Float64Array[]): Float64Array =>
-  parts[0].map((_, i) => parts.reduce((sum, part) => sum + part[i] ** 2, 0));

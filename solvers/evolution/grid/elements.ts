@@ -10,7 +10,7 @@ import { BESIDE } from "../../numerics/thresholds";
 import type { Axis } from "../../problem";
 import { addRobinEnds, closuresOf } from "../../spaces/axis/piecewise-mesh";
 import { partsIn, SLACK } from "../accuracy";
-import { interpolationOn, lobattoLine, rowsOf } from "./line";
+import { lobattoLine, rowsOf } from "./line";
 import { applyRow, type LocalMesh, type Sampling } from "./mesh";
 import { nodeCount, type Closure, type Piece, type Row } from "../../spaces/axis/lobatto";
 
@@ -122,6 +122,6 @@ export function elementMesh(
     tails: line.tails.flat(),
     sampling: request.cuts.length > 0 ? sampling : undefined,
     modes: () => (modes ??= modesOf(slopes, potential, mass)),
-    interpolation: (targets) => interpolationOn(line, targets),
+    interpolation: line.interpolation,
   };
 }

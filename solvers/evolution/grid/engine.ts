@@ -75,38 +75,20 @@ function setRoot(table: Float64Array, index: number, k: number, n: number): void
   setEntry(table, index, turns[quarters % 4], turns[(quarters + 1) % 4]);
 }
 
-export class Engine {
-  private readonly space: Workspace<Kernel>;
+export class Engine extends Workspace<Kernel> {
   private readonly scratch: number;
   private readonly result: Float64Array;
   private crew?: Crew;
 
-  /** `scratchSize` is what one thread needs for one line, in doubles. */
+  /** `scratchSize` is what one thread needs for one line, in doubles. Work that is `scoped` must make no pass or job. */
   constructor(
     doubles: number,
     private readonly scratchSize: number,
     private readonly threads: number,
   ) {
-    this.space = new Workspace<Kernel>(binary, doubles + threads * (scratchSize + 8) + RECORDS, true);
+    super(binary, doubles + threads * (scratchSize + 8) + RECORDS, true);
     this.scratch = this.array(scratchSize).byteOffset;
     this.result = this.array(2);
-  }
-
-  get kernel(): Kernel {
-    return this.space.kernel;
-  }
-
-  /** Runs `work`, then frees the arrays that it took. It must make no pass or job. */
-  scoped<T>(work: () => T): T {
-    return this.space.scoped(work);
-  }
-
-  array(length: number): Float64Array {
-    return this.space.array(length);
-  }
-
-  copy(values: ArrayLike<number>): Float64Array {
-    return this.space.copy(values);
   }
 
   private record(words: number[]): number {
@@ -146,14 +128,14 @@ export class Engine {
   /** Each chunk runs its share of every pass in turn, so no pass may need the lines of another chunk. */
   job(passes: Pass[], chunks: number): Job {
     const job = this.record([chunks, passes.length, ...passes]);
-    const { kernel } = this.space;
+    const { kernel } = this;
     const share = (board: number) => kernel.share(board, this.scratch);
     return () => (this.crew && chunks > 1 ? this.crew.run(job, chunks, share) : kernel.runAlone(job, this.scratch));
   }
 
   /** The sum of conj(a) b, or of a b. */
   overlap(a: Float64Array, b: Float64Array, conjugate = true): Complex {
-    this.space.kernel.overlap(a.byteOffset, b.byteOffset, a.length / 2, conjugate, this.result.byteOffset);
+    this.kernel.overlap(a.byteOffset, b.byteOffset, a.length / 2, conjugate, this.result.byteOffset);
     return { re: this.result[0], im: this.result[1] };
   }
 
@@ -161,7 +143,7 @@ export class Engine {
   withThreads<T>(work: () => T): T {
     if (this.threads < 2) return work();
     const scratches = Array.from({ length: this.threads - 1 }, () => this.array(this.scratchSize).byteOffset);
-    const crew = new Crew(compileKernel(binary), this.space.memory, this.array(8).byteOffset, scratches);
+    const crew = new Crew(compileKernel(binary), this.memory, this.array(8).byteOffset, scratches);
     this.crew = crew;
     try {
       return work();

@@ -3,11 +3,13 @@
  * and planes are padded with zeros so that no stride is a power of two, which would crowd a line into one cache set.
  */
 import { TIME, type Formula } from "../../formula";
-import { outerSum, pointCount, sizeOf, tabulate } from "../../kernels/arrays";
+import { outerSum, pointCount, rangeOf, sizeOf, tabulate } from "../../kernels/arrays";
 import { requireMemory } from "../../kernels/memory";
+import type { Complex } from "../../linear/complex-number";
 import { mayBreak } from "../../model/formulas/products";
 import { Engine, setEntry, type Job, type Lines, type Pass } from "./engine";
-import { applyRow, isUniform, type Mesh } from "./mesh";
+import { along, gather } from "./layout";
+import { isUniform, type Mesh } from "./mesh";
 
 export interface GridRequest {
   meshes: Mesh[];
@@ -41,6 +43,8 @@ export class Grid {
   readonly strides: number[];
   /** The points of one channel, with the padding. */
   readonly cells: number;
+  /** The cell of each entry of a plain row-major tensor, channel after channel. */
+  readonly places: Int32Array;
   readonly engine: Engine;
   readonly psi: Float64Array;
   readonly start: Float64Array;
@@ -54,6 +58,8 @@ export class Grid {
     requireMemory(gridMemory(shape, channels, fields), describeGrid(shape));
     this.strides = shape.reduceRight((inner, n) => [padded(n * inner[0]), ...inner], [1]);
     this.cells = this.strides.shift() as number;
+    const offsets = shape.map((n, axis) => tabulate(n, (i) => i * this.strides[axis]));
+    this.places = new Int32Array(outerSum([tabulate(channels, (channel) => channel * this.cells), ...offsets]));
     const tables = meshes.reduce((sum, { kind, points: { length: n } }) => {
       return sum + 8 * (TABLES_PER_AXIS + 6) * (n + 4) + (kind === "elements" ? n * (n + 4) : 0);
     }, 0);
@@ -92,22 +98,18 @@ export class Grid {
     }
   }
 
-  /** Lays plain row-major values out on the cells, at every `step`-th place of `out`. */
-  spread(values: Float64Array, out: Float64Array = new Float64Array(this.cells), step = 1): Float64Array {
-    const n = this.rows.length;
-    this.forEachLine(this.shape.length - 1, (start, line) => {
-      for (let i = 0; i < n; i++) out[step * (start + i)] = values[line * n + i];
-    });
+  /** A state without its padding. */
+  tensorOf = (state: Float64Array): Float64Array => gather(state, this.places);
+
+  /** Lays plain row-major values out on the cells. */
+  private spread(values: Float64Array, out: Float64Array = new Float64Array(this.cells)): Float64Array {
+    for (let i = 0; i < values.length; i++) out[this.places[i]] = values[i];
     return out;
   }
 
-  /** The inverse of `spread`. */
-  gather(cells: Float64Array, step = 1): Float64Array {
-    const [n, values] = [this.rows.length, new Float64Array(sizeOf(this.shape))];
-    this.forEachLine(this.shape.length - 1, (start, line) => {
-      for (let i = 0; i < n; i++) values[line * n + i] = cells[step * (start + i)];
-    });
-    return values;
+  /** The least and the largest of some values on the cells, apart from the padding. */
+  rangeOn(cells: Float64Array): [number, number] {
+    return rangeOf(tabulate(sizeOf(this.shape), (i) => cells[this.places[i]]));
   }
 
   /** The coordinates of a cell. */
@@ -131,15 +133,10 @@ export class Grid {
     let values = formula.compile([...this.names, TIME]).grid([...points, time]);
     samplings.forEach((sampling, axis) => {
       if (!sampling) return;
-      const [taken, { rows }, inner] = [values, sampling, pointCount(points.slice(axis + 1))];
       // Weights of both signs would turn an infinite wall into NaN, and hide the cause.
-      const isWalled = taken.includes(Infinity) && taken.every((value) => value > -Infinity);
-      values = tabulate((taken.length / points[axis].length) * rows.length, (index) => {
-        const line = Math.floor(index / inner);
-        const first = Math.floor(line / rows.length) * points[axis].length * inner + (index % inner);
-        const mean = applyRow(rows[line % rows.length], taken, first, inner);
-        return isWalled && !Number.isFinite(mean) ? Infinity : mean;
-      });
+      const isWalled = values.includes(Infinity) && values.every((value) => value > -Infinity);
+      values = along(sampling.rows, values, points[axis].length, pointCount(points.slice(axis + 1)));
+      if (isWalled) values = values.map((mean) => (Number.isFinite(mean) ? mean : Infinity));
     });
     return this.spread(values, out);
   }
@@ -149,13 +146,16 @@ export class Grid {
     return this.spread(outerSum(this.meshes.map(({ potential, points }) => potential ?? points.map(() => 0))));
   }
 
-  /** Fills a table with a function of the axis's modes, given by its real and imaginary parts. */
-  multiplier(axis: number, re: (mode: number) => number, im?: (mode: number) => number, table?: Float64Array) {
+  /** Fills a table with a function of the axis's modes. */
+  multiplier(axis: number, valueAt: (mode: number) => Complex, table?: Float64Array) {
     const mesh = this.meshes[axis];
     const count = isUniform(mesh) ? mesh.wavenumbers.length : mesh.points.length;
     const norm = isUniform(mesh) ? count : 1;
     table ??= this.engine.array(4 * (count + 4));
-    for (let mode = 0; mode < count; mode++) setEntry(table, mode, re(mode) / norm, (im?.(mode) ?? 0) / norm);
+    for (let mode = 0; mode < count; mode++) {
+      const { re, im } = valueAt(mode);
+      setEntry(table, mode, re / norm, im / norm);
+    }
     return table;
   }
 

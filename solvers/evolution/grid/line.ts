@@ -42,15 +42,17 @@ export interface FixedLine {
   waves?: Dense;
   /** The weights that give psi at a position from the amplitudes. */
   rowAt(x: number): Row;
+  interpolation(points: Float64Array): Dense;
 }
 
-export function interpolationOn(line: FixedLine, points: Float64Array): Dense {
-  const rows = Array.from(points, (x) => {
-    const [{ indices, coefficients }, row] = [line.rowAt(x), new Float64Array(line.size)];
-    indices.forEach((node, k) => (row[node] += coefficients[k]));
-    return row;
+/** The matrix that takes amplitudes to psi at any points. */
+export function interpolationBy(rowAt: FixedLine["rowAt"], size: number, points: Float64Array): Dense {
+  const matrix = new Float64Array(points.length * size);
+  points.forEach((x, i) => {
+    const { indices, coefficients } = rowAt(x);
+    indices.forEach((node, k) => (matrix[i * size + node] += coefficients[k]));
   });
-  return dense(stacked(rows), points.length, line.size);
+  return dense(matrix, points.length, size);
 }
 
 /** For each sample of a line, its value or its slope from the amplitudes. */
@@ -135,8 +137,10 @@ export function lobattoLine(axis: Axis, pieces: Piece[], ends: Closure[]): Fixed
     first += piece.rule.size;
     return block;
   });
-  const samples = new Float64Array(first);
-  mesh.pieces.forEach((piece, e) => samples.set(samplesOf(piece), blocks[e].first));
+  const rowAt = (x: number): Row => {
+    const found = mesh.locate(x);
+    return found ? mesh.rowOf(found.piece, roots, (i) => found.cardinals[i]) : { indices: [], coefficients: [] };
+  };
   return {
     name: "elements",
     size: mesh.size,
@@ -147,11 +151,9 @@ export function lobattoLine(axis: Axis, pieces: Piece[], ends: Closure[]): Fixed
     separators: mesh.separators,
     tails: tailRows(axis, mesh, roots),
     blocks,
-    samples,
+    samples: stacked(mesh.pieces.map(samplesOf)),
     averages,
-    rowAt(x) {
-      const found = mesh.locate(x);
-      return found ? mesh.rowOf(found.piece, roots, (i) => found.cardinals[i]) : { indices: [], coefficients: [] };
-    },
+    rowAt,
+    interpolation: (points) => interpolationBy(rowAt, mesh.size, points),
   };
 }

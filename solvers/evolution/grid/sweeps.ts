@@ -1,4 +1,5 @@
 /** Polynomials in the momentum of a uniform mesh, and their exponentials. */
+import { complex, polar } from "../../linear/complex-number";
 import { BESIDE } from "../../numerics/thresholds";
 import type { Job } from "./engine";
 import type { Grid } from "./grid";
@@ -24,9 +25,8 @@ export function sweepOf(grid: Grid, { axis, square, linear }: Multiplier, time?:
     // The highest wavenumber has no sign.
     const entry = (mode: number) =>
       square * k[mode] ** 2 + (k[mode] * weights[0] > (1 - BESIDE) * Math.PI ? 0 : linear * k[mode]);
-    const [re, im] =
-      time === undefined ? [entry] : [Math.cos, Math.sin].map((part) => (mode: number) => part(-time * entry(mode)));
-    const table = grid.multiplier(axis, re, im, own?.table);
+    const valueAt = (mode: number) => (time === undefined ? complex(entry(mode)) : polar(1, -time * entry(mode)));
+    const table = grid.multiplier(axis, valueAt, own?.table);
     own = { table, key, job: own?.job ?? grid.jobAlong(axis, table, grid.spare) };
     sweeps.set(grid, known.set(slot, own));
   }

@@ -18,9 +18,9 @@ import { addShells, noShells, shellMeter } from "../../spaces/patches/shells";
 import type { Space } from "../motion/space";
 import type { Start } from "../start/start";
 import { ModeBasis } from "./basis";
-import { cameraOn } from "./camera";
 import { operatorOn } from "./operators";
 import { energiesOf, normalisedOn, type Packet } from "./packet";
+import { sceneOn } from "./scene";
 
 // These thresholds are empirical.
 /** The first basis reaches this multiple of the packet's kinetic energy and this many levels more, */
@@ -117,8 +117,8 @@ export class ModeSpace implements Space {
     return undefined;
   }
 
-  camera(times: number[], energy: number) {
-    return cameraOn(this.basis, times, energy);
+  scene(energy: number) {
+    return sceneOn(this.basis, energy);
   }
 
   /** The probability beyond the last level, and the rate at which it falls with the energy. */

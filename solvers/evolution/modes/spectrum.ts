@@ -1,23 +1,21 @@
 /** `solve spectrum` on a plane region. The lines are the levels themselves, and the weights the packet's overlaps with them. */
-import { withStates } from "../../figures/states";
-import { finishing } from "../../numerics/stages";
 import { SAME_VALUE } from "../../numerics/thresholds";
-import { levelUnit, PURE, type TaskOf, type Unit } from "../../problem";
-import { allowedError, type Context, type Solution, type Solver } from "../../result";
+import { levelUnit, PURE } from "../../problem";
+import { allowedError, type Solver } from "../../result";
 import { errorOf } from "../../spaces/patches/adapt";
 import type { Layout } from "../../spaces/patches/layout";
 import { Pencil } from "../../spaces/patches/pencil";
 import { piloted, roomyPencil } from "../../spaces/patches/pilot";
-import type { Plane } from "../../spaces/patches/plane";
 import { inRounds, roundingOn, settingsOf, type ElementOptions, type PatchTrial } from "../../spaces/patches/rounds";
 import { includeShells, noShells, shellMeter } from "../../spaces/patches/shells";
 import { PatchSpace } from "../../spaces/patches/space";
 import { patchStates } from "../../states/patches";
-import { indicesIn, superposed } from "../../states/states";
-import { stemPlot } from "../figures/spectrum";
+import { phased } from "../../states/phase";
+import { superposed, type States } from "../../states/states";
+import { stemFigures } from "../figures/spectrum";
 import { NO_LINES, ONE_LINE, resolvingUnit } from "../spectrum/lines";
 import { ModeBasis } from "./basis";
-import { normalisedOn, packetOf, planeFor, type Packet } from "./packet";
+import { normalisedOn, packetOf, planeFor } from "./packet";
 
 /** A weight changes by the error of its level over the gap to the next, so levels are found this much better. Empirical. */
 const FOR_WEIGHTS = 3;
@@ -36,41 +34,40 @@ interface Line {
 
 interface SpectrumTrial extends PatchTrial {
   basis: ModeBasis;
-  lines: Line[];
 }
 
-class SpectrumRounds {
-  private readonly unit: Unit;
+/** The part of the packet in each line. */
+function partsIn(basis: ModeBasis, lines: Line[]): States {
+  const modes = patchStates(basis.pencil.space, basis.vectors, basis.energies);
+  const partOf = ({ members, weight }: Line, ...[at, options]: Parameters<typeof modes.sample>) =>
+    superposed(modes.sample(at, { ...options, which: members.map(({ mode }) => mode) }), {
+      re: members.map(({ re }) => re / Math.sqrt(weight)),
+      im: members.map(({ im }) => im / Math.sqrt(weight)),
+    });
+  return phased({
+    ...modes,
+    energies: lines.map(({ energy }) => energy),
+    sample: (at, options) => (options?.which ?? [...lines.keys()]).map((k) => partOf(lines[k], at, options)),
+  });
+}
 
-  constructor(
-    private readonly plane: Plane,
-    private readonly packet: Packet,
-    private readonly task: TaskOf<"spectrum">,
-    private readonly context: Context,
-  ) {
-    this.unit = resolvingUnit(levelUnit(plane.problem), task.window, task.tolerance);
-  }
+export const spectrumOfModes: Solver<"spectrum", ElementOptions> = async (problem, task, context) => {
+  const [{ budget }, [low, high]] = [context, task.window];
+  const packet = await packetOf(problem, task.initial, task.tolerance, context);
+  const plane = planeFor(problem, task, [packet]);
+  const unit = resolvingUnit(levelUnit(plane.problem), task.window, task.tolerance);
+  const allowedAt = (energy: number) => allowedError(energy, unit, task.tolerance);
 
-  private allowedAt(energy: number): number {
-    return allowedError(energy, this.unit, this.task.tolerance);
-  }
-
-  private firstPencil(layout: Layout): Pencil {
-    const [{ budget }, [low, high]] = [this.context, this.task.window];
-    const { pencil, count } = roomyPencil(this.plane, layout, Infinity, high, budget);
+  const firstPencil = (layout: Layout): Pencil => {
+    const { pencil, count } = roomyPencil(plane, layout, Infinity, high, budget);
     const energies = count > 0 ? [Math.max(low, pencil.ceiling(1)), high] : [];
-    return piloted(
-      pencil,
-      energies.map((energy) => ({ energy, allowed: this.allowedAt(energy) / FOR_WEIGHTS })),
-      budget,
-    );
-  }
+    const bands = energies.map((energy) => ({ energy, allowed: allowedAt(energy) / FOR_WEIGHTS }));
+    return piloted(pencil, bands, budget);
+  };
 
-  readonly solve = (layout: Layout, previous: SpectrumTrial | undefined, isPinned: boolean): SpectrumTrial => {
-    const { plane, packet, task, unit } = this;
-    const pencil =
-      previous || isPinned ? new Pencil(new PatchSpace(plane, layout), this.context.budget) : this.firstPencil(layout);
-    const [{ space }, [low, high]] = [pencil, task.window];
+  const solve = (layout: Layout, previous: SpectrumTrial | undefined, isPinned: boolean): SpectrumTrial => {
+    const pencil = previous || isPinned ? new Pencil(new PatchSpace(plane, layout), budget) : firstPencil(layout);
+    const { space } = pencil;
     const basis = new ModeBasis(
       pencil,
       high,
@@ -84,9 +81,9 @@ class SpectrumRounds {
       const [re, im, own] = [amplitudes[2 * mode], amplitudes[2 * mode + 1], meter(basis.vectors[mode])];
       const [weight, estimate, last] = [re * re + im * im, errorOf(space, own), all.at(-1)];
       if (energy > low && weight > NEARLY_LISTED * task.min_weight)
-        includeShells(shells, FOR_WEIGHTS / this.allowedAt(energy), own);
+        includeShells(shells, FOR_WEIGHTS / allowedAt(energy), own);
       // A degenerate level is one line, though the mesh has split it.
-      if (!last || energy - last.energy > ONE_LINE * this.allowedAt(energy) + SPLITTING * (estimate + last.estimate))
+      if (!last || energy - last.energy > ONE_LINE * allowedAt(energy) + SPLITTING * (estimate + last.estimate))
         return void all.push({ energy, weight, estimate, members: [{ mode, re, im }] });
       last.energy += (energy - last.energy) * (weight / (weight + last.weight) || 0);
       [last.weight, last.estimate] = [last.weight + weight, Math.max(last.estimate, estimate)];
@@ -100,7 +97,6 @@ class SpectrumRounds {
       space,
       shells,
       basis,
-      lines,
       isPiloted: true,
       settings: { modes: basis.size, ...settingsOf(space) },
       quantities: {
@@ -112,57 +108,10 @@ class SpectrumRounds {
         },
       },
       leastChanges: { energy: lines.map(({ estimate }) => estimate) },
+      warnings: [...packet.warnings, ...(lines.length > 0 ? [] : [NO_LINES])],
+      figures: () => stemFigures(partsIn(basis, lines), weights),
     };
   };
-}
-
-/** The lines, and the part of the packet in each. */
-function figuresOf({ basis, lines, space }: SpectrumTrial) {
-  const [energies, weights] = [lines.map(({ energy }) => energy), lines.map(({ weight }) => weight)];
-  const plot = stemPlot(energies, weights, levelUnit(space.plane.problem));
-  if (lines.length === 0) return { plots: [plot], arrays: {} };
-  const modes = patchStates(space, basis.vectors, basis.energies);
-  const partOf = ({ members, weight }: Line, ...[at, options]: Parameters<typeof modes.sample>) =>
-    superposed(modes.sample(at, { ...options, which: members.map(({ mode }) => mode) }), {
-      re: members.map(({ re }) => re / Math.sqrt(weight)),
-      im: members.map(({ im }) => im / Math.sqrt(weight)),
-    });
-  const { plots, arrays } = withStates(
-    () => ({
-      ...modes,
-      energies,
-      sample: (at, options) => (options?.which ?? indicesIn({ energies })).map((k) => partOf(lines[k], at, options)),
-    }),
-    { title: "Eigenfunctions", noun: "line" },
-  ).figures();
-  return {
-    plots: [plot, ...plots],
-    arrays: {
-      ...arrays,
-      state_energies: { unit: plot.x.unit, shape: [lines.length], values: Float64Array.from(energies) },
-    },
-  };
-}
-
-export const spectrumOfModes: Solver<"spectrum", ElementOptions> = async (problem, task, context) => {
-  const packet = await packetOf(problem, task.initial, task.tolerance, context);
-  const plane = planeFor(problem, task, [packet]);
-  const { solve } = new SpectrumRounds(plane, packet, task, context);
   const ladder = { plane, tolerance: task.tolerance, data: { peaked: packet.formulas }, solve };
-  return finishing(
-    context,
-    (inner: Context<SpectrumTrial>) => inRounds(ladder, task.options, inner),
-    (trial): Solution => {
-      const { settings, quantities, rounds, limit, incomplete } = trial;
-      return {
-        settings,
-        quantities,
-        rounds,
-        limit,
-        incomplete,
-        warnings: [...packet.warnings, ...(trial.lines.length > 0 ? [] : [NO_LINES])],
-        figures: () => figuresOf(trial),
-      };
-    },
-  );
+  return inRounds<SpectrumTrial>(ladder, task.options, context);
 };

@@ -8,6 +8,7 @@ import { unchecked, type Trial } from "../../numerics/refine";
 import { anyFormula, type Problem, type TaskOf } from "../../problem";
 import type { Context, Figures, Solution } from "../../result";
 import { negligibleAt, roundingOf } from "../accuracy";
+import { Camera } from "../figures/camera";
 import { seriesPlots } from "../figures/series";
 import { Log } from "../log";
 import { probabilityOf, type Reading } from "../meter";
@@ -82,16 +83,16 @@ export function evolve(
 
   const filmed = (again: () => Flight, { quantities }: Log): Figures => {
     const [flight, series] = [again(), seriesPlots(quantities, tolerance)];
-    const camera = flight.space.camera?.(times, meanOf(dynamics.hamiltonian, flight, 0).value);
-    if (!camera) return { plots: series, arrays: {} };
+    const scene = flight.space.scene(meanOf(dynamics.hamiltonian, flight, 0).value);
+    if (!scene) return { plots: series, arrays: {} };
+    const camera = new Camera(scene, times);
     const shoot = () => camera.shoot(flight.time, flight.psi);
     shoot();
-    times.forEach((time, k) => {
+    for (const time of times) {
       flight.advance(time, shoot, camera.interval);
-      camera.keep(flight.psi, k === times.length - 1);
-    });
-    const { plots, arrays } = camera.figures();
-    return { plots: [...plots, ...series], arrays };
+      camera.keep(time, flight.psi);
+    }
+    return camera.figures(series);
   };
 
   return inRounds(setup, dynamics, tolerance, context, (flight, round, again): Trial => {

@@ -9,7 +9,8 @@ import { Resolvents } from "../../linear/resolvents";
 import { sparseSeries } from "../../linear/sparse-series";
 import type { Term } from "../../model/terms";
 import type { Budget } from "../../numerics/budget";
-import { OutOfReach, type Figures, type Settings } from "../../result";
+import { OutOfReach, type Settings } from "../../result";
+import type { Scene } from "../figures/camera";
 import type { Start } from "../start/start";
 
 /** The state has done what its kind of space cannot follow, so that no round on one is worth keeping. */
@@ -38,17 +39,6 @@ export interface Operator {
   resolvents?(shifts: Complex[]): Resolvent[];
 }
 
-/** Records a run on one space, for plots and arrays. */
-export interface Camera {
-  /** The longest time between two frames. */
-  interval: number;
-  /** Called at the start and after every step. */
-  shoot(time: number, psi: Float64Array): void;
-  /** Called at each time that is reported. */
-  keep(psi: Float64Array, isLast: boolean): void;
-  figures(): Figures;
-}
-
 export interface Space {
   /** The number of amplitudes. */
   size: number;
@@ -71,7 +61,8 @@ export interface Space {
   ): { space: Space; carry(psi: Float64Array): Float64Array } | undefined;
   /** The space of a later round, which is better in every respect: its change is the error. */
   finer(round: number): Space;
-  camera?(times: number[], energy: number): Camera | undefined;
+  /** `energy` is that of the packet. A system of a few levels has no picture. */
+  scene(energy: number): Scene | undefined;
 }
 
 /** Nominal seconds for an entry of a sparse product, and for a complex multiplication in the factors. */

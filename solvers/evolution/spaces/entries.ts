@@ -10,7 +10,7 @@ import { WALL } from "../../model/walls";
 import type { Row } from "../../spaces/axis/lobatto";
 import { rowsOf, squareOf } from "../grid/line";
 import { notFinite, type Model } from "../model";
-import { along } from "./layout";
+import { along } from "../grid/layout";
 import type { Line } from "./lines";
 
 type Add = (row: number, column: number, value: number) => void;

@@ -1,6 +1,6 @@
 /** The first Fourier grid of a problem, if one would converge fast. */
 import { TIME, type Formula } from "../../formula";
-import { largestMagnitude, linspace, tabulate } from "../../kernels/arrays";
+import { largestMagnitude, linspace, stacked, tabulate } from "../../kernels/arrays";
 import { mayBreak } from "../../model/formulas/products";
 import { observableTerms } from "../../model/observables";
 import { termsOf } from "../../model/operator";
@@ -59,8 +59,8 @@ export const isKinked = ({ problem, names }: Model): boolean =>
   coefficientParts(termsOf(problem)).some((formula) => mayBreak(formula, names));
 
 /** For each end, whether every channel's potential there is above all the energy that the plan holds. */
-function shieldedEnds({ axes, names, masses, diagonal }: Model, plan: Plan): boolean[][] {
-  const valuesOn = (points: Float64Array[]) => diagonal.flatMap((each) => [...each.compile(names).grid(points)]);
+function shieldedEnds({ axes, masses, diagonalOn }: Model, plan: Plan): boolean[][] {
+  const valuesOn = (points: Float64Array[]) => stacked(diagonalOn(points));
   const stations = plan.map(({ from, to }) => linspace(from, to, STATIONS + 2).slice(1, -1));
   const kinetic = plan.reduce((sum, { spacing }, axis) => sum + (Math.PI / spacing) ** 2 / (2 * masses[axis]), 0);
   return axes.map(({ kind, from, to }, axis) =>

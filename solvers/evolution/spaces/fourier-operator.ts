@@ -1,6 +1,6 @@
 /** Terms on a periodic grid. Those with a constant coefficient along one axis share one transform. */
 import type { Formula } from "../../formula";
-import { largestMagnitude, maximumOf, minimumOf } from "../../kernels/arrays";
+import { largestMagnitude } from "../../kernels/arrays";
 import { gathered, orderOf, type Momentum, type Term } from "../../model/terms";
 import type { Budget } from "../../numerics/budget";
 import type { Grid } from "../grid/grid";
@@ -154,8 +154,8 @@ export function fourierOperator(on: OnGrid, terms: Term[], subject: string): Ope
             else radii[i] += Math.abs(values[i]);
           }
         }
-        low = Math.min(low, minimumOf(grid.gather(centres.map((centre, i) => centre - radii[i]))));
-        high = Math.max(high, maximumOf(grid.gather(centres.map((centre, i) => centre + radii[i]))));
+        low = Math.min(low, grid.rangeOn(centres.map((centre, i) => centre - radii[i]))[0]);
+        high = Math.max(high, grid.rangeOn(centres.map((centre, i) => centre + radii[i]))[1]);
       }
       for (const { axis, linear } of multipliers) others += Math.abs(linear) * highest(axis);
       for (const { left, right, fields } of groups.values()) {

@@ -1,9 +1,10 @@
 /** An even, periodic grid, on which every momentum is a fast Fourier transform. It suits smooth problems whose state stays off any wall. */
-import { largestMagnitude, outerSum, sizeOf, stridesOf, tabulate } from "../../kernels/arrays";
+import { largestMagnitude, sizeOf, stridesOf } from "../../kernels/arrays";
 import type { Term } from "../../model/terms";
 import type { Budget } from "../../numerics/budget";
 import type { Axis } from "../../problem";
 import { partsIn } from "../accuracy";
+import { Film } from "../figures/film";
 import { Grid } from "../grid/grid";
 import { fastSize, uniformMesh, type UniformMesh } from "../grid/mesh";
 import { smoothing } from "../grid/smoothing";
@@ -14,7 +15,7 @@ import { amplitudesOf, type Start } from "../start/start";
 import { STRIP, Watch } from "../watch";
 import { fourierOperator } from "./fourier-operator";
 import { seriesFields } from "./fourier-series";
-import { along, cameraOf, gather, spread } from "./layout";
+import { along, spread } from "../grid/layout";
 import { reachFor, resampled } from "./resampling";
 
 export interface Gridded {
@@ -118,13 +119,6 @@ export class FourierSpace implements Space {
     return (this.loaded ??= amplitudesOf(this.given.start, this.grid)).slice();
   }
 
-  /** Where the amplitudes of a plain tensor lie among the padded cells. */
-  private places(): Int32Array {
-    const { shape, strides, cells, channels } = this.grid;
-    const offsets = shape.map((n, axis) => tabulate(n, (i) => i * strides[axis]));
-    return new Int32Array(outerSum([tabulate(channels, (channel) => channel * cells), ...offsets]));
-  }
-
   /** The time that the fastest wave needs for one cell. */
   private timeToCross(axis: number): number {
     const { from, to, size } = this.boxes[axis];
@@ -187,24 +181,21 @@ export class FourierSpace implements Space {
 
   private carried(psi: Float64Array, space: FourierSpace): Float64Array {
     const inners = stridesOf([...this.grid.shape, 2]);
-    const tensor = space.boxes.reduce(
-      (values, box, axis) => {
-        const [old, inner] = [this.boxes[axis], inners[axis]];
-        if (box === old) return values;
-        const spacing = (old.to - old.from) / old.size;
-        const [shift, size] = [old.from - box.from, box.to - box.from].map((length) => Math.round(length / spacing));
-        const rows = Array.from({ length: size }, (_, i) => {
-          return { indices: i >= shift && i < shift + old.size ? [i - shift] : [], coefficients: [1] };
-        });
-        const wider = along(rows, values, old.size, inner);
-        if (size === box.size) return wider;
-        const reach = reachFor(this.given.negligible(this.round));
-        this.given.budget.spend(3e-9 * reach * values.length);
-        return resampled(wider, size, box.size, inner, reach);
-      },
-      gather(psi, this.places()),
-    );
-    return spread(tensor, space.places(), space.size);
+    const tensor = space.boxes.reduce((values, box, axis) => {
+      const [old, inner] = [this.boxes[axis], inners[axis]];
+      if (box === old) return values;
+      const spacing = (old.to - old.from) / old.size;
+      const [shift, size] = [old.from - box.from, box.to - box.from].map((length) => Math.round(length / spacing));
+      const rows = Array.from({ length: size }, (_, i) => {
+        return { indices: i >= shift && i < shift + old.size ? [i - shift] : [], coefficients: [1] };
+      });
+      const wider = along(rows, values, old.size, inner);
+      if (size === box.size) return wider;
+      const reach = reachFor(this.given.negligible(this.round));
+      this.given.budget.spend(3e-9 * reach * values.length);
+      return resampled(wider, size, box.size, inner, reach);
+    }, this.grid.tensorOf(psi));
+    return spread(tensor, space.grid.places, space.size);
   }
 
   finer(round: number): Space {
@@ -215,8 +206,7 @@ export class FourierSpace implements Space {
     return new FourierSpace(this.given, boxes, round);
   }
 
-  camera(times: number[], energy: number) {
-    const places = this.places();
-    return cameraOf(this.given.model, this.meshes, (psi) => gather(psi, places), times, energy);
+  scene(energy: number) {
+    return new Film(this.given.model, this.meshes, this.grid.tensorOf, energy);
   }
 }

@@ -7,7 +7,7 @@ import type { Axis } from "../../problem";
 import { classicalMesh } from "../../spaces/axis/placed-mesh";
 import type { Row } from "../../spaces/axis/lobatto";
 import { closuresOf } from "../../spaces/axis/piecewise-mesh";
-import { lobattoLine, type FixedLine } from "../grid/line";
+import { interpolationBy, lobattoLine, type FixedLine } from "../grid/line";
 import { redivided, stretched, widened, withCorners, type Terrain } from "./edges";
 
 export interface Line extends FixedLine {
@@ -38,6 +38,7 @@ export function angleLine(axis: Axis, size: number): Line {
   // The mesh ascends in cos(theta).
   const whole = (values: Float64Array): Row => ({ indices: [...values.keys()], coefficients: [...values].reverse() });
   const points = mesh.positions.toReversed();
+  const rowAt = (x: number) => whole(mesh.functionsAt(x));
   const square = mesh.laplacian.map((value, k) => value - (k % (size + 1) === 0 ? mesh.extras[k % size] : 0)).reverse();
   const { vectors } = lowestEigenpairs(mesh.laplacian.slice(), size, { count: size, vectors: true });
   return {
@@ -53,7 +54,8 @@ export function angleLine(axis: Axis, size: number): Line {
     blocks: [{ nodes: Int32Array.from(points.keys()), first: 0, values: points.map(() => 1), square: () => square }],
     samples: points,
     averages: Array.from(points, (_, i) => ({ indices: [i], coefficients: [1] })),
-    rowAt: (x) => whole(mesh.functionsAt(x)),
+    rowAt,
+    interpolation: (targets) => interpolationBy(rowAt, size, targets),
     grown: () => angleLine(axis, Math.ceil(1.25 * size)),
     finer: () => angleLine(axis, Math.ceil(1.08 * size)),
   };

@@ -1,20 +1,20 @@
 /** A product of lines, less the nodes at which the potential is infinite. Its operators are sparse matrices. */
-import { dot, largestMagnitude, outerProduct, sizeOf, stridesOf } from "../../kernels/arrays";
+import { dot, largestMagnitude, sizeOf, stridesOf } from "../../kernels/arrays";
 import { requireMemory } from "../../kernels/memory";
 import { Compressed } from "../../linear/compressed";
 import type { Term } from "../../model/terms";
 import type { Budget } from "../../numerics/budget";
 import type { Row } from "../../spaces/axis/lobatto";
 import { dissect } from "../../spaces/dissection";
-import { interpolationOn } from "../grid/line";
+import { Film } from "../figures/film";
 import type { Model } from "../model";
 import { sparseOperator, type Space } from "../motion/space";
 import { boxSettings } from "../plan";
-import type { Start } from "../start/start";
+import { sampledOn, type Start } from "../start/start";
 import { STRIP } from "../watch";
 import type { Shown } from "./cylinder-view";
 import { entriesOf, heldEntries } from "./entries";
-import { along, amplitudesAt, cameraOf, gather, spread, tensorOf } from "./layout";
+import { along, amplitudesAt, gather, spread } from "../grid/layout";
 import type { Line } from "./lines";
 import { PartialWaves } from "./partial-waves";
 
@@ -111,11 +111,7 @@ export class MeshSpace implements Space {
   }
 
   initial(state = this.given.start): Float64Array {
-    const { lines } = this;
-    const tensor = tensorOf(state.sample(lines.map(({ points }) => points)));
-    const weights = outerProduct(lines.map((line) => line.weights));
-    for (let i = 0; i < tensor.length; i++) tensor[i] *= Math.sqrt(weights[(i >> 1) % weights.length]);
-    return this.state(tensor);
+    return this.state(sampledOn(state, this.lines));
   }
 
   grown(psi: Float64Array, negligible: number) {
@@ -180,18 +176,11 @@ export class MeshSpace implements Space {
     );
   }
 
-  camera(times: number[], energy: number) {
-    const { given } = this;
-    if (this.lines.length === 0) return undefined;
-    const { model, lines, from } = given.shown?.(this.lines) ?? {
-      ...given,
-      lines: this.lines,
-      from: (same: Float64Array) => same,
-    };
-    const meshes = lines.map((line) => ({
-      ...line,
-      interpolation: (points: Float64Array) => interpolationOn(line, points),
-    }));
-    return cameraOf(model, meshes, (psi) => from(this.tensor(psi)), times, energy);
+  scene(energy: number) {
+    const { given, lines, tensor } = this;
+    if (lines.length === 0) return undefined;
+    const shown = given.shown?.(lines);
+    if (!shown) return new Film(given.model, lines, tensor, energy);
+    return new Film(shown.model, shown.lines, (psi) => shown.from(tensor(psi)), energy);
   }
 }

@@ -11,12 +11,14 @@ import type { Term } from "../../model/terms";
 import { FLOPS, type Budget } from "../../numerics/budget";
 import { HERMITE, OrthogonalBasis } from "../../numerics/orthogonal";
 import { OutOfReach } from "../../result";
+import { mapWave } from "../../states/states";
+import { Film } from "../figures/film";
 import type { Model } from "../model";
 import { sparseOperator, type Space } from "../motion/space";
 import { boxSettings, type Plan } from "../plan";
-import type { Start } from "../start/start";
+import { sampledOn, type Start } from "../start/start";
 import { diagonalsOf } from "./ladders";
-import { amplitudesAt, cameraOf, gather, spread, tensorOf } from "./layout";
+import { amplitudesAt, gather, spread, tensorOf, waveIn } from "../grid/layout";
 
 // These thresholds are empirical.
 /** A mode that leaks grows by the first factor, and every mode by the second from one round to the next. */
@@ -152,23 +154,13 @@ export class OscillatorSpace implements Space {
   private turned(tensor: Float64Array, matrices: Parameters<typeof alongAxes>[0]): Float64Array {
     const { shape, given } = this;
     given.budget.spend((4 * this.entries * shape.reduce((a, b) => a + b)) / FLOPS);
-    const halves = [0, 1].map((part) => {
-      const half = new Float64Array(this.entries).map((_, i) => tensor[2 * i + part]);
-      return alongAxes(matrices, half, [given.model.channels, ...shape]);
-    });
-    return tensorOf([{ re: halves[0], im: halves[1] }]);
+    return tensorOf([mapWave(waveIn(tensor), (part) => alongAxes(matrices, part, [given.model.channels, ...shape]))]);
   }
 
   initial(state = this.given.start): Float64Array {
     const meshes = this.meshes();
-    const projections = meshes.map(({ turn, weights }) =>
-      transpose({
-        ...turn,
-        values: turn.values.map((value, k) => value * Math.sqrt(weights[Math.floor(k / turn.rows)])),
-      }),
-    );
-    const values = tensorOf(state.sample(meshes.map(({ points }) => points)));
-    return gather(this.turned(values, projections), this.places);
+    const projections = meshes.map(({ turn }) => transpose(turn));
+    return gather(this.turned(sampledOn(state, meshes), projections), this.places);
   }
 
   grown(psi: Float64Array, negligible: number) {
@@ -187,16 +179,8 @@ export class OscillatorSpace implements Space {
         (place, own, axis) => place + own[Math.floor(i / channels)] * strides[axis + 1],
         (i % channels) * strides[0],
       );
-    const carry = (state: Float64Array) =>
-      gather(
-        spread(
-          state,
-          this.places.map((_, i) => placeOf(i)),
-          space.entries,
-        ),
-        space.places,
-      );
-    return { space, carry };
+    const places = this.places.map((_, i) => placeOf(i));
+    return { space, carry: (state: Float64Array) => gather(spread(state, places, space.entries), space.places) };
   }
 
   finer(): Space {
@@ -206,15 +190,10 @@ export class OscillatorSpace implements Space {
     );
   }
 
-  camera(times: number[], energy: number) {
+  scene(energy: number) {
     const meshes = this.meshes();
     const turns = meshes.map(({ turn }) => turn);
-    return cameraOf(
-      this.given.model,
-      meshes,
-      (psi) => this.turned(spread(psi, this.places, this.entries), turns),
-      times,
-      energy,
-    );
+    const tensor = (psi: Float64Array) => this.turned(spread(psi, this.places, this.entries), turns);
+    return new Film(this.given.model, meshes, tensor, energy);
   }
 }

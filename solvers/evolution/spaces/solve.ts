@@ -1,6 +1,5 @@
 /** The spaces of `pade` and `chebyshev`, with what each of their rounds may leave out. */
-import { TIME } from "../../formula";
-import { rangeOf } from "../../kernels/arrays";
+import { rangeOf, stacked } from "../../kernels/arrays";
 import { real, realParts } from "../../model/formulas/complex";
 import { curvedBranches } from "../../model/formulas/structure";
 import { oscillatorsFor } from "../../model/oscillators";
@@ -63,10 +62,10 @@ const negligibleOn =
     first * ratio ** round;
 
 /** A rough start has weight at every energy, and meshes too coarse for an energy would all agree on an intensity of 0. */
-function reaching({ names, masses, diagonal }: Model, plan: Plan, energies: number[]): Plan {
+function reaching({ masses, diagonalOn }: Model, plan: Plan, energies: number[]): Plan {
   const stations = plan.map((span) => middlesOf(span, STATIONS));
   const highest = rangeOf(energies)[1];
-  const lowest = Math.min(...diagonal.map((V) => rangeOf(V.compile([...names, TIME]).grid([...stations, 0]))[0]));
+  const lowest = rangeOf(stacked(diagonalOn(stations)))[0];
   if (!(highest > lowest && Number.isFinite(lowest))) return plan;
   return plan.map((span, axis) => ({
     ...span,

@@ -1,6 +1,6 @@
 /** The first mesh of a problem, from its formulas and the reach of its initial state. */
 import { TIME, type Formula } from "../../formula";
-import { sortedUnique } from "../../kernels/arrays";
+import { sortedUnique, stacked } from "../../kernels/arrays";
 import { mayBreak } from "../../model/formulas/products";
 import { observableTerms } from "../../model/observables";
 import { termsOf } from "../../model/operator";
@@ -61,10 +61,9 @@ function cornersOf({ model, plan }: Survey, cuts: number[][]): number[][] {
 }
 
 function decayRates({ model, plan }: Survey, index: number): Terrain["ratesAt"] {
-  const { names, masses, diagonal } = model;
+  const { masses, diagonalOn } = model;
   const stations = plan.map((span) => middlesOf(span, STATIONS));
-  const at = (x: number) =>
-    diagonal.flatMap((V) => [...V.compile([...names, TIME]).grid([...stations.with(index, Float64Array.of(x)), 0])]);
+  const at = (x: number) => [...stacked(diagonalOn(stations.with(index, Float64Array.of(x))))];
   return (inside, across) => {
     const lower = at(across);
     return at(inside)

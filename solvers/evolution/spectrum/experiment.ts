@@ -1,5 +1,5 @@
 /** One run for `solve spectrum`: it lengthens the autocorrelation until its lines are sure. */
-import { minimumOf, total } from "../../kernels/arrays";
+import { total } from "../../kernels/arrays";
 import { unchecked } from "../../numerics/refine";
 import type { TaskOf, Window } from "../../problem";
 import { OutOfReach, SolveError, type Context, type Figures } from "../../result";
@@ -51,9 +51,9 @@ const MOST_STATES = [0, 40, 24, 8];
 
 /** A lower bound on the energies of a grid. */
 function bottomOf({ propagator: { grid }, remainder }: Launch): number {
-  const entries = remainder.map(({ re }, entry) =>
-    minimumOf(grid.gather(grid.sample(entry % (grid.channels + 1) === 0 ? re : re.apply("abs").apply("neg")))),
-  );
+  const entries = remainder
+    .map(({ re }, entry) => (entry % (grid.channels + 1) === 0 ? re : re.apply("abs").apply("neg")))
+    .map((lowest) => grid.rangeOn(grid.sample(lowest))[0]);
   const rows = Array.from({ length: grid.channels }, (_, row) =>
     total(entries.slice(row * grid.channels, (row + 1) * grid.channels)),
   );

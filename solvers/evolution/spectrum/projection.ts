@@ -1,6 +1,5 @@
 /** The lines of a state from the levels of its Hamiltonian: weight = the sum over a level's states of |<n|psi>|^2. */
 import { findStates, twinsOf, type Found } from "../../find-states";
-import { stateFigures } from "../../figures/states";
 import { largestMagnitude, linspace, sortedUnique, stacked } from "../../kernels/arrays";
 import { magnitude, polar } from "../../linear/complex-number";
 import { unsupported } from "../../model/features";
@@ -14,8 +13,7 @@ import { overlap } from "../../states/elements";
 import { ruleOn } from "../../states/rules";
 import { eachWave, indicesIn, type Quadrature, type States } from "../../states/states";
 import { surveyOf } from "../../survey/space/survey";
-import { signalArrays, stemPlot } from "../figures/spectrum";
-import { withAliases } from "../figures/view";
+import { signalArrays, stemFigures } from "../figures/spectrum";
 import { cutsOf, modelOf, type Model } from "../model";
 import { startOf } from "../options";
 import { BETTER, FINEST } from "../start/from-states";
@@ -146,8 +144,6 @@ export async function spectrumByProjection(
         ? "The window holds more levels than can be found. End it lower, or use energies and resolution."
         : solution.limit,
       figures() {
-        const stems = stemPlot(energy.values, values, unit);
-        if (lines.length === 0 || model.axes.length === 0) return { plots: [stems], arrays: {} };
         const which = lines.map((level) => level.reduce((a, b) => (weights[b] > weights[a] ? b : a)));
         const shown: States = {
           ...states,
@@ -156,11 +152,9 @@ export async function spectrumByProjection(
           sample: (at, options) =>
             states.sample(at, { ...options, which: options?.which?.map((k) => which[k]) ?? which }),
         };
-        const { plots, arrays } = stateFigures(shown, { title: "Eigenfunctions", noun: "line" });
-        const state_energies = { unit, shape: [lines.length], values: Float64Array.from(energy.values) };
-        const named = model.axes.every(({ name }) => `weights_${name}` in arrays) ? withAliases(model, arrays) : arrays;
-        const signal = signalArrays(model, signalOf(energy.values, values, window));
-        return { plots: [stems, ...plots], arrays: { ...named, state_energies, ...signal } };
+        const { plots, arrays } = stemFigures(shown, values);
+        const signal = "states" in arrays && signalArrays(model, signalOf(energy.values, values, window));
+        return { plots, arrays: { ...arrays, ...signal } };
       },
     };
   };

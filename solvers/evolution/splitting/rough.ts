@@ -12,7 +12,7 @@ import { changesBetween, mapQuantities, refine, type Changes, type Trial } from 
 import type { Observable, TaskOf } from "../../problem";
 import type { Figures, Solution } from "../../result";
 import { evolution, type Job } from "../evolution";
-import { FRAMES } from "../figures/film";
+import { FRAMES } from "../figures/camera";
 import { seriesPlots } from "../figures/series";
 import { fastSize } from "../grid/mesh";
 import type { Method } from "../method";

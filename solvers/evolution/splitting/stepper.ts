@@ -1,5 +1,6 @@
 /** Takes the steps of a splitting on a grid. */
 import type { ComplexFormula } from "../../formula";
+import { polar } from "../../linear/complex-number";
 import type { Job, Pass } from "../grid/engine";
 import type { Grid } from "../grid/grid";
 import { isUniform } from "../grid/mesh";
@@ -61,11 +62,6 @@ export class Splitting implements Propagator {
     return { kick, job: grid.job([kicks.pass(grid.psi, kick.d !== 0)], sweeps) };
   }
 
-  private keep(fill: () => void): void {
-    fill();
-    this.tables.push(fill);
-  }
-
   /** exp(-i a dt H0) is a product over the axes, so each is transformed, multiplied and brought back on its own. */
   private drift(a: number): Pass[][] {
     const { grid } = this;
@@ -73,16 +69,9 @@ export class Splitting implements Propagator {
       this.drifts.get(a) ??
       grid.meshes.map((mesh, axis) => {
         const { energies } = isUniform(mesh) ? mesh : mesh.modes();
-        const angle = (mode: number) => -a * this.dt * energies[mode];
-        const table = grid.multiplier(axis, () => 1);
-        this.keep(() =>
-          grid.multiplier(
-            axis,
-            (mode) => Math.cos(angle(mode)),
-            (mode) => Math.sin(angle(mode)),
-            table,
-          ),
-        );
+        const phase = (mode: number) => polar(1, -a * this.dt * energies[mode]);
+        const table = grid.multiplier(axis, phase);
+        this.tables.push(() => grid.multiplier(axis, phase, table));
         return grid.sweep(axis, table, grid.psi);
       });
     this.drifts.set(a, sweeps);
@@ -96,11 +85,13 @@ export class Splitting implements Propagator {
     if (pass === undefined) {
       const factors = grid.engine.array(2 * grid.cells);
       const turn = grid.job([kicks.pass(factors, kick.d !== 0)]);
-      this.keep(() => {
+      const fill = () => {
         for (let i = 0; i < factors.length; i++) factors[i] = 1 - (i % 2);
         kicks.prepare(kick, this.dt, () => 0);
         turn();
-      });
+      };
+      fill();
+      this.tables.push(fill);
       this.storedKicks.set(key, (pass = grid.engine.pass("multiply", grid.psi, grid.rows, [factors.byteOffset])));
     }
     return pass;

@@ -1,4 +1,3 @@
-import { TIME } from "../../formula";
 import { largestMagnitude } from "../../kernels/arrays";
 import { WALL } from "../../model/walls";
 import type { InitialState } from "../../problem";
@@ -24,12 +23,12 @@ const SAMPLES = 15;
 
 /** A state that fails to vanish at a hard wall jumps there. An eigenstate fits its Hamiltonian, whatever its shape. */
 export function roughnessOf(model: Model, task: { initial: InitialState; tolerance: number }, start: Start): Roughness {
-  const [{ axes, cuts, names, diagonal }, { initial, tolerance }, { plan, sample }] = [model, task, start];
+  const [{ axes, cuts, diagonalOn }, { initial, tolerance }, { plan, sample }] = [model, task, start];
   if (initial.kind === "eigenstate") return undefined;
   const across = plan.map((span) => middlesOf(span, SAMPLES));
   const partsOn = (points: Float64Array[]) =>
     sample(points).flatMap(({ re, im }, channel) => {
-      const V = diagonal[channel].compile([...names, TIME]).grid([...points, 0]);
+      const V = diagonalOn(points)[channel];
       return (im ? [re, im] : [re]).map((part) => part.map((value, i) => (V[i] > WALL ? 0 : value)));
     });
   /** The largest weighted sum of the values at some distances from a point. */

@@ -2,8 +2,9 @@ import { channelOf } from "../../figures/curves";
 import { largestMagnitude, normOf, outerProduct, total } from "../../kernels/arrays";
 import type { InitialState, Observable } from "../../problem";
 import { SolveError, type Warning } from "../../result";
-import type { Wave } from "../../states/states";
+import type { AxisRule, Wave } from "../../states/states";
 import type { Grid } from "../grid/grid";
+import { spread, tensorOf } from "../grid/layout";
 import { covering, type Plan } from "../plan";
 
 /** The state at t = 0, apart from any grid. */
@@ -55,17 +56,17 @@ export function normalise(
   return 1 / norm / largest;
 }
 
+/** The tensor of sqrt(weight) psi on a product of meshes, not yet normalised. */
+export function sampledOn(state: Start, meshes: AxisRule[]): Float64Array {
+  const tensor = tensorOf(state.sample(meshes.map(({ points }) => points)));
+  const roots = outerProduct(meshes.map(({ weights }) => weights.map(Math.sqrt)));
+  for (let i = 0; i < tensor.length; i++) tensor[i] *= roots[(i >> 1) % roots.length];
+  return tensor;
+}
+
 /** A state on the cells of a grid, normalised. */
 export function amplitudesOf(state: Start, grid: Grid): Float64Array {
-  const psi = new Float64Array(grid.psi.length);
-  const roots = outerProduct(grid.meshes.map(({ weights }) => weights.map(Math.sqrt)));
-  state.sample(grid.meshes.map(({ points }) => points)).forEach(({ re, im }, channel) => {
-    [re, im].forEach((values, part) => {
-      if (!values) return;
-      for (let i = 0; i < values.length; i++) values[i] *= roots[i];
-      grid.spread(values, grid.channel(psi, channel).subarray(part), 2);
-    });
-  });
+  const psi = spread(sampledOn(state, grid.meshes), grid.places, grid.psi.length / 2);
   normalise(psi);
   return psi;
 }

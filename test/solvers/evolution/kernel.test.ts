@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { Grid } from "../../../solvers/evolution/grid/grid";
+import { spread, tensorOf, waveIn } from "../../../solvers/evolution/grid/layout";
 import { fastSize, uniformMesh } from "../../../solvers/evolution/grid/mesh";
 import { sequence, solved } from "../../support";
 
@@ -27,20 +28,13 @@ test.each(cases)("the %s transform of %i points differentiates like the dense ma
     const meshes = [0, 1].map((each) => uniformMesh(kind, 0, n, each === axis ? n : 5, 1));
     const grid = new Grid({ meshes, names: ["x", "y"], channels: 1, fields: 0, threads: 1 });
     const parts = [1, 2].map((seed) => Float64Array.from(sequence(5 * n, (i) => Math.sin(seed * i * i))));
-    parts.forEach((values, part) => grid.spread(values, grid.psi.subarray(part), 2));
+    grid.psi.set(spread(tensorOf([{ re: parts[0], im: parts[1] }]), grid.places, grid.cells));
     const { energies } = meshes[axis];
-    grid.jobAlong(
-      axis,
-      grid.multiplier(
-        axis,
-        () => 0,
-        (mode) => energies[mode],
-      ),
-      grid.psi,
-    )();
+    const table = grid.multiplier(axis, (mode) => ({ re: 0, im: energies[mode] }));
+    grid.jobAlong(axis, table, grid.psi)();
     const H = kineticMatrix(kind, n);
     const index = (line, j) => (axis === 0 ? 5 * j + line : n * line + j);
-    const [re, im] = [0, 1].map((part) => grid.gather(grid.psi.subarray(part), 2));
+    const { re, im } = waveIn(grid.tensorOf(grid.psi));
     let worst = 0;
     for (let line = 0; line < 5; line++) {
       for (let i = 0; i < n; i++) {

@@ -1,11 +1,7 @@
-/** What the spaces on products of axes share: how their amplitudes lie in a tensor, and how they are filmed. */
-import { sizeOf, stridesOf } from "../../kernels/arrays";
+/** How the amplitudes of a state on a product of axes lie in a tensor. */
+import { tabulate } from "../../kernels/arrays";
 import type { Row } from "../../spaces/axis/lobatto";
 import type { Wave } from "../../states/states";
-import { Film } from "../figures/film";
-import type { Drawn } from "../figures/view";
-import type { Model } from "../model";
-import type { Camera } from "../motion/space";
 
 /** A tensor is row-major and interleaved, with the channel first. `places` gives each amplitude's entry in it. */
 export function spread(psi: Float64Array, places: Int32Array, entries: number): Float64Array {
@@ -45,6 +41,12 @@ export function tensorOf(waves: Wave[]): Float64Array {
   return tensor;
 }
 
+/** The inverse of `tensorOf`, with the channels one after another. */
+export function waveIn(tensor: Float64Array): Required<Wave> {
+  const [re, im] = [0, 1].map((part) => tabulate(tensor.length / 2, (i) => tensor[2 * i + part]));
+  return { re, im };
+}
+
 /** Applies rows along an axis of a tensor that has `inner` numbers after each of that axis's `length` entries. */
 export function along(rows: Row[], tensor: Float64Array, length: number, inner: number): Float64Array {
   const out = new Float64Array((tensor.length / length) * rows.length);
@@ -59,30 +61,4 @@ export function along(rows: Row[], tensor: Float64Array, length: number, inner: 
     }
   }
   return out;
-}
-
-/** `onMeshes` gives the tensor of a state's amplitudes at the points. */
-export function cameraOf(
-  model: Model,
-  meshes: Drawn["meshes"],
-  onMeshes: (psi: Float64Array) => Float64Array,
-  times: number[],
-  energy: number,
-): Camera {
-  const shape = meshes.map(({ points }) => points.length);
-  const drawn = { meshes, shape, strides: stridesOf(shape), psi: new Float64Array(2 * model.channels * sizeOf(shape)) };
-  const film = new Film(model, drawn, times, energy);
-  return {
-    interval: film.interval,
-    shoot(time, psi) {
-      if (!film.isDue(time)) return;
-      drawn.psi.set(onMeshes(psi));
-      film.shoot(time);
-    },
-    keep(psi, isLast) {
-      if (film.keepsAll || isLast) drawn.psi.set(onMeshes(psi));
-      film.keep(isLast);
-    },
-    figures: () => ({ plots: [film.animation()], arrays: film.arrays() }),
-  };
 }
