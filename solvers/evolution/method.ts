@@ -1,3 +1,4 @@
+import type { SplittingOptions } from "../catalog/methods/evolution";
 import type { ComplexFormula } from "../formula";
 import type { Settings } from "../result";
 import type { Mesher, Plan } from "./plan";
@@ -17,6 +18,8 @@ export interface Launch {
 /** A way to move a state in time, as the tasks and their refinement see it. */
 export interface Method {
   mesher: Mesher;
+  /** Whether a step of a static Hamiltonian is a symmetric matrix. */
+  isSymmetric: boolean;
   /** The order in the time step; Infinity where a step of any length is exact. */
   order(plan: Plan): number;
   /** The longest step that suits a grid. */
@@ -25,3 +28,6 @@ export interface Method {
   cost(plan: Plan, steps: number): number;
   launch(plan: Plan, start: Start, threads: number): Launch;
 }
+
+/** Makes a method for a task, as its options ask. A spectrum has no times. */
+export type MethodFor = (mesher: Mesher, task: { options: SplittingOptions; times?: number[] }) => Method;

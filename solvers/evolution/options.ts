@@ -46,16 +46,6 @@ export function startOf(
   });
 }
 
-export interface Choices {
-  options: StepOptions;
-  tolerance: number;
-  context: Context;
-  /** The method as the user chose it, and the best way to a true answer at a tolerance. */
-  experiment: Experiment;
-  reference(tolerance: number): Experiment;
-  plan: Plan;
-}
-
 /** A converged solution that is clearly better than a pinned one. */
 function finerThan(own: Solution, solveTo: (tolerance: number) => Solution, tolerance: number): Solution {
   const excessOf = ({ quantities }: Solution) => worstError(quantities, tolerance).excess;
@@ -68,8 +58,16 @@ function finerThan(own: Solution, solveTo: (tolerance: number) => Solution, tole
   return isEnough ? rough : solveTo(tolerance);
 }
 
-export function solveWith({ options, tolerance, context, experiment, reference, plan }: Choices): Solution {
-  const { step, points } = options;
+/** `experimentFor` is also asked for the best way to a true answer: the task at some tolerance, with no options. */
+export function solveWith<Task extends { options: StepOptions; tolerance: number }>(
+  task: Task,
+  context: Context,
+  plan: Plan,
+  experimentFor: (task: Task, wantsFigures: boolean) => Experiment,
+): Solution {
+  const [{ tolerance }, { step, points }] = [task, task.options];
+  const experiment = experimentFor(task, context.wantsFigures);
+  const reference = (loose: number) => experimentFor({ ...task, tolerance: loose, options: {} }, false);
   const { model } = experiment.method.mesher;
   if (step === undefined && points === undefined) return converged(experiment, plan, tolerance, context);
   const solveTo = (loose: number, inner: Context<Run>) => converged(reference(loose), plan, loose, inner);

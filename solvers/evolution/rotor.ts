@@ -18,9 +18,9 @@ import { partsIn } from "./accuracy";
 import type { Job } from "./grid/engine";
 import { Grid } from "./grid/grid";
 import { fastSize, uniformMesh } from "./grid/mesh";
-import type { Method } from "./method";
+import type { MethodFor } from "./method";
 import { finiteOn, type Model } from "./model";
-import type { Mesher, Plan } from "./plan";
+import type { Plan } from "./plan";
 import { clockOf, type Propagator } from "./propagator";
 import { normalise, type Start } from "./start/start";
 
@@ -140,15 +140,16 @@ function valuesOver({ potential, names }: Model, part: "re" | "im", end: number)
   });
 }
 
-/** `end` is the length of the run. With the step pinned, energies are taken from zero as in the paper. */
-export function rotor(mesher: Mesher, end: number, isPinned: boolean): Method {
-  const { model } = mesher;
+/** With the step pinned, energies are taken from zero as in the paper. */
+export const rotor: MethodFor = (mesher, { options, times }) => {
+  const [{ model }, end] = [mesher, times?.at(-1) ?? 0];
   const [re, im] = (["re", "im"] as const).map((part) => valuesOver(model, part, end));
-  const origin = isPinned ? 0 : Math.min(minimumOf(valuesOver(model, "re", 0)), Number.MAX_VALUE);
+  const origin = options.step !== undefined ? 0 : Math.min(minimumOf(valuesOver(model, "re", 0)), Number.MAX_VALUE);
   const strength = largestMagnitude(re.map((value) => value - origin)) + largestMagnitude(im);
   const sizeOf = ([{ points, spacing }]: Plan) => (points ? points / 2 : fastSize(partsIn(Math.PI, spacing)));
   return {
     mesher,
+    isSymmetric: false,
     order: () => 4,
     // Stability ends at 2.83, which leaves room to check with the same step on a finer grid.
     baseStep(plan) {
@@ -175,4 +176,4 @@ export function rotor(mesher: Mesher, end: number, isPinned: boolean): Method {
       };
     },
   };
-}
+};

@@ -93,7 +93,7 @@ export async function evolveByAdi(
   const model = modelOf(problem, task.initial);
   const job = { model, task, context, start: await startOf(model, task, context) };
   const mesher = new Mesher(model, task.observables);
-  const scout = evolution({ ...job, context: { ...context, wantsFigures: false } }, splitting(mesher));
+  const scout = evolution({ ...job, context: { ...context, wantsFigures: false } }, splitting(mesher, { options: {} }));
   const check =
     isSettled(model, options, context) && step
       ? undefined

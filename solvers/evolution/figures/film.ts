@@ -7,7 +7,7 @@ import { centrifugal } from "../../model/axes";
 import { WALL } from "../../model/walls";
 import { axisUnit, type Problem } from "../../problem";
 import type { Figures } from "../../result";
-import { waveOf, type CurvesPlot, type Plot, type PlotAxis, type Series } from "../../plot";
+import type { CurvesPlot, Plot, PlotAxis, Series } from "../../plot";
 import { densityOf, gridOf, mapWave, type Wave } from "../../states/states";
 import { waveIn } from "../grid/layout";
 import type { Model } from "../model";

@@ -33,17 +33,12 @@ export const evolveInModes: Solver<"evolution", ElementOptions> = async (problem
     shareAtWalls(pencil.space, packet) > AT_WALL * tolerance || partsOf(packet.formulas).some(hasBranches);
   const setup: Setup = {
     space: spaces[0],
+    box: atlasOf(plane).box.map(([from, to]) => ({ from, to })),
     scheme: has(problem, "driven") || has(problem, "absorbing") ? "pade" : "chebyshev",
     negligible: (round) => Math.max(spaceOf(round).leftOut, spaceOf(round).aim),
     stages: (round) => Math.min(FIRST_STAGES + round, MOST_STAGES - (round % 2)),
     start: { ...packet, roughness: hasJump ? "jump" : undefined },
     isSlow: hasJump,
   };
-  return evolve(
-    problem,
-    task,
-    context,
-    setup,
-    atlasOf(plane).box.map(([from, to]) => ({ from, to })),
-  );
+  return evolve(problem, task, context, setup);
 };

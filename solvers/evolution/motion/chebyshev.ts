@@ -3,9 +3,10 @@
  * lies within r of c. Tal-Ezer and Kosloff, J. Chem. Phys. 81 (1984).
  */
 import { addMultiple, blend } from "../../linear/complex-vectors";
+import { remembered } from "../../remembered";
 import { LOST_TERM } from "../accuracy";
 import type { NextTerm, Operator } from "./space";
-import { countOf, type Stepper } from "./stepper";
+import { firstStep, type Stepper } from "./stepper";
 import type { Varying } from "./varying";
 
 /** The largest t r of a step. A longer series wastes fewer terms, but leaves the state unwatched. Empirical. */
@@ -53,27 +54,17 @@ export function exponential(H: Operator, psi: Float64Array, time: number, least 
 
 /** For a static, Hermitian Hamiltonian. */
 export function chebyshevStepper(hamiltonian: Varying, negligible: number): Stepper {
-  let known: { H: Operator; bounds: [number, number] } | undefined;
+  const boundsOf = remembered((H: Operator) => H.bounds());
+  const least = Math.max(LOST_TERM, negligible / FIRST_ORDER);
   return {
     name: "chebyshev",
     roundings: 0,
-    lost: 0,
-    reset() {},
     step(space, psi, leg) {
       const H = hamiltonian.frozenAt(space, 0);
-      if (H.exponential) {
-        const count = countOf(leg, leg.longest);
-        const dt = (leg.to - leg.from) / count;
-        this.roundings += 4;
-        return { psi: H.exponential(psi, dt), time: count === 1 ? leg.to : leg.from + dt };
-      }
-      if (known?.H !== H) known = { H, bounds: H.bounds() };
-      const radius = (known.bounds[1] - known.bounds[0]) / 2;
-      const count = countOf(leg, Math.min(leg.longest, REACH / radius));
-      const dt = (leg.to - leg.from) / count;
+      const radius = H.exponential ? 0 : (boundsOf(H)[1] - boundsOf(H)[0]) / 2;
+      const { dt, time } = firstStep(leg, REACH / radius);
       this.roundings += radius * dt + 4;
-      const least = Math.max(LOST_TERM, negligible / FIRST_ORDER);
-      return { psi: exponential(H, psi, dt, least, known.bounds), time: count === 1 ? leg.to : leg.from + dt };
+      return { psi: H.exponential?.(psi, dt) ?? exponential(H, psi, dt, least, boundsOf(H)), time };
     },
   };
 }

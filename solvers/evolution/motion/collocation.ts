@@ -7,7 +7,7 @@ import { addMultiple } from "../../linear/complex-vectors";
 import type { Budget } from "../../numerics/budget";
 import { angleFor, PANEL_ANGLE, SAFETY, tableau } from "./gauss";
 import type { Space } from "./space";
-import { countOf, requireProgress, type Stepper } from "./stepper";
+import { firstStep, type Stepper } from "./stepper";
 import type { Action, Varying } from "./varying";
 
 /** With more levels, iterating the stages is quicker. Empirical. */
@@ -54,13 +54,9 @@ export function collocationStepper(hamiltonian: Varying, stages: number, negligi
   return {
     name: "collocation",
     roundings: 0,
-    lost: 0,
-    reset() {},
     step(space, psi, leg) {
       for (;;) {
-        const count = countOf(leg, Math.min(allowed, leg.longest, (leg.panel * angle) / PANEL_ANGLE));
-        const dt = (leg.to - leg.from) / count;
-        requireProgress(leg, dt);
+        const { dt, time } = firstStep(leg, Math.min(allowed, (leg.panel * angle) / PANEL_ANGLE));
         const parts = Array.from(rule.nodes, (node) =>
           centred(hamiltonian.at(space, leg.from + node * dt), space.size),
         );
@@ -69,7 +65,7 @@ export function collocationStepper(hamiltonian: Varying, stages: number, negligi
         if (dt > longest) continue;
         this.roundings += stages;
         const matrices = parts.map(({ columns }) => columns);
-        return { psi: solve(space, psi, matrices, dt), time: count === 1 ? leg.to : leg.from + dt };
+        return { psi: solve(space, psi, matrices, dt), time };
       }
     },
   };

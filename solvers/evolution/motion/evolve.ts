@@ -4,6 +4,7 @@ import { unsupported } from "../../model/features";
 import { real } from "../../model/formulas/complex";
 import { channelCount } from "../../model/operator";
 import { observableTerms } from "../../model/observables";
+import { inEveryChannel } from "../../model/terms";
 import { unchecked, type Trial } from "../../numerics/refine";
 import { anyFormula, type Problem, type TaskOf } from "../../problem";
 import type { Context, Figures, Solution } from "../../result";
@@ -40,24 +41,15 @@ export const settingsOf = (problem: Problem, { stepper, space, longestStep, step
   steps,
 });
 
-/** `box` spans the places where the state may feel a drive. */
-export function evolve(
-  problem: Problem,
-  task: TaskOf<"evolution">,
-  context: Context,
-  setup: Setup,
-  box: readonly { from: number; to: number }[],
-): Solution {
+export function evolve(problem: Problem, task: TaskOf<"evolution">, context: Context, setup: Setup): Solution {
   const { times, tolerance } = task;
   const end = times[times.length - 1];
   const isLocal =
     !unsupported(problem, task, ["probability"]) && task.observables.every(({ probability }) => probability);
-  const dynamics = { ...dynamicsOf(problem, panelsOf(problem, box, end)), horizon: isLocal ? end : undefined };
+  const dynamics = { ...dynamicsOf(problem, panelsOf(problem, setup.box, end)), horizon: isLocal ? end : undefined };
   const [channels, coefficient] = [channelCount(problem), real(anyFormula(problem).constant(1))];
-  const populations = Array.from(
-    { length: channels > 1 ? channels : 0 },
-    (_, row) => new Varying([{ left: "none", right: "none", row, column: row, coefficient }], dynamics.when),
-  );
+  const projectors = channels > 1 ? inEveryChannel({ left: "none", right: "none", coefficient }, channels) : [];
+  const populations = projectors.map((term) => new Varying([term], dynamics.when));
   const observed = task.observables.map(
     (each) => new Varying(observableTerms(each, channels), dynamics.when, each.name),
   );

@@ -5,6 +5,7 @@ import { termsOf } from "../../model/operator";
 import type { Term } from "../../model/terms";
 import { lowerBound } from "../../numerics/roots";
 import type { Problem } from "../../problem";
+import { remembered } from "../../remembered";
 import { requireBounded } from "../accuracy";
 import { LENIENCE } from "../growth";
 import { timeIn } from "../model";
@@ -47,7 +48,13 @@ export class Flight {
   steps = 0;
   longestStep = 0;
   private kicked = 0;
-  private loaded?: { space: Space; states: Map<Start | undefined, Float64Array> };
+  private readonly loaded = remembered((space: Space) =>
+    remembered((state?: Start) => {
+      const amplitudes = space.initial(state);
+      normalise(amplitudes, "wherever the potential is finite");
+      return amplitudes;
+    }),
+  );
 
   /** Once the space would pass `mostSize`, it is `negligible` that grows. */
   constructor(
@@ -69,14 +76,7 @@ export class Flight {
   }
 
   amplitudesOf(state: Start | undefined): Float64Array {
-    const { space } = this;
-    if (this.loaded?.space !== space) this.loaded = { space, states: new Map() };
-    let amplitudes = this.loaded.states.get(state);
-    if (!amplitudes) {
-      normalise((amplitudes = space.initial(state)), "wherever the potential is finite");
-      this.loaded.states.set(state, amplitudes);
-    }
-    return amplitudes;
+    return this.loaded(this.space)(state);
   }
 
   private grown(psi: Float64Array): ReturnType<Space["grown"]> {
@@ -112,7 +112,7 @@ export class Flight {
       if (kick && kick.time <= soon) {
         this.take(() => ({ psi: exponential(this.space.operator(kick.terms, "A kick"), this.psi, 1) }));
         this.kicked++;
-        this.stepper.reset();
+        this.stepper.reset?.();
         continue;
       }
       if (end <= soon) return;

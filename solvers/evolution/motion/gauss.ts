@@ -9,6 +9,7 @@ import type { Complex } from "../../linear/complex-number";
 import { complexEigenpairs } from "../../linear/complex-eigen";
 import { complexMatrix, solveLinear, type ComplexMatrix } from "../../linear/complex-matrix";
 import { element } from "../../numerics/element";
+import { remembered } from "../../remembered";
 
 export interface Tableau {
   /** The times of the stages, as shares of the step. */
@@ -48,19 +49,11 @@ export function tableau(stages: number): Tableau {
   };
 }
 
-const known = new Map<number, Gauss>();
-
-function derive(stages: number): Gauss {
+export const gauss = remembered((stages: number): Gauss => {
   const plain = tableau(stages);
   const pairs = complexEigenpairs(plain.A, true);
   const T = complexMatrix(stages, stages, (i, j) => ({ re: pairs[j].vector[2 * i], im: pairs[j].vector[2 * i + 1] }));
   const identity = complexMatrix(stages, stages, (i, j) => ({ re: Number(i === j), im: 0 }));
   const inverse = solveLinear(T, identity).solution as ComplexMatrix;
   return { ...plain, lambdas: pairs.map(({ value }) => value), T, inverse };
-}
-
-export function gauss(stages: number): Gauss {
-  const rule = known.get(stages) ?? derive(stages);
-  known.set(stages, rule);
-  return rule;
-}
+});

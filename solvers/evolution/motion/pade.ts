@@ -10,7 +10,7 @@ import { isSameStep } from "../propagator";
 import { drivenStep, type Factors } from "./driven";
 import { angleFor, gauss, PANEL_ANGLE, SAFETY, type Gauss } from "./gauss";
 import type { Space } from "./space";
-import { countOf, momentsOf, requireProgress, type Leg, type Stepper } from "./stepper";
+import { countOf, firstStep, momentsOf, type Leg, type Stepper } from "./stepper";
 import type { Moment, Varying } from "./varying";
 
 // These thresholds are empirical.
@@ -130,18 +130,14 @@ export class Pade implements Stepper {
       this.normal = Math.min((SAFETY * angle) / (spread * Math.sqrt(order / Math.E)), 1e300);
       this.allowed = Math.max(this.shortest, this.pace * this.normal);
     }
-    const longest = Math.min(leg.longest, (leg.panel * angle) / PANEL_ANGLE);
     for (;;) {
-      const count = countOf(leg, Math.min(this.allowed, longest));
+      const { count, dt, time } = firstStep(leg, Math.min(this.allowed, (leg.panel * angle) / PANEL_ANGLE));
       if (count > countOf(leg, leg.longest) && lambdas.length < this.mostStages) {
         [this.rule, this.least, this.pace] = [gauss(lambdas.length + 1), Infinity, 1];
         this.reset();
         return this.step(space, psi, leg);
       }
-      const dt = (leg.to - leg.from) / count;
-      requireProgress(leg, dt);
       const factors = this.factorsFor(space, psi, leg, count);
-      const time = count === 1 ? leg.to : leg.from + dt;
       if (hamiltonian.isStatic) {
         if (dt > this.checked * (1 + SLACK)) {
           if (!this.accepts(this.missedIn(psi, factors), dt, this.least === Infinity)) continue;

@@ -6,6 +6,7 @@ import type { Term } from "../../model/terms";
 import { MORE_TIME, OutOfWork } from "../../numerics/budget";
 import { changesBetween, refine, type Trial } from "../../numerics/refine";
 import { OutOfReach, type Context, type Solution } from "../../result";
+import type { Range } from "../../survey/space/profile";
 import { smeared } from "../converge";
 import { isRough, type Roughness } from "../start/jumps";
 import type { Start } from "../start/start";
@@ -19,6 +20,8 @@ import type { Stepper } from "./stepper";
 /** A problem on its first space. */
 export interface Setup {
   space: Space;
+  /** The places where the state may feel a drive. */
+  box: readonly Range[];
   /** `chebyshev` needs a static, Hermitian Hamiltonian, and never asks for a resolvent. `collocation` is `pade` for a few levels. */
   scheme: "pade" | "chebyshev" | "collocation";
   /** The probability that a round may leave out. */
@@ -94,7 +97,7 @@ export function inRounds(
     );
     const trial = measure(flight, round, () => new Flight(dynamics, flight.space, stepper(flight.stepper), 1, 0));
     last = { flight, cost: budget.spent - spent };
-    const leftOut = Math.max(flight.negligible, flight.stepper.lost);
+    const leftOut = Math.max(flight.negligible, flight.stepper.lost ?? 0);
     const caution = setup.isSlow && round === 1 ? FIRST_SLOW_CHANGE : 1;
     const leastChanges = Object.entries(changesBetween(trial, previous ?? trial)).map(([name, changes]) => {
       const { scale = 0 } = trial.quantities[name];

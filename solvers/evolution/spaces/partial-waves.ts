@@ -3,7 +3,7 @@
  * them, so that its factors are those of one radial problem for each, and a field joins only neighbours.
  */
 import { largestMagnitude } from "../../kernels/arrays";
-import { alongAxis, dense, product, transpose, type Dense } from "../../linear/dense";
+import { alongAxis, congruent, dense, transpose, type Dense } from "../../linear/dense";
 import type { Term } from "../../model/terms";
 
 type Add = (row: number, column: number, re: number, im: number) => void;
@@ -48,8 +48,7 @@ export class PartialWaves {
       if (re) addTo(key, i * n + j, re);
       if (im) addTo(key + 1, i * n + j, im);
     });
-    for (const [key, block] of blocks)
-      blocks.set(key, product(product(waves, dense(block, n)), transpose(waves)).values);
+    for (const [key, block] of blocks) blocks.set(key, congruent(waves, dense(block, n)).values);
     return (add) => {
       for (const [key, block] of blocks) {
         const [pair, isImaginary, least] = [Math.floor(key / 2), key % 2, VANISHING * largestMagnitude(block)];

@@ -4,7 +4,7 @@ import { real, realParts } from "../../model/formulas/complex";
 import { curvedBranches } from "../../model/formulas/structure";
 import { oscillatorsFor } from "../../model/oscillators";
 import { inSphere, type Sphere } from "../../model/spherical";
-import type { Term } from "../../model/terms";
+import { inEveryChannel } from "../../model/terms";
 import { anyFormula, type Problem, type TaskOf } from "../../problem";
 import { OutOfReach, type Context, type Solution } from "../../result";
 import { NEGLIGIBLE } from "../accuracy";
@@ -51,11 +51,6 @@ const STATIONS = 8;
 
 type Task = TaskOf<"evolution"> | TaskOf<"spectrum">;
 
-interface Prepared {
-  setup: Setup;
-  plan: Plan;
-}
-
 const negligibleOn =
   ({ first, ratio }: { first: number; ratio: number }) =>
   (round: number) =>
@@ -73,15 +68,9 @@ function reaching({ masses, diagonalOn }: Model, plan: Plan, energies: number[])
   }));
 }
 
-function onMesh(
-  model: Model,
-  task: Task,
-  start: Start,
-  end: number,
-  { budget }: Context,
-  shown?: Meshed["shown"],
-): Prepared {
+function onMesh(model: Model, task: Task, start: Start, { budget }: Context, shown?: Meshed["shown"]): Setup {
   const { initial, observables } = task;
+  const end = task.name === "evolution" ? task.times[task.times.length - 1] : 0;
   const roughness = roughnessOf(model, task, start);
   const lengths = model.axes.filter(({ kind }) => kind !== "angle").length;
   const kind = model.axes.length === 0 ? "levels" : lengths > 1 ? "plane" : "line";
@@ -99,7 +88,8 @@ function onMesh(
   const { stages } = ladder;
   const isCurved =
     curvedBranches([...realParts(model.potential), ...observables.map(({ position }) => position)]).length > 0;
-  const setup: Setup = {
+  return {
+    box: plan,
     space: new MeshSpace({ model, start, budget, shown }, lines),
     scheme: lines.length === 0 && model.channels <= FEW_LEVELS ? "collocation" : "pade",
     negligible: negligibleOn(ladder),
@@ -108,14 +98,14 @@ function onMesh(
     isSlow: hasCorners || isRough(roughness) || isCurved,
     isSteady: !isRough(roughness) && !isCurved,
   };
-  return { setup, plan };
 }
 
-function forChebyshev(model: Model, task: Task, start: Start, context: Context): Prepared {
+function forChebyshev(model: Model, task: Task, start: Start, context: Context): Setup {
   const modes = model.axes.length > 1 ? oscillatorsFor(model.problem, task) : undefined;
   const ladder = modes ? LADDERS.oscillators : gridLadder(task.tolerance);
   const plan = start.planLeaving(ladder.first);
-  const setup: Setup = {
+  return {
+    box: plan,
     space: modes
       ? new OscillatorSpace({ model, modes, start, budget: context.budget }, quantaFor(modes, plan))
       : firstGrid({ model, start, budget: context.budget, negligible: negligibleOn(ladder) }, task, plan),
@@ -126,26 +116,19 @@ function forChebyshev(model: Model, task: Task, start: Start, context: Context):
     isSlow: false,
     mostRounds: task.method === undefined && model.axes.length === 1 && isKinked(model) ? 2 : undefined,
   };
-  return { setup, plan };
 }
 
 async function evolveInSphere(cylinder: Model, { problem, task, centre, inner }: Sphere, context: Context) {
   const model = modelOf(problem, task.initial);
   const start = await startOf(model, task, context);
   const shown = (lines: Line[]) => inCylinder(cylinder, centre, lines);
-  const { setup, plan } = onMesh(model, task, start, task.times[task.times.length - 1], context, shown);
+  const setup = onMesh(model, task, start, context, shown);
   const like = anyFormula(problem);
   const coefficient = real(like.constant(inner).apply("less", like.variable(model.names[0])));
-  const terms = Array.from({ length: model.channels }, (_, row): Term => ({
-    left: "none",
-    right: "none",
-    row,
-    column: row,
-    coefficient,
-  }));
+  const terms = inEveryChannel({ left: "none", right: "none", coefficient }, model.channels);
   const advice =
     "The state nears the walls of the cylinder, which partial waves cannot follow. Widen it, or write the atom in a sphere: r in radial(max = ...); theta in angle(m = ...), with mass = [m, m * r^2].";
-  return evolve(problem, task, context, { ...setup, stray: inner < Infinity ? { terms, advice } : undefined }, plan);
+  return evolve(problem, task, context, { ...setup, stray: inner < Infinity ? { terms, advice } : undefined });
 }
 
 export async function solveByPade(problem: Problem, task: Task, context: Context): Promise<Solution> {
@@ -155,19 +138,16 @@ export async function solveByPade(problem: Problem, task: Task, context: Context
   const start = await startOf(model, task, context);
   if (task.name === "spectrum") {
     const open = withOutflow(model, task, start.plan);
-    const { setup } = onMesh(open === problem ? model : modelOf(open, task.initial), task, start, 0, context);
+    const setup = onMesh(open === problem ? model : modelOf(open, task.initial), task, start, context);
     return intensities(open, task, context, setup);
   }
   if (task.method === undefined && suitsRoughStart(model, task) && isRough(roughnessOf(model, task, start)))
     throw new OutOfReach("not-smooth", "splitting is quicker for a start with a jump or kink.");
-  const { setup, plan } = onMesh(model, task, start, task.times[task.times.length - 1], context);
-  return evolve(problem, task, context, setup, plan);
+  return evolve(problem, task, context, onMesh(model, task, start, context));
 }
 
 export async function solveByChebyshev(problem: Problem, task: Task, context: Context): Promise<Solution> {
   const model = modelOf(problem, task.initial);
-  const { setup, plan } = forChebyshev(model, task, await startOf(model, task, context), context);
-  return task.name === "spectrum"
-    ? intensities(problem, task, context, setup)
-    : evolve(problem, task, context, setup, plan);
+  const setup = forChebyshev(model, task, await startOf(model, task, context), context);
+  return task.name === "spectrum" ? intensities(problem, task, context, setup) : evolve(problem, task, context, setup);
 }

@@ -2,8 +2,10 @@
  * On one mesh of elements, H0 is the whole of a static Hamiltonian and has been diagonalised already. The signal is
  * then a plain sum over its modes, which costs n operations for each sample where a step would cost n^2.
  */
-import { tabulate } from "../../kernels/arrays";
+import { minimumOf, tabulate } from "../../kernels/arrays";
 import { polar } from "../../linear/complex-number";
+import type { Grid } from "../grid/grid";
+import { spread, tensorOf } from "../grid/layout";
 import { isUniform } from "../grid/mesh";
 import type { Launch, Method } from "../method";
 import type { Plan } from "../plan";
@@ -22,7 +24,7 @@ export class DiagonalRecording {
   private readonly vectors: Float64Array;
   private readonly energies: Float64Array;
   private readonly weights: Float64Array;
-  private readonly cells: number;
+  readonly grid: Grid;
 
   constructor(
     { propagator: { grid }, remainder }: Launch,
@@ -31,7 +33,7 @@ export class DiagonalRecording {
     const [mesh, [n]] = [grid.meshes[0], grid.shape];
     if (isUniform(mesh)) throw new TypeError("A uniform mesh has no stored modes.");
     const { vectors, energies } = mesh.modes();
-    [this.vectors, this.cells] = [vectors, grid.cells];
+    [this.vectors, this.grid] = [vectors, grid];
     this.energies = energies.map((energy) => energy + (remainder[0].re.value ?? 0));
     const overlap = (k: number, part: number) =>
       vectors.subarray(k * n, (k + 1) * n).reduce((sum, value, i) => sum + value * grid.start[2 * i + part], 0);
@@ -50,12 +52,13 @@ export class DiagonalRecording {
     }
   }
 
-  /** The mode nearest to an energy, as a state of the grid. */
-  stateAt(energy: number): Float64Array {
-    const { energies, vectors } = this;
-    const miss = (k: number) => Math.abs(energies[k] - energy);
-    const nearest = energies.reduce((best, _, k) => (miss(k) < miss(best) ? k : best), 0);
-    const mode = vectors.subarray(nearest * energies.length, (nearest + 1) * energies.length);
-    return tabulate(2 * this.cells, (i) => (i % 2 === 0 ? (mode[i / 2] ?? 0) : 0));
+  /** The modes nearest to the `wanted` ones of some energies, as states of the grid. */
+  statesAt(lines: number[], wanted: number[]): Float64Array[] {
+    const { energies, vectors, grid } = this;
+    return wanted.map((line) => {
+      const misses = energies.map((energy) => Math.abs(energy - lines[line]));
+      const mode = vectors.subarray(misses.indexOf(minimumOf(misses)) * energies.length).subarray(0, energies.length);
+      return spread(tensorOf([{ re: mode }]), grid.places, grid.cells);
+    });
   }
 }

@@ -12,9 +12,9 @@ import { narrowFeatures } from "../start/narrow-features";
 import type { Start } from "../start/start";
 import { Watch } from "../watch";
 import { DiagonalRecording, isDiagonal } from "./diagonal";
-import type { Signal } from "./line-shape";
+import type { Peak, Signal } from "./line-shape";
 import { extractLines, resolvingUnit, WIDER, type Extraction, type Search } from "./lines";
-import { eigenfunctions, Recording, type Sampling } from "./recording";
+import { Recording, type Sampling } from "./recording";
 import type { Scope } from "./scope";
 
 export interface SpectrumJob {
@@ -22,8 +22,6 @@ export interface SpectrumJob {
   start: Start;
   scope: Scope;
   context: Context;
-  /** Whether the method's propagator is a symmetric matrix. */
-  isSymmetric: boolean;
   isListed(energy: number, weight: number): boolean;
   /** The count of the budget past which another method is quicker. */
   mostWork: number;
@@ -81,68 +79,44 @@ function windowFor({ scope }: SpectrumJob, launch: Launch, interval: number, isT
   return [low - margin, high + Math.min(margin, scope.headroom)];
 }
 
-const recordingOf = (job: SpectrumJob, method: Method, plan: Plan, launch: Launch, sampling: Sampling) =>
+const recordingOf = (method: Method, plan: Plan, launch: Launch, sampling: Sampling) =>
   isDiagonal(method, plan)
     ? new DiagonalRecording(launch, sampling.dt * sampling.steps)
-    : new Recording(launch.propagator, sampling, job.isSymmetric);
+    : new Recording(launch.propagator, sampling, method.isSymmetric);
 
-/** Filter diagonalisation is done long before peaks stand apart, so the plot gets a longer signal where that is cheap. */
-function signalToShow(
-  job: SpectrumJob,
-  method: Method,
-  plan: Plan,
-  sampling: Sampling,
-  signal: Signal,
-  [low, high]: Window,
-): Signal {
-  const wanted = (2 * Math.PI * WIDTHS_SHOWN) / ((high - low) * signal.step);
-  const affordable = LONGEST_SHOWN / (method.cost(plan, sampling.steps) - method.cost(plan, 0));
-  const count = Math.floor(Math.min(wanted, affordable, MOST_SAMPLES / 16));
-  if (count <= signal.re.length) return signal;
-  const launch = method.launch(plan, job.start, job.context.threads);
-  const recording = recordingOf(job, method, plan, launch, sampling);
-  launch.propagator.grid.engine.withThreads(() =>
-    recording.extendTo(count, (share) => job.context.progress("drawing the spectrum", share)),
-  );
-  return recording;
+/** What a run has found, and how to repeat it. */
+interface Findings {
+  plan: Plan;
+  sampling: Sampling;
+  signal: Signal;
+  search: Search;
+  all: Peak[];
 }
 
-function figuresOf(
-  job: SpectrumJob,
-  method: Method,
-  plan: Plan,
-  sampling: Sampling,
-  signal: Signal,
-  search: Search,
-  { all }: Extraction,
-): Figures {
-  const [{ task, start, context }, { model }] = [job, method.mesher];
+function figuresOf(job: SpectrumJob, method: Method, { plan, sampling, signal, search, all }: Findings): Figures {
+  const [{ task, start, context }, { model }, [low, high]] = [job, method.mesher, search.window];
+  const again = () => recordingOf(method, plan, method.launch(plan, start, context.threads), sampling);
+  // Filter diagonalisation is done long before peaks stand apart, so the plot gets a longer signal where that is cheap.
+  const resolving = (2 * Math.PI * WIDTHS_SHOWN) / ((high - low) * signal.step);
+  const affordable = LONGEST_SHOWN / (method.cost(plan, sampling.steps) - method.cost(plan, 0));
+  const count = Math.floor(Math.min(resolving, affordable, MOST_SAMPLES / 16));
+  const longer = count > signal.re.length ? again() : undefined;
+  longer?.grid.engine.withThreads(() =>
+    longer.extendTo(count, (share) => context.progress("drawing the spectrum", share)),
+  );
   const known = all.filter(({ weight }) => weight > 1e-6 * search.weakest);
   const lines = known.filter(({ energy, weight }) => job.isListed(energy, weight));
-  const shown = signalToShow(job, method, plan, sampling, signal, search.window);
-  const plots = [spectrumPlot(shown, search.window, lines, task.min_weight, model.problem.unit({ energy: 1 }))];
-  const arrays = signalArrays(model, shown);
+  const plot = spectrumPlot(longer ?? signal, search.window, lines, task.min_weight, model.problem.unit({ energy: 1 }));
+  const arrays = signalArrays(model, longer ?? signal);
   const strongest = lines.toSorted((a, b) => b.weight - a.weight).slice(0, MOST_STATES[plan.length]);
   const wanted = [...known.keys()].filter((k) => strongest.includes(known[k]));
-  if (wanted.length === 0) return { plots, arrays };
+  if (wanted.length === 0) return { plots: [plot], arrays };
   context.progress("building the eigenfunctions");
-  const launch = method.launch(plan, start, context.threads);
-  const { propagator } = launch;
-  const diagonal = isDiagonal(method, plan) && new DiagonalRecording(launch, signal.step);
-  const energies = known.map(({ energy }) => energy);
-  const states = diagonal
-    ? wanted.map((k) => diagonal.stateAt(energies[k]))
-    : propagator.grid.engine.withThreads(() =>
-        eigenfunctions(propagator, sampling, signal.re.length, energies, wanted),
-      );
-  const more = eigenfunctionFigures(
-    model,
-    propagator.grid,
-    states,
-    wanted.map((k) => energies[k]),
-    wanted.map((k) => lines.indexOf(known[k])),
-  );
-  return { plots: [...plots, ...more.plots], arrays: { ...arrays, ...more.arrays } };
+  const [recording, energies] = [again(), known.map(({ energy }) => energy)];
+  const states = recording.grid.engine.withThreads(() => recording.statesAt(energies, wanted, signal.re.length));
+  const [own, rows] = [wanted.map((k) => energies[k]), wanted.map((k) => lines.indexOf(known[k]))];
+  const more = eigenfunctionFigures(model, recording.grid, states, own, rows);
+  return { plots: [plot, ...more.plots], arrays: { ...arrays, ...more.arrays } };
 }
 
 export function spectrum(job: SpectrumJob, method: Method): Experiment {
@@ -166,14 +140,14 @@ export function spectrum(job: SpectrumJob, method: Method): Experiment {
   const costOf = (plan: Plan, { steps }: Sampling, samples: number) =>
     (isDiagonal(method, plan)
       ? method.cost(plan, 0) + 8 * samples * mesher.shapeOf(plan)[0]
-      : method.cost(plan, samples * steps * (job.isSymmetric ? 0.6 : 1))) / 1e9;
+      : method.cost(plan, samples * steps * (method.isSymmetric ? 0.6 : 1))) / 1e9;
 
   const run: Experiment["run"] = (plan, stepping, guard, publish): Run => {
     const launch = method.launch(plan, start, context.threads);
     const { grid } = launch.propagator;
     guard?.({ ...new Watch(model, grid).read(), walls: plan.map(() => 0) }, 0);
     const sampling = samplingFor(plan, stepping);
-    const recording = recordingOf(job, method, plan, launch, sampling);
+    const recording = recordingOf(method, plan, launch, sampling);
     const signal = { re: recording.re, im: recording.im, step: recording.step };
     const window = windowFor(job, launch, signal.step, stepping.isPinned === true && signal.step > intervalFor(plan));
     const turns = ((window[1] - window[0]) * signal.step) / (2 * Math.PI);
@@ -235,7 +209,7 @@ export function spectrum(job: SpectrumJob, method: Method): Experiment {
         lines.excess > 1
           ? "The signal limits it: some lines are too close or too weak. Narrow the window, raise min_weight, loosen the tolerance, or start from a state with fewer lines."
           : undefined,
-      figures: () => figuresOf(job, method, plan, sampling, signal, search, lines),
+      figures: () => figuresOf(job, method, { plan, sampling, signal, search, all: lines.all }),
     };
   };
   return {

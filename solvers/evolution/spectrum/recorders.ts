@@ -64,7 +64,6 @@ export function inTime(flight: Flight, hamiltonian: Varying, band: Band, round: 
  */
 export class Cayley implements Stepper {
   readonly name = "crank_nicolson";
-  readonly lost = 0;
   roundings = 0;
   private readonly centre: number;
   private readonly width: number;
@@ -79,8 +78,6 @@ export class Cayley implements Stepper {
     this.centre = (low + high) / 2;
     this.width = (high - low) / 2 + band.deviations * band.resolution;
   }
-
-  reset(): void {}
 
   step(space: Space, psi: Float64Array, { from, to }: { from: number; to: number }) {
     const { centre, width } = this;

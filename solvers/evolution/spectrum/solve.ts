@@ -1,10 +1,10 @@
 /** `solve spectrum`: the levels that a state contains, from its autocorrelation. */
-import type { SplittingOptions, StepOptions } from "../../catalog/methods/evolution";
+import type { StepOptions } from "../../catalog/methods/evolution";
 import { finishing } from "../../numerics/stages";
 import { levelsTask, PURE, type Problem, type TaskOf } from "../../problem";
 import { allowedError, OutOfReach, SolveError, type Context, type Quantity, type Solution } from "../../result";
 import { attempt } from "../../solve";
-import type { Method } from "../method";
+import type { MethodFor } from "../method";
 import { modelOf } from "../model";
 import { solveWith, startOf } from "../options";
 import { Mesher } from "../plan";
@@ -14,7 +14,7 @@ import { spectrum } from "./experiment";
 import { NO_LINES, ONE_LINE, resolvingUnit } from "./lines";
 import { scopeOf } from "./scope";
 
-type Task<Options> = TaskOf<"spectrum"> & { options: Options };
+type Task = TaskOf<"spectrum"> & { options: StepOptions };
 
 /** In one coordinate, levels are found so quickly that a signal gets only this many nominal seconds. Empirical. */
 const SECONDS_ON_A_LINE = 1.5;
@@ -40,14 +40,8 @@ async function hidesDoublet(problem: Problem, { quantities, settings }: Solution
   }
 }
 
-async function spectrumBy(
-  problem: Problem,
-  task: Task<StepOptions>,
-  context: Context,
-  methodFor: (mesher: Mesher, isReference: boolean) => Method,
-  isSymmetric: boolean,
-): Promise<Solution> {
-  const { options, tolerance, window, min_weight } = task;
+async function spectrumBy(methodFor: MethodFor, problem: Problem, task: Task, context: Context): Promise<Solution> {
+  const { tolerance, window, min_weight } = task;
   const unit = problem.unit({ energy: 1 });
   const model = modelOf(problem, task.initial);
   const mesher = new Mesher(model);
@@ -60,14 +54,13 @@ async function spectrumBy(
   const finish = (solution: Solution): Solution => {
     const { energy, weight } = solution.quantities;
     const keep = (_: number, k: number) => isListed(energy.values[k], weight.values[k]);
-    const listed = ({ unit, values, errors = [] }: Quantity) => ({
-      unit,
+    const listed = ({ values, errors = [] }: Quantity) => ({
       values: values.filter(keep),
       errors: errors.filter(keep),
     });
     return {
       ...solution,
-      quantities: { energy: { ...listed(energy), unit }, weight: listed(weight) },
+      quantities: { energy: { ...listed(energy), unit }, weight: { ...listed(weight), unit: PURE } },
       warnings: [...start.warnings, ...warnings, ...(energy.values.some(keep) ? [] : [NO_LINES])],
     };
   };
@@ -75,31 +68,13 @@ async function spectrumBy(
     return finish({ settings: {}, quantities: { energy: { unit, values: [] }, weight: { unit: PURE, values: [] } } });
   const mayYield = task.method === undefined && model.axes.length === 1;
   const mostWork = mayYield ? context.budget.spent + SECONDS_ON_A_LINE : Infinity;
-  const job = { task, start, scope, context, isSymmetric, isListed, mostWork };
-  const reference = (loose: number) =>
-    spectrum({ ...job, task: { ...task, tolerance: loose } }, methodFor(mesher, true));
-  const experiment = spectrum(job, methodFor(mesher, false));
-  const choices = { options, tolerance, experiment, reference, plan: scope.plan };
-  const solution = finishing(context, (inner: Context) => solveWith({ ...choices, context: inner }), finish);
+  const experimentFor = (own: Task) =>
+    spectrum({ task: own, start, scope, context, isListed, mostWork }, methodFor(mesher, own));
+  const solution = finishing(context, (inner: Context) => solveWith(task, inner, scope.plan, experimentFor), finish);
   if (mayYield && context.estimate && (await hidesDoublet(problem, solution, tolerance, context)))
     throw new OutOfReach("too-long", "Two levels are too close for the signal. projection tells them apart.");
   return solution;
 }
 
-export const spectrumBySplitting = (problem: Problem, task: Task<SplittingOptions>, context: Context) =>
-  spectrumBy(
-    problem,
-    task,
-    context,
-    (mesher, isReference) => splitting(mesher, isReference ? undefined : task.options.scheme),
-    true,
-  );
-
-export const spectrumOfRotor = (problem: Problem, task: Task<StepOptions>, context: Context) =>
-  spectrumBy(
-    problem,
-    task,
-    context,
-    (mesher, isReference) => rotor(mesher, 0, !isReference && task.options.step !== undefined),
-    false,
-  );
+export const spectrumBySplitting = spectrumBy.bind(undefined, splitting);
+export const spectrumOfRotor = spectrumBy.bind(undefined, rotor);

@@ -1,5 +1,5 @@
 /** `splitting`: H = H0 + V, with H0 the kinetic energy and, on a mesh of elements, the axis's own static potential. */
-import type { SchemeName } from "../../catalog/methods/evolution";
+import type { SchemeName, SplittingOptions } from "../../catalog/methods/evolution";
 import { isReal, type ComplexFormula } from "../../formula";
 import { fitsInMemory, requireMemory } from "../../kernels/memory";
 import { realParts } from "../../model/formulas/complex";
@@ -23,13 +23,13 @@ function bestScheme(remainder: ComplexFormula[], names: string[]): SchemeName {
   return mayBreak(remainder[0].re, names) ? "omelyan6" : "goldstein_baye";
 }
 
-export function splitting(mesher: Mesher, pinned?: SchemeName): Method {
+export function splitting(mesher: Mesher, { options }: { options: SplittingOptions }): Method {
   const { model } = mesher;
   const { names, channels } = model;
   const describe = (plan: Plan) => {
     const remainder = mesher.remainder(plan);
     const isExact = realParts(remainder).every(({ value }) => value !== undefined) && channels === 1;
-    const scheme = SCHEMES[pinned ?? (isExact ? "strang" : bestScheme(remainder, names))];
+    const scheme = SCHEMES[options.scheme ?? (isExact ? "strang" : bestScheme(remainder, names))];
     const stages = joinedStages(scheme, false, false);
     const nodes = Math.max(...stages.map(({ kick }) => kick?.nodes.length ?? 0));
     const { fields, operations } = kickNeeds(remainder, names.length, scheme.usesGradient, nodes);
@@ -37,6 +37,7 @@ export function splitting(mesher: Mesher, pinned?: SchemeName): Method {
   };
   return {
     mesher,
+    isSymmetric: true,
     order(plan) {
       const { isExact, scheme } = describe(plan);
       return isExact ? Infinity : scheme.order;

@@ -1,5 +1,6 @@
 /** An initial state given as a formula: where it is, and how fine a grid it needs, at whatever scale. */
 import type { ComplexFormula, Formula } from "../../formula";
+import { middleOf } from "../../model/axes";
 import { realParts } from "../../model/formulas/complex";
 import { findCentres, partsInOneVariable } from "../../model/formulas/structure";
 import { dot, largestMagnitude, pointOf, tabulate } from "../../kernels/arrays";
@@ -26,8 +27,8 @@ const inside = ({ axes }: Model, point: number[]) =>
 
 /** Where the linear expressions in some formulas vanish: x - 3 marks a feature at 3. */
 export function centresOf(model: Model, formulas: Formula[]): number[][] {
-  const anchor = model.axes.map(({ from, to }) => (Number.isFinite(to - from) ? (from + to) / 2 : 0));
-  const { centres } = findCentres(formulas, model.names, inside(model, anchor));
+  const anchor = model.axes.map(middleOf);
+  const { centres } = findCentres(formulas, model.names, anchor);
   return [...centres, anchor].map((centre) => inside(model, centre));
 }
 
