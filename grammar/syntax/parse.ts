@@ -7,7 +7,7 @@ import type { Statement, Sweep, SyntaxTree } from "./ast";
 import { bracketStep, cutIntoLines, type Line } from "./layout";
 import { StatementParser } from "./statement-parser";
 import { reportProductDomain } from "./product-domain";
-import { explain, reportJuxtaposition } from "./syntax-errors";
+import { explain, reportJuxtaposition, reportsTrailingPeriodic } from "./syntax-errors";
 import * as T from "./tokens";
 import { extentOf, is, spanOf, wordOf, type Token } from "./tokens";
 
@@ -63,6 +63,7 @@ class FileParser {
       const wanted = /^Expecting token of type --> (\w+)/.exec(error.message)?.[1];
       return explain(this.report, tokens, index < 0 ? tokens.length : index, wanted, form);
     }
+    if (parser.juxtapositions.some((pair) => reportsTrailingPeriodic(this.report, this.text, ...pair))) return;
     for (const [left, right] of parser.juxtapositions) reportJuxtaposition(this.report, this.text, left, right);
     return node;
   }

@@ -109,6 +109,15 @@ export function explain(report: Report, tokens: Token[], index: number, wanted: 
   return say(`Unexpected ${token.image}. Write ${form}.`);
 }
 
+/** `[a, b] periodic` is a ring, and no product. Returns whether it was that. */
+export function reportsTrailingPeriodic(report: Report, text: string, left: Span, right: Span): boolean {
+  const ends = /^[[(](.+,.+)[\])]$/.exec(text.slice(left.start, left.end))?.[1];
+  if (!ends || text.slice(right.start, right.end) !== "periodic") return false;
+  const span = { start: left.start, end: right.end };
+  report.error(span, "syntax", `Write a ring as periodic(${ends}).`, replaceWith(span, `periodic(${ends})`));
+  return true;
+}
+
 export function reportJuxtaposition(report: Report, text: string, left: Span, right: Span): void {
   const short = (span: Span) => (span.end - span.start > 24 ? "(...)" : text.slice(span.start, span.end));
   const fix = { title: "Insert *", start: left.end, end: right.start, text: "*" };

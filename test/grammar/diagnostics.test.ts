@@ -13,6 +13,7 @@ describe("one mistake gives one diagnostic, at its place", () => {
   // prettier-ignore
   test.each([
     [withPotential("2 x"), "missing-operator", "2 x", /write 2\*x/],
+    ["domain { x in [0, 2*pi] periodic }\nhamiltonian { potential = cos(x) }", "syntax", "[0, 2*pi] periodic", /periodic\(0, 2\*pi\)/],
     [withPotential("2x"), "missing-operator", "2x", /write 2\*x/],
     [withPotential("3(x + 1)"), "missing-operator", "3(x + 1)", /write 3\*\(x \+ 1\)/],
     [withPotential("2 sin(x)"), "missing-operator", "2 sin(x)", /2\*sin\(x\)/],
