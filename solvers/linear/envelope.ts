@@ -2,6 +2,7 @@
  * The lowest eigenpairs of a symmetric matrix whose rows are short, as on a joined mesh. The signs in
  * H - shift = L D L^T count the eigenvalues below the shift; bisection isolates one, and Rayleigh quotient iteration
  * finishes it. The cost is linear in the size, and huge entries from small pieces do not spread.
+ * Without pivoting, a state on a ring loses digits if its nodes fall on rows, so callers compare two meshes.
  */
 import { dot, normOf, tabulate } from "../kernels/arrays";
 import { unfolded, type Bracket } from "./symmetric-eigen";
@@ -105,6 +106,8 @@ export interface Eigenpair {
 }
 
 const MOST_SHIFTS = 150;
+/** No shift parts a double level of a ring. So during these shifts, a bracket that still holds two is iterated as it is. */
+const PAIR_SHIFTS = { from: 3, to: 7 };
 /** Vectors closer than this many times the noise are kept orthogonal by force. */
 const CLUSTER = 1e9;
 
@@ -152,7 +155,9 @@ export function lowestOfEnvelope(matrix: Envelope, wanted: number, guess: Bracke
       if (below > k) above.push((high = { shift, below }));
       else low = { shift, below };
       const isLast = high.shift - low.shift <= 4 * Number.EPSILON * Math.abs(shift) || shifts === MOST_SHIFTS;
-      if (high.below - low.below > 1 && !isLast) continue;
+      const held = high.below - low.below;
+      const isPair = held === 2 && shifts >= PAIR_SHIFTS.from && shifts <= PAIR_SHIFTS.to;
+      if (held > 1 && !isPair && !isLast) continue;
 
       const partners = pairs.filter(({ value, noise }, j) => j === k - 1 || shift - value < CLUSTER * noise);
       let step = iterate(factors, isInside ? pair.vector : start, partners);
