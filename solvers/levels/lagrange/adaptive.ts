@@ -23,7 +23,7 @@ import { observableShapes } from "../../model/observables";
 import { observed, type LineFunctions, type LineTrial } from "../line/states";
 import type { Budget } from "../../numerics/budget";
 import { needsStates } from "../../states/states";
-import { FINER_FOR_STATES, NEGLIGIBLE_ACTION } from "../../numerics/thresholds";
+import { FINER_FOR_STATES, NEGLIGIBLE_ACTION, ZERO_LEVEL } from "../../numerics/thresholds";
 
 const DEGREE_STEP = 4;
 const HIGHEST_DEGREE = 34;
@@ -208,11 +208,14 @@ function observe(survey: Survey, { mesh, levels }: JoinedLevels, count: number, 
   };
   const mixing = levels.map(({ energy, noise, parity }) => ({ energy, rounding: noise / 2, parity }));
   const found = observed(survey, task, functions, mesh.edges, mixing);
+  // A constant state has no kinetic energy but its rounding.
+  const least = levels.length > 1 ? ZERO_LEVEL * (levels[1].energy - levels[0].energy) : 0;
   for (const { name, position } of task.observables) {
     const { values, errors = [] } = found.quantities[name];
     const f = position.compile([survey.operator.axis.name]);
     levels.slice(0, count).forEach(({ kinetic, singular, cutOff }, k) => {
-      errors[k] += kinetic > 0 ? Math.abs(values[k]) * Math.min(1, singular / kinetic) : 0;
+      const scale = Math.max(kinetic, least);
+      errors[k] += scale > 0 ? Math.abs(values[k]) * Math.min(1, singular / scale) : 0;
       for (const { at, probability } of cutOff) errors[k] += TAIL_WEIGHT * probability * Math.abs(f.at(at) || 0);
     });
   }

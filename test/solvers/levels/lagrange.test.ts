@@ -11,6 +11,12 @@ const file = (domain, system, keys = "", options = "") =>
 const QUARTIC = [1.39235164153, 4.64881270421, 8.65504995776, 13.15680389805];
 
 describe("the joined mesh", () => {
+  test("averages over a constant state, and over the double levels of a free ring", async () => {
+    const result = await solved(file("x in periodic(0, 2*pi)", "potential = 0", "count = 9; observe c = cos(x)^2"));
+    expect(result.status).toBe("converged");
+    expectHonest(result.quantities.c, [0.5, 0.25, 0.75, ...Array(6).fill(0.5)]);
+  });
+
   test("finds a well that has no minimum, far below its threshold's own size", async () => {
     const levelsOf = async (offset) =>
       (await solved(file("r in polar(m = 0)", `potential = ${offset} - 4*exp(-r)`))).quantities.energy;
