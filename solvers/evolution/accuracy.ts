@@ -7,9 +7,6 @@ export const NEGLIGIBLE = { below: 100, most: 1e-4, least: 1e-16 };
 export const negligibleAt = (tolerance: number): number =>
   Math.min(NEGLIGIBLE.most, Math.max(tolerance / NEGLIGIBLE.below, NEGLIGIBLE.least));
 
-/** A term of a series is lost beside 1 below this. */
-export const LOST_TERM = 1e-17;
-
 /** Loading and reading a state round it about so many times, and a phase counts for at most so many radians a step. */
 const [READING, MOST_RADIANS] = [40, 1e3];
 

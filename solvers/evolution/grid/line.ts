@@ -4,6 +4,7 @@ import { dense, type Dense } from "../../linear/dense";
 import { measureAt } from "../../model/axes";
 import type { Element } from "../../numerics/element";
 import { legendreValues } from "../../numerics/legendre-series";
+import { NEXT_PLACE } from "../../numerics/thresholds";
 import type { Axis } from "../../problem";
 import { LobattoMesh, type Closure, type NumberedPiece, type Piece, type Row } from "../../spaces/axis/lobatto";
 import { measuredWeights } from "../../spaces/axis/piecewise-mesh";
@@ -65,9 +66,6 @@ export const rowsOf = ({ blocks }: FixedLine, isSlope: boolean): Row[] =>
     }),
   );
 
-/** How far inside an end is sampled, beside its distance from the origin. */
-const INSET = 1e-13;
-
 /** The sum over the points q of factors[q] times the outer product of row q with itself. */
 export function squareOf(slopes: Float64Array, factors: Float64Array): Float64Array {
   const n = factors.length;
@@ -101,7 +99,7 @@ function blockOf(
 }
 
 function samplesOf({ from, to, points }: NumberedPiece): Float64Array {
-  const inset = Math.min(INSET * (Math.abs(from) + Math.abs(to)), 1e-3 * (to - from));
+  const inset = Math.min(NEXT_PLACE * (Math.abs(from) + Math.abs(to)), 1e-3 * (to - from));
   return points.map((x) => Math.max(from + inset, Math.min(x, to - inset)));
 }
 

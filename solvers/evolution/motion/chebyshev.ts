@@ -3,8 +3,8 @@
  * lies within r of c. Tal-Ezer and Kosloff, J. Chem. Phys. 81 (1984).
  */
 import { addMultiple, blend } from "../../linear/complex-vectors";
+import { UNFELT } from "../../numerics/thresholds";
 import { remembered } from "../../remembered";
-import { LOST_TERM } from "../accuracy";
 import type { NextTerm, Operator } from "./space";
 import { firstStep, type Stepper } from "./stepper";
 import type { Varying } from "./varying";
@@ -39,7 +39,7 @@ function plainSeries(H: Operator, x: Float64Array, centre: number, run: (next: N
 }
 
 /** exp(-i time H) psi, leaving out the terms below `least`. */
-export function exponential(H: Operator, psi: Float64Array, time: number, least = LOST_TERM, [low, high] = H.bounds()) {
+export function exponential(H: Operator, psi: Float64Array, time: number, least = UNFELT, [low, high] = H.bounds()) {
   const [centre, radius] = [(low + high) / 2, (high - low) / 2 || 1e-300];
   const weights = bessels(radius * time, least);
   const run = (next: NextTerm) => {
@@ -55,7 +55,7 @@ export function exponential(H: Operator, psi: Float64Array, time: number, least 
 /** For a static, Hermitian Hamiltonian. */
 export function chebyshevStepper(hamiltonian: Varying, negligible: number): Stepper {
   const boundsOf = remembered((H: Operator) => H.bounds());
-  const least = Math.max(LOST_TERM, negligible / FIRST_ORDER);
+  const least = Math.max(UNFELT, negligible / FIRST_ORDER);
   return {
     name: "chebyshev",
     roundings: 0,

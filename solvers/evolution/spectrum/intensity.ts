@@ -10,10 +10,11 @@ import { largestMagnitude, linspace, tabulate } from "../../kernels/arrays";
 import { unsupported } from "../../model/features";
 import type { Trial } from "../../numerics/refine";
 import { lowerBound } from "../../numerics/roots";
+import { UNFELT } from "../../numerics/thresholds";
 import type { CurvesPlot } from "../../plot";
 import type { Problem, TaskOf } from "../../problem";
 import type { Context, Solution } from "../../result";
-import { LOST_TERM, roundingOf } from "../accuracy";
+import { roundingOf } from "../accuracy";
 import { settingsOf } from "../motion/evolve";
 import { dynamicsOf } from "../motion/flight";
 import { inRounds, type Setup } from "../motion/rounds";
@@ -28,7 +29,7 @@ const FAINT = 1e-3;
 const CURVE = { density: 4, fewest: 400, most: 4000 };
 
 /** The Gaussian falls to so small a share at this many standard deviations. */
-const deviationsTo = (share: number) => Math.sqrt(-2 * Math.log(Math.max(share, LOST_TERM)));
+const deviationsTo = (share: number) => Math.sqrt(-2 * Math.log(Math.max(share, UNFELT)));
 
 const peakOf = (resolution: number) => 1 / (Math.sqrt(2 * Math.PI) * resolution);
 
@@ -41,7 +42,7 @@ function broadened({ re, im, middle, energyAt }: Turns, resolution: number): (en
   }
   new FFT(size).transform(transform, signal);
   const energies = tabulate(size, (j) => energyAt(Math.PI * ((2 * j) / size - 1)));
-  const reach = deviationsTo(LOST_TERM) * resolution;
+  const reach = deviationsTo(UNFELT) * resolution;
   return (energy) => {
     let sum = 0;
     for (let j = lowerBound(energies, energy - reach); energies[j] < energy + reach; j++)
