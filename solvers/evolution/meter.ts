@@ -6,6 +6,7 @@ import { magnitude } from "../linear/complex-number";
 import { innerProduct } from "../linear/complex-vectors";
 import { BESIDE } from "../numerics/thresholds";
 import type { Observable } from "../problem";
+import { remembered } from "../remembered";
 import { NEGLIGIBLE } from "./accuracy";
 import type { Grid } from "./grid/grid";
 import { applyRow, isUniform, type UniformMesh } from "./grid/mesh";
@@ -48,7 +49,7 @@ function cellRule({ points, weights: [spacing] }: UniformMesh, cuts: number[]) {
 
 export class Meter {
   private readonly sampled = new Map<Formula, Float64Array>();
-  private readonly cuts = new Map<Formula, number[][]>();
+  private readonly cuts = remembered((formula: Formula) => this.model.axes.map((axis) => cutsOf([formula], axis)));
   private readonly probes: Map<string, Float64Array>;
   private readonly axisPotential?: Float64Array;
 
@@ -61,12 +62,6 @@ export class Meter {
     probes: Start["probes"] = new Map(),
   ) {
     this.probes = new Map(Array.from(probes, ([name, state]) => [name, amplitudesOf(state, grid)]));
-    for (const { position } of observables) {
-      this.cuts.set(
-        position,
-        model.axes.map((axis) => cutsOf([position], axis)),
-      );
-    }
     if (grid.meshes.some(({ potential }) => potential)) this.axisPotential = grid.axisPotential();
   }
 
@@ -170,7 +165,7 @@ export class Meter {
   private jumps(formula: Formula, axis: number, time: number): number[] {
     const { grid, model } = this;
     const { from, to, points } = grid.meshes[axis];
-    const inner = this.cuts.get(formula)?.[axis].filter((x) => x > from && x < to) ?? [];
+    const inner = this.cuts(formula)[axis].filter((x) => x > from && x < to);
     if (model.axes[axis].kind !== "periodic" || !formula.dependsOn(grid.names[axis])) return inner;
     const elsewhere = grid.meshes.map((mesh) => mesh.points[Math.floor(0.3 * mesh.points.length)]);
     const [first, last, inside] = [from, to, points[1]].map((x) =>

@@ -9,14 +9,16 @@
  */
 import { TIME } from "../formula";
 import { largestMagnitude, linspace, minimumOf } from "../kernels/arrays";
-import { complex } from "../linear/complex-number";
-import type { Dense } from "../linear/dense";
+import { complex, polar } from "../linear/complex-number";
+import { blend } from "../linear/complex-vectors";
+import { alongAxis, type Dense } from "../linear/dense";
 import { realParts } from "../model/formulas/complex";
 import { findFeatures } from "../model/formulas/features";
 import { OutOfReach } from "../result";
 import { partsIn } from "./accuracy";
 import type { Job } from "./grid/engine";
 import { Grid } from "./grid/grid";
+import { tensorOf } from "./grid/layout";
 import { fastSize, uniformMesh } from "./grid/mesh";
 import type { MethodFor } from "./method";
 import { finiteOn, type Model } from "./model";
@@ -66,8 +68,7 @@ class Rotor implements Propagator {
     this.centrifugal = mesh.points.map((theta) => (m / Math.sin(theta)) ** 2);
     this.toQuadrature = mesh.interpolation(grid.meshes[0].points);
     this.isDriven = realParts(model.potential).some((part) => part.dependsOn(TIME));
-    const [{ re, im }] = start.sample([mesh.points]);
-    re.forEach((value, j) => this.phi.set([value, im?.[j] ?? 0], 2 * j));
+    this.phi.set(tensorOf(start.sample([mesh.points])));
     this.publish(0);
     const factor = normalise(grid.psi);
     grid.start.set(grid.psi);
@@ -115,19 +116,10 @@ class Rotor implements Propagator {
   }
 
   private publish(time: number): void {
-    const { phi, grid } = this;
-    const { values, rows, columns } = this.toQuadrature;
-    const [cosine, sine] = [Math.cos(this.origin * time), Math.sin(this.origin * time)];
-    for (let i = 0; i < rows; i++) {
-      let [re, im] = [0, 0];
-      for (let j = 0; j < columns; j++) {
-        re += values[i * columns + j] * phi[2 * j];
-        im += values[i * columns + j] * phi[2 * j + 1];
-      }
-      const root = Math.sqrt(grid.meshes[0].weights[i]);
-      grid.psi[2 * i] = root * (re * cosine + im * sine);
-      grid.psi[2 * i + 1] = root * (im * cosine - re * sine);
-    }
+    const [{ phi, toQuadrature }, { psi, meshes }] = [this, this.grid];
+    const values = alongAxis(toQuadrature, phi, [toQuadrature.columns, 2], 0);
+    psi.set(values.map((value, i) => value * Math.sqrt(meshes[0].weights[i >> 1])));
+    blend(psi, polar(1, -this.origin * time), complex(0), psi);
   }
 }
 

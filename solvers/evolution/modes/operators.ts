@@ -1,7 +1,6 @@
 /** Operators between eigenstates. The Hamiltonian that they belong to is diagonal; any other part is a full matrix. */
-import type { ComplexFormula } from "../../formula";
 import { Compressed } from "../../linear/compressed";
-import { mapParts } from "../../model/formulas/complex";
+import { scaled } from "../../model/formulas/complex";
 import { gathered, orderOf, type Term } from "../../model/terms";
 import type { Budget } from "../../numerics/budget";
 import { lazy } from "../../states/states";
@@ -11,21 +10,18 @@ import type { ModeBasis } from "./basis";
 /** An operator is applied without its matrix until it has been this many times for each mode: then that costs less. */
 const USES_PER_MODE = 0.05;
 
-const isSameKind = (a: Term, b: Term) =>
-  a.left === b.left && a.right === b.right && a.row === b.row && a.column === b.column;
-const isSame = (a: ComplexFormula, b: ComplexFormula) => a.re === b.re && a.im === b.im;
+const isSame = (a: Term, b: Term) =>
+  (["left", "right", "row", "column"] as const).every((key) => a[key] === b[key]) &&
+  (["re", "im"] as const).every((part) => a.coefficient[part] === b.coefficient[part]);
 
 /** The terms less the Hamiltonian of the modes, if they hold its kinetic energy. */
 function beyond(own: readonly Term[], terms: Term[]): Term[] | undefined {
-  const isHeld = (term: Term) =>
-    terms.some((each) => isSameKind(each, term) && isSame(each.coefficient, term.coefficient));
+  const isHeld = (term: Term) => terms.some((each) => isSame(each, term));
   if (!own.some((term) => orderOf(term) === 2 && isHeld(term))) return undefined;
-  const others = terms.filter(
-    (term) => !own.some((each) => isSameKind(each, term) && isSame(each.coefficient, term.coefficient)),
-  );
+  const others = terms.filter((term) => !own.some((each) => isSame(each, term)));
   const negated = own
     .filter((term) => !isHeld(term))
-    .map((term) => ({ ...term, coefficient: mapParts(term.coefficient, (part) => part.times(-1)) }));
+    .map((term) => ({ ...term, coefficient: scaled(term.coefficient, -1) }));
   return gathered([...others, ...negated]);
 }
 

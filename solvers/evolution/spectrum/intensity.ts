@@ -5,7 +5,6 @@
  *
  *     <psi|g(E - H)|psi> = integral of g(E - E(theta)) (1 / 2 pi) sum over n of C_n exp(i n theta) d theta.
  */
-import FFT from "fft.js";
 import { largestMagnitude, linspace, tabulate } from "../../kernels/arrays";
 import { unsupported } from "../../model/features";
 import type { Trial } from "../../numerics/refine";
@@ -18,7 +17,7 @@ import { roundingOf } from "../accuracy";
 import { settingsOf } from "../motion/evolve";
 import { dynamicsOf } from "../motion/flight";
 import { inRounds, type Setup } from "../motion/rounds";
-import { powerOfTwoBelow } from "./line-shape";
+import { powerOfTwoBelow, windowedSpectrum } from "./line-shape";
 import { Cayley, inTime, type Band, type Turns } from "./recorders";
 
 /** The signal is followed until the Gaussian is this share of what is negligible, or is lost in rounding. */
@@ -33,20 +32,18 @@ const deviationsTo = (share: number) => Math.sqrt(-2 * Math.log(Math.max(share, 
 
 const peakOf = (resolution: number) => 1 / (Math.sqrt(2 * Math.PI) * resolution);
 
-function broadened({ re, im, middle, energyAt }: Turns, resolution: number): (energy: number) => number {
-  const size = 4 * powerOfTwoBelow(re.length);
-  const [signal, transform] = [new Float64Array(2 * size), new Float64Array(2 * size)];
-  for (let n = 1; n < re.length; n++) {
-    const [cosine, sine] = [Math.cos, Math.sin].map((part) => (-1) ** n * part(n * middle));
-    signal.set([re[n] * cosine - im[n] * sine, -re[n] * sine - im[n] * cosine], 2 * n);
-  }
-  new FFT(size).transform(transform, signal);
-  const energies = tabulate(size, (j) => energyAt(Math.PI * ((2 * j) / size - 1)));
+function broadened(turns: Turns, resolution: number): (energy: number) => number {
+  const [{ middle, energyAt }, count] = [turns, turns.re.length];
+  const size = 4 * powerOfTwoBelow(count);
+  const [S, first] = [windowedSpectrum(turns, size, 0), Math.ceil(size * (middle / (2 * Math.PI) - 1 / 2))];
+  const energies = tabulate(size, (j) => energyAt((2 * Math.PI * (first + j)) / size - middle));
+  // The samples at negative n are the conjugates of these, and C_0 = 1.
+  const densities = tabulate(size, (j) => 2 * count * S(first + j).re - 1);
   const reach = deviationsTo(UNFELT) * resolution;
   return (energy) => {
     let sum = 0;
     for (let j = lowerBound(energies, energy - reach); energies[j] < energy + reach; j++)
-      sum += (1 + 2 * transform[2 * j]) * Math.exp(-(((energies[j] - energy) / resolution) ** 2) / 2);
+      sum += densities[j] * Math.exp(-(((energies[j] - energy) / resolution) ** 2) / 2);
     return Math.max(0, (sum * peakOf(resolution)) / size);
   };
 }

@@ -1,6 +1,6 @@
 /** The lines of a state from the levels of its Hamiltonian: weight = the sum over a level's states of |<n|psi>|^2. */
 import { findStates, twinsOf, type Found } from "../../find-states";
-import { largestMagnitude, linspace, sortedUnique, stacked } from "../../kernels/arrays";
+import { largestMagnitude, linspace, sortedUnique } from "../../kernels/arrays";
 import { magnitude, polar } from "../../linear/complex-number";
 import { unsupported } from "../../model/features";
 import { writtenTerms } from "../../model/operator";
@@ -14,6 +14,7 @@ import { ruleOn } from "../../states/rules";
 import { eachWave, indicesIn, type Quadrature, type States } from "../../states/states";
 import { surveyOf } from "../../survey/space/survey";
 import { signalArrays, stemFigures } from "../figures/spectrum";
+import { tensorOf, waveIn } from "../grid/layout";
 import { cutsOf, modelOf, type Model } from "../model";
 import { startOf } from "../options";
 import { BETTER, FINEST } from "../start/from-states";
@@ -56,9 +57,7 @@ function ruleFor(model: Model, start: Start, states: States, round: number): Qua
 
 /** |<n|psi>|^2 for each state. */
 function weightsIn(states: States, start: Start, { at, weights }: Quadrature, { budget }: Context): number[] {
-  const channels = start.sample([...at.coordinates]);
-  const joined = (part: "re" | "im") => stacked(channels.map((wave) => wave[part] ?? new Float64Array(weights.length)));
-  const psi = { re: joined("re"), im: joined("im") };
+  const psi = waveIn(tensorOf(start.sample([...at.coordinates])));
   const norm = overlap(weights, psi, psi).re;
   if (!(norm > 0)) throw new SolveError("bad-initial", "initial is zero, so it cannot be normalised.");
   return Array.from(eachWave(states, at, indicesIn(states), true), (wave) => {

@@ -3,6 +3,7 @@ import { TIME } from "../../formula";
 import { outerProduct } from "../../kernels/arrays";
 import { channelCount, diffusionOf, termsOf } from "../../model/operator";
 import { coordinatesIn, frozen } from "../../model/restriction";
+import { jacobi, OrthogonalBasis } from "../../numerics/orthogonal";
 import { axesOf, type Problem } from "../../problem";
 import type { Context } from "../../result";
 import { mapWave } from "../../states/states";
@@ -34,14 +35,6 @@ function wavesOf(whole: Problem): ((l: number) => Problem) | undefined {
   });
 }
 
-/** P_l^m(cos theta), up to a positive factor. */
-function legendre(l: number, m: number, theta: number): number {
-  let [before, value] = [0, Math.sin(theta) ** m];
-  for (let k = m + 1; k <= l; k++)
-    [before, value] = [value, ((2 * k - 1) * Math.cos(theta) * value - (k + m - 1) * before) / (k - m)];
-  return value;
-}
-
 /** The l and radial index of a level, and how many levels share its energy. */
 async function labelsOf(waveOf: (l: number) => Problem, m: number, index: number, context: Context) {
   if (index === 0) return { l: m, n: 0, twins: 1 };
@@ -71,6 +64,7 @@ export async function centralStart(
   if (!labels) return undefined;
   const { l, n, twins } = labels;
   const radial = await onLine(waveOf(l), n);
+  const legendre = new OrthogonalBasis(jacobi(angle.m, angle.m), l - angle.m + 1);
   const span = { from: 0, to: Math.PI, spacing: Math.PI / (FEWEST_POINTS + l - angle.m) };
   const message = `eigenstate(${index}) is one of ${twins} degenerate states. They are taken in the order of l, and it has l = ${l}.`;
   return {
@@ -79,7 +73,7 @@ export async function centralStart(
     error: radial.error,
     warnings: twins > 1 ? [{ code: "degenerate-initial", message }] : [],
     sample([radii, angles]) {
-      const around = angles.map((theta) => legendre(l, angle.m, theta));
+      const around = angles.map((theta) => legendre.functionsAt(Math.cos(theta))[l - angle.m]);
       return radial.sample([radii]).map((wave) => mapWave(wave, (part) => outerProduct([part, around])));
     },
   } satisfies Start;
