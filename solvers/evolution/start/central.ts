@@ -4,6 +4,7 @@ import { outerProduct } from "../../kernels/arrays";
 import { channelCount, diffusionOf, termsOf } from "../../model/operator";
 import { coordinatesIn, frozen } from "../../model/restriction";
 import { jacobi, OrthogonalBasis } from "../../numerics/orthogonal";
+import { SUM_ROUNDING } from "../../numerics/thresholds";
 import { axesOf, type Problem } from "../../problem";
 import type { Context } from "../../result";
 import { mapWave } from "../../states/states";
@@ -13,8 +14,6 @@ import type { Start } from "./start";
 
 /** Levels closer than this share of their height above the lowest, or of their kinetic energy, are one level. */
 export const DEGENERATE = 1e-9;
-/** A moment of inertia is m r^2 if it agrees to this share, which is the rounding of a short formula. */
-const SPHERICAL = 1e-14;
 
 /** The radial problem of each l, if there are any. */
 function wavesOf(whole: Problem): ((l: number) => Problem) | undefined {
@@ -24,7 +23,7 @@ function wavesOf(whole: Problem): ((l: number) => Problem) | undefined {
   const [[D], [, turning]] = diffusionOf(problem);
   const terms = termsOf(problem).filter(({ left, right }) => left !== 1 || right !== 1);
   const excess = turning.times(D.variable(radius.name).apply("pow", 2)).over(D).minus(1);
-  const isSpherical = () => [0.37, 2.9, 41].every((r) => Math.abs(excess.compile([radius.name]).at(r)) < SPHERICAL);
+  const isSpherical = () => [0.37, 2.9, 41].every((r) => Math.abs(excess.compile([radius.name]).at(r)) < SUM_ROUNDING);
   const isCentral = terms.every((term) => !coordinatesIn(term, problem.domain.coordinates).includes(angle.name));
   if (!isCentral || channelCount(problem) > 1 || radius.l[0] !== 0 || excess.dependsOn(angle.name) || !isSpherical())
     return undefined;

@@ -2,6 +2,7 @@
 import { twinsOf } from "../../find-states";
 import { TIME } from "../../formula";
 import { unsupported } from "../../model/features";
+import { FINER_FOR_STATES } from "../../numerics/thresholds";
 import { surveyOf, type Survey } from "../../survey/space/survey";
 import { Surface } from "../../model/surface";
 import { boxFor, wellsBelow } from "../../survey/space/profile";
@@ -12,7 +13,7 @@ import { NEGLIGIBLE } from "../accuracy";
 import { modelOf, type Model } from "../model";
 import { isArtificial, within, type Plan } from "../plan";
 import { centralStart, DEGENERATE } from "./central";
-import { alone, BETTER, errorOfState, ownLevels, START_SHARE, statesStart, statesUpTo } from "./from-states";
+import { alone, errorOfState, ownLevels, START_SHARE, statesStart, statesUpTo } from "./from-states";
 import { channelsOf, type Start } from "./start";
 
 /** A box reaches this much action past that at which a state is negligible. Empirical. */
@@ -63,7 +64,7 @@ export async function eigenstateStart(
   const survey = surveyOf(Surface.of(model.problem, { [TIME]: 0 }));
   if (survey.fault)
     throw new SolveError(survey.fault.code, `eigenstate(${index}) does not exist. ${survey.fault.message}`);
-  const found = await statesUpTo(ownLevels(problem), index, context, START_SHARE, tolerance / BETTER);
+  const found = await statesUpTo(ownLevels(problem), index, context, START_SHARE, tolerance / FINER_FOR_STATES);
   const { states } = found;
   const { energies } = states;
   if (index >= energies.length) throw missingState(model, index, survey.threshold);

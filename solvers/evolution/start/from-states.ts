@@ -4,6 +4,7 @@ import { TIME, type ComplexFormula } from "../../formula";
 import { dot, pointCount, rangeOf, total } from "../../kernels/arrays";
 import { mapParts, real } from "../../model/formulas/complex";
 import { frozen } from "../../model/restriction";
+import { FINER_FOR_STATES } from "../../numerics/thresholds";
 import { anyFormula, axesOf, levelsTask, type LevelsBlock, type Problem, type StatePart } from "../../problem";
 import { SolveError, type Context } from "../../result";
 import { distanceFrom } from "../../states/distance";
@@ -16,8 +17,6 @@ import { channelsOf, type Start } from "./start";
 
 /** The error of a level is the square of its state's, so the levels are refined down to rounding. */
 export const FINEST = 1e-13;
-/** The states themselves are found this many times more accurately than the task asks. */
-export const BETTER = 10;
 /** The share of the budget that finding the start may take. */
 export const START_SHARE = 0.2;
 /** The most states that are sought past the one asked for. */
@@ -163,7 +162,7 @@ export async function statesStart(
   tolerance: number,
   context: Context,
 ): Promise<Start & { at(points: Points, along?: number): Wave }> {
-  const summands = await summandsOf(problem, parts, tolerance / BETTER, context);
+  const summands = await summandsOf(problem, parts, tolerance / FINER_FOR_STATES, context);
   const sumAt = (at: Points, along?: number) =>
     superposed(
       summands.map((each) => (along === undefined ? each.at(at) : each.slopeAt(at, along))),
