@@ -1,9 +1,8 @@
 /** `solve spectrum`: the levels that a state contains, from its autocorrelation. */
 import type { StepOptions } from "../../catalog/methods/evolution";
 import { finishing } from "../../numerics/stages";
-import { levelsTask, PURE, type Problem, type TaskOf } from "../../problem";
-import { allowedError, OutOfReach, SolveError, type Context, type Quantity, type Solution } from "../../result";
-import { attempt } from "../../solve";
+import { PURE, type Problem, type TaskOf } from "../../problem";
+import { allowedError, OutOfReach, type Context, type Quantity, type Solution } from "../../result";
 import type { MethodFor } from "../method";
 import { modelOf } from "../model";
 import { solveWith, startOf } from "../options";
@@ -11,34 +10,14 @@ import { Mesher } from "../plan";
 import { rotor } from "../rotor";
 import { splitting } from "../splitting/method";
 import { spectrum } from "./experiment";
-import { NO_LINES, ONE_LINE, resolvingUnit } from "./lines";
+import { NO_LINES, resolvingUnit } from "./lines";
+import { doubletsOf, TOO_CLOSE, withBlends } from "./doublets";
 import { scopeOf } from "./scope";
 
 type Task = TaskOf<"spectrum"> & { options: StepOptions };
 
 /** In one coordinate, levels are found so quickly that a signal gets only this many nominal seconds. Empirical. */
 const SECONDS_ON_A_LINE = 1.5;
-
-/** Levels this close, in radians over the run, may pass for one line. It is a hundred times what is usually resolved. */
-const BLENDED = 1e-3;
-
-/** Whether a line may stand for two levels that the tolerance tells apart, as those of a deep double well. */
-async function hidesDoublet(problem: Problem, { quantities, settings }: Solution, tolerance: number, context: Context) {
-  const { values: lines, unit } = quantities.energy;
-  if (lines.length === 0) return false;
-  const reach = BLENDED / Number(settings.duration) / problem.unit({ time: 1 }).size;
-  const task = levelsTask({ below: lines[lines.length - 1] + reach, tolerance });
-  try {
-    const { values: levels } = (await attempt(problem, task, context)).solution.quantities.energy;
-    return lines.some((line) => {
-      const near = levels.filter((level) => Math.abs(level - line) < reach);
-      return Math.max(...near) - Math.min(...near) > ONE_LINE * allowedError(line, unit, tolerance);
-    });
-  } catch (error) {
-    if (error instanceof SolveError) return false;
-    throw error;
-  }
-}
 
 async function spectrumBy(methodFor: MethodFor, problem: Problem, task: Task, context: Context): Promise<Solution> {
   const { tolerance, window, min_weight } = task;
@@ -71,9 +50,10 @@ async function spectrumBy(methodFor: MethodFor, problem: Problem, task: Task, co
   const experimentFor = (own: Task) =>
     spectrum({ task: own, start, scope, context, isListed, mostWork }, methodFor(mesher, own));
   const solution = finishing(context, (inner: Context) => solveWith(task, inner, scope.plan, experimentFor), finish);
-  if (mayYield && context.estimate && (await hidesDoublet(problem, solution, tolerance, context)))
-    throw new OutOfReach("too-long", "Two levels are too close for the signal. projection tells them apart.");
-  return solution;
+  if (!context.estimate) return solution;
+  const doublets = await doubletsOf(problem, solution, tolerance, context);
+  if (mayYield && doublets.some(({ length }) => length > 0)) throw new OutOfReach("too-long", TOO_CLOSE);
+  return withBlends(solution, doublets);
 }
 
 export const spectrumBySplitting = spectrumBy.bind(undefined, splitting);

@@ -108,6 +108,30 @@ test("a packet whose signal is silent until it returns has its lines", async () 
   expectHonest(quantities.weight, [50, 51].map(poisson));
 });
 
+test.each([
+  [LINE, "x^2"],
+  [`${LINE}; y in [-inf, inf]`, "(x^2 + y^2)"],
+])("a doublet that splitting blends on %s has an error that covers both levels", async (domain, square) => {
+  const hamiltonian = `potential = [[${square} / 2, 1e-7], [1e-7, ${square} / 2]]`;
+  const startingAs = (second) =>
+    solved(
+      file(
+        domain,
+        hamiltonian,
+        `initial = [1, ${second}] * exp(-${square} / 2); window = [0, 1.2]; method = splitting`,
+      ),
+    );
+  const ground = domain === LINE ? 0.5 : 1;
+  const blend = await startingAs(0);
+  expect(blend.status).toBe("unconverged");
+  expect(blend.warnings.at(-1).message).toMatch(/projection/);
+  expect(blend.quantities.energy.errors[0]).toBeGreaterThan(0.9e-7);
+  expectHonest(blend.quantities.energy, [ground]);
+  const pure = await startingAs(1);
+  expect(pure.status).toBe("converged");
+  expectHonest(pure.quantities.energy, [ground + 1e-7]);
+});
+
 test("a doublet too close for the signal is two lines", async () => {
   const hamiltonian = "potential = [[x^2 / 2, 1e-7], [1e-7, x^2 / 2]]";
   const text = file(LINE, hamiltonian, "initial = [exp(-x^2 / 2), 0]; window = [0, 1]");
