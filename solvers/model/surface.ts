@@ -13,7 +13,7 @@ import { Motion } from "./motion";
 import { massesOf, potentialMatrix } from "./operator";
 
 /** By Jacobi rotations, which keep a small eigenvalue beside a huge one. Overwrites the matrix. */
-function lowestEigenvalue(a: Float64Array, n: number): number {
+export function lowestEigenvalue(a: Float64Array, n: number): number {
   for (let sweep = 0; sweep < (n === 2 ? 1 : 6); sweep++) {
     for (let p = 0; p < n; p++) {
       for (let q = 0; q < p; q++) {

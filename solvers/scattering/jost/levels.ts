@@ -19,23 +19,24 @@ import { onFineRule, withStates } from "../../figures/states";
 import { recombined, setsOf } from "../../states/degenerate";
 import { averages } from "../../states/averages";
 import { unboundedBelow } from "../../model/faults";
+import { lowestEigenvalue } from "../../model/surface";
+import { realPart } from "../channels/matrix-samples";
 import { NEAR_POWER, towardInfinity } from "../channels/tail";
+import { bindsForever } from "../../survey/crowding";
 
-/** A tail in 1 / r^2 must exceed the critical strength by this, a margin for its next term. */
-const PAST_CRITICAL = 1e-4;
 /** A state is bound only if it lies below the threshold by more than the rounding of the depth, and of the threshold. */
 const LEAST_BINDING = { depth: 1e-16, threshold: 16 * Number.EPSILON };
 /** A miscount is not mended by later rounds, so levels are counted at an order that is exact to rounding. */
 const COUNTING_ORDER = orderFor(0, 1);
 
-/** Whether a tail stays below -1 / (8 m r^2), and so holds infinitely many states. */
-function bindsForever({ edges, probes, floor, inertia, coulomb }: Channels, threshold: number): boolean {
-  return edges.some(({ tail, isSingular }, side) => {
-    if (!tail || Math.min(...tail.thresholds) !== threshold) return false;
-    if (coulomb !== 0 && !(tail.power < 1 + NEAR_POWER)) return coulomb < 0;
-    const hasLangerTerm = isSingular || edges[1 - side].isSingular;
-    const strength = inertia * (threshold - floor[tail.lastClear]) * probes[tail.lastClear] ** 2;
-    return tail.power < 2 + NEAR_POWER && strength > (hasLangerTerm ? 0 : 0.25) + PAST_CRITICAL;
+function isCrowded({ edges, probes, sample, count, inertia, coulomb, l }: Channels, limit: number): boolean {
+  return edges.some(({ tail, side }) => {
+    if (!tail?.thresholds.includes(limit)) return false;
+    if (!(tail.power < 2 + NEAR_POWER)) return coulomb < 0;
+    const central = (r: number) => coulomb / r + (l * (l + 1)) / (inertia * r ** 2);
+    const heightAt = (r: number) => lowestEigenvalue(realPart(sample(Float64Array.of(side * r))), count) + central(r);
+    const distances = probes.map((x) => side * x);
+    return bindsForever({ limit, heightAt, inertiaAt: () => inertia }, distances);
   });
 }
 
@@ -79,11 +80,8 @@ export const jostLevels: Solver<"levels", JostOptions> = (problem, task, context
   const bound = new BoundStates(channels, task.tolerance, context.budget);
   const { threshold } = bound;
   const unit = problem.unit({ energy: 1 });
-  requireFinitelyMany(
-    task,
-    { threshold, infinitelyMany: threshold === Infinity || bindsForever(channels, threshold) },
-    unit,
-  );
+  const infinitelyMany = threshold === Infinity || isCrowded(channels, threshold);
+  requireFinitelyMany(task, { threshold, infinitelyMany }, unit);
   const { top, wanted } = ceilingOf(bound, task);
 
   function trialOf(energies: number[], size: number, settings: Trial["settings"], order = size) {

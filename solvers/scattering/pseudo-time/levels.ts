@@ -3,8 +3,10 @@ import type { PseudoTimeOptions } from "../../catalog/methods/pseudo-time";
 import { surveyOf, type Survey } from "../../survey/space/survey";
 import { Surface } from "../../model/surface";
 import { boxFor, levelCounter } from "../../survey/space/profile";
+import { bindsForever } from "../../survey/crowding";
+import type { Exit } from "../../survey/space/limits";
 import { fewerStates, levelAtLimit, requireFinitelyMany } from "../../survey/selection";
-import { moved, tabulate } from "../../kernels/arrays";
+import { tabulate } from "../../kernels/arrays";
 import { finishing } from "../../numerics/stages";
 import type { TaskOf } from "../../problem";
 import { allowedError, type Context, type Quantity, type Solution, type Solver, type Warning } from "../../result";
@@ -27,8 +29,6 @@ const RESOLUTION = 1e-10;
 /** Where 2 m |V| x^2 is below this, the rest of a tail binds nothing. Empirical. */
 const SPENT_TAIL = 3e-3;
 const MOST_RAISES = 6;
-/** Above 1/4 a tail in 1 / x^2 holds infinitely many states. The rest is a margin for the tail's next term. */
-const SUPERCRITICAL = 0.251;
 /** Undamped levels are real, so a pole this share of the kinetic energy off the axis is an artefact of the fit. */
 const OFF_AXIS = 0.02;
 /** A level whose error is below this share of the kinetic energy is sharp enough to be said to lie at `below`. */
@@ -42,28 +42,21 @@ const MARGINAL = 100 * RESOLUTION;
 
 const zeroPointOf = (survey: Survey) => survey.surface.axes.reduce((sum, _, axis) => sum + wellEnergy(survey, axis), 0);
 
-/** 2 m (limit - V) x^2 at a distance from the lowest well, along an exit. */
-function tailStrength(
-  { surface, wells }: Survey,
-  { axis, side, limit, path, slopes }: Survey["exits"][number],
-  distance: number,
-) {
+/** The potential at a distance from the lowest well, along an exit. */
+function heightAlong({ surface, wells }: Survey, { axis, side, path, slopes }: Exit, distance: number): number {
   const x = wells[0].position[axis] + (side ? distance : -distance);
   const [{ position }] = path;
-  const point = moved(
-    position.map((y, other) => y + slopes[other] * (x - position[axis])),
-    axis,
-    x,
-  );
-  const depth = limit - surface.at(point);
-  return depth > FORMULA_ROUNDING * Math.abs(limit) ? 2 * surface.masses[axis] * depth * distance ** 2 : 0;
+  return surface.at(position.map((y, other) => (other === axis ? x : y + slopes[other] * (x - position[axis]))));
 }
 
-const bindsForever = (survey: Survey) =>
-  survey.exits.some(
-    (exit) =>
-      exit.limit === survey.threshold && tailStrength(survey, exit, FAR * survey.sizes[exit.axis]) > SUPERCRITICAL,
-  );
+const hasBindingTail = (survey: Survey) =>
+  survey.exits.some((exit) => {
+    const { axis, limit } = exit;
+    const heightAt = (distance: number) => heightAlong(survey, exit, distance);
+    const inertiaAt = () => 2 * survey.surface.masses[axis];
+    const distances = tabulate(3, (k) => (FAR * survey.sizes[axis]) / 10 ** k);
+    return limit === survey.threshold && bindsForever({ limit, heightAt, inertiaAt }, distances);
+  });
 
 /** The last levels below a threshold live far out in an attractive tail, so the region must hold it. */
 function withTails(survey: Survey, region: Extent[]): Extent[] {
@@ -73,7 +66,11 @@ function withTails(survey: Survey, region: Extent[]): Extent[] {
   )) {
     const [extent, centre] = [extended[exit.axis], survey.wells[0].position[exit.axis]];
     const distances = tabulate(80, (k) => survey.wells[0].widths[exit.axis] * 1.15 ** k);
-    const reach = distances.findLast((distance) => tailStrength(survey, exit, distance) > SPENT_TAIL) ?? 0;
+    const binds = (distance: number) => {
+      const [depth, mass] = [exit.limit - heightAlong(survey, exit, distance), survey.surface.masses[exit.axis]];
+      return depth > FORMULA_ROUNDING * Math.abs(exit.limit) && 2 * mass * depth * distance ** 2 > SPENT_TAIL;
+    };
+    const reach = distances.findLast(binds) ?? 0;
     if (exit.side) extent.to = Math.max(extent.to, centre + reach);
     else extent.from = Math.min(extent.from, centre - reach);
   }
@@ -83,7 +80,7 @@ function withTails(survey: Survey, region: Extent[]): Extent[] {
 /** An energy with somewhat more than `count` levels below it by Weyl's estimate, or else the ceiling. */
 function energyHolding(survey: Survey, count: number, ceiling: number, threshold: number): number {
   const [{ level }] = survey.wells;
-  const isCrowded = ceiling === threshold && bindsForever(survey);
+  const isCrowded = ceiling === threshold && hasBindingTail(survey);
   let energy = Math.min(level, ceiling - zeroPointOf(survey));
   for (let step = 0, rise = zeroPointOf(survey); count < Infinity && step < 100; step++, rise *= 1.3) {
     if (!isCrowded && energy + rise >= ceiling) break;
@@ -194,7 +191,7 @@ export const solveLevels: Solver<"levels", PseudoTimeOptions> = async (problem, 
   if (survey.fault) throw survey.fault;
   const unit = problem.unit({ energy: 1 });
   const threshold = (await thresholdsOf(survey, Infinity, context)).at(0) ?? Infinity;
-  requireFinitelyMany(task, { threshold, infinitelyMany: threshold === Infinity || bindsForever(survey) }, unit);
+  requireFinitelyMany(task, { threshold, infinitelyMany: threshold === Infinity || hasBindingTail(survey) }, unit);
   const ceiling = Math.min(task.below, threshold);
 
   const find = (options: PseudoTimeOptions, inner: Context<Findings>): Findings => {

@@ -4,6 +4,7 @@ import type { LineOperator } from "../../model/line-operator";
 import { traitsOf } from "../../model/formulas/operations";
 import { limitOf } from "../../numerics/limit";
 import { SolveError } from "../../result";
+import { bindsForever, CRITICAL_STRENGTH } from "../crowding";
 import { UNCUT } from "./approach";
 import { FORMULA_ROUNDING } from "../../numerics/thresholds";
 
@@ -29,10 +30,6 @@ export class NoLimit extends SolveError {
 const TAIL_SAMPLES = 12;
 /** Oscillations are gone below this share of the peak. They ride on a wall that far above the bulk, or a fall that deep. */
 const [FADED, RISEN, FALLEN] = [1e-15, 1e10, -1e20];
-/** A tail stands clear of the limit's rounding at this share of it, and of underflow at this size. */
-const [CLEAR_OF_LIMIT, CLEAR_OF_UNDERFLOW] = [1e-11, 1e-250];
-/** A tail binds forever if its strength exceeds the critical one by the first factor, and keeps the second further out. */
-const [SUPERCRITICAL, PERSISTENT] = [1 + 1e-4, 0.99];
 
 /** A wave dies out if its outermost swing is below this share of that at this distance. J0 keeps 1e-8 of it. */
 const [DYING, NEARER] = [1e-6, 1e10];
@@ -69,18 +66,6 @@ function keepsItsTeeth(operator: LineOperator, side: 0 | 1): boolean {
   return far > 0 && far > near / 4 && far < 4 * near;
 }
 
-/** Judged at the farthest point where the tail still stands clear of the limit's rounding. */
-function bindsForever(operator: LineOperator, points: Float64Array, side: 0 | 1, limit: number): boolean {
-  const depth = (x: number) => limit - operator.barrier.at(x);
-  const isClear = (x: number) => Math.abs(depth(x)) > Math.max(CLEAR_OF_LIMIT * Math.abs(limit), CLEAR_OF_UNDERFLOW);
-  const x = side ? points.findLast(isClear) : points.find(isClear);
-  if (x === undefined || x < 0 === (side === 1)) return false;
-  const strength = (at: number) => (depth(at) * at * at * operator.w.at(at)) / operator.p.at(at);
-  // Beyond this strength -g / x^2 makes the solution at the threshold oscillate.
-  const critical = operator.axis.kind === "polar" ? 0 : 0.25;
-  return strength(x) > critical * SUPERCRITICAL && strength(4 * x) >= PERSISTENT * strength(x);
-}
-
 export function examineTail(operator: LineOperator, { points, U }: Samples, side: 0 | 1) {
   const outermost = points[side ? points.length - 1 : 0];
   const where = `as ${operator.axis.name} -> ${side ? "inf" : "-inf"}`;
@@ -93,5 +78,11 @@ export function examineTail(operator: LineOperator, { points, U }: Samples, side
   if (limit === -Infinity) throw new NoLimit(unboundedBelow(where, advice, operator.subject), where);
   if (Number.isNaN(limit) || (limit < Infinity && keepsItsTeeth(operator, side)))
     throw new NoLimit(keepsOscillating(where, operator.subject), where);
-  return { limit, bindsForever: limit < Infinity && bindsForever(operator, points, side, limit) };
+  const { barrier, p, w, axis } = operator;
+  const sign = side ? 1 : -1;
+  const heightAt = (distance: number) => barrier.at(sign * distance);
+  const inertiaAt = (distance: number) => w.at(sign * distance) / p.at(sign * distance);
+  const distances = points.map((x) => sign * x);
+  const critical = axis.kind === "polar" ? 0 : CRITICAL_STRENGTH;
+  return { limit, bindsForever: limit < Infinity && bindsForever({ limit, heightAt, inertiaAt }, distances, critical) };
 }
