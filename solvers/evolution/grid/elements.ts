@@ -3,14 +3,15 @@
  * jumps. H0 holds the axis's own potential, and is diagonalised once, so that exp(-i dt H0) is exact.
  */
 import { centrifugal, hasMeasure } from "../../model/axes";
-import { minimumOf, sortedUnique, stacked, tabulate } from "../../kernels/arrays";
+import { minimumOf, stacked, tabulate } from "../../kernels/arrays";
 import { dense, product, transpose } from "../../linear/dense";
 import { lowestEigenpairs } from "../../linear/symmetric-eigen";
 import { BESIDE } from "../../numerics/thresholds";
 import type { Axis } from "../../problem";
+import { distinctCuts } from "../../spaces/axis/partition";
 import { addRobinEnds, closuresOf } from "../../spaces/axis/piecewise-mesh";
 import { partsIn, SLACK } from "../accuracy";
-import { lobattoLine, rowsOf } from "./line";
+import { lobattoLine } from "./line";
 import { applyRow, type LocalMesh, type Sampling } from "./mesh";
 import { nodeCount, type Closure, type Piece, type Row } from "../../spaces/axis/lobatto";
 
@@ -38,11 +39,7 @@ const endsOf = (request: ElementRequest): Closure[] =>
 
 function piecesOf(request: ElementRequest): Piece[] {
   const { from, to, points } = request;
-  const margin = BESIDE * (to - from);
-  const cuts = sortedUnique(request.cuts).filter(
-    (x, k, all) => x > Math.max(from, all[k - 1] ?? from) + margin && x < to - margin,
-  );
-  const edges = Float64Array.of(from, ...cuts, to);
+  const edges = Float64Array.of(...distinctCuts(request, request.cuts, BESIDE, to - from), to);
   const full = points ? ((to - from) * HIGHEST_DEGREE) / points : FULL_LENGTH * request.spacing;
   const pieces = [...edges.subarray(1)].flatMap((end, index) => {
     const [start, count] = [edges[index], partsIn(end - edges[index], full)];
@@ -102,7 +99,7 @@ export function elementMesh(
   const { axis, mass, from, to } = request;
   const line = lobattoLine(axis, piecesOf(request), endsOf(request));
   const { size: n, points, weights } = line;
-  const [slopes, sampling] = [rowsOf(line, true), { points: line.samples, rows: line.averages }];
+  const [slopes, sampling] = [line.mesh.slopeRows(), { points: line.samples, rows: line.averages }];
   const own = sample(sampling, points).map((value, i) => value + centrifugal(axis, points[i]) / (2 * mass));
   const kinetic = (Math.PI * n) ** 2 / (2 * mass * (to - from) ** 2);
   const cap = minimumOf(own) + HIGHEST_WALL * kinetic;
@@ -117,7 +114,7 @@ export function elementMesh(
     points,
     weights,
     potential,
-    values: rowsOf(line, false),
+    values: line.mesh.valueRows(),
     slopes,
     tails: line.tails.flat(),
     sampling: request.cuts.length > 0 ? sampling : undefined,

@@ -7,8 +7,7 @@ import { outerSum, pointOf, sizeOf, stridesOf, tabulate } from "../../kernels/ar
 import { measureAt } from "../../model/axes";
 import type { Momentum, Term } from "../../model/terms";
 import { WALL } from "../../model/walls";
-import type { Row } from "../../spaces/axis/lobatto";
-import { rowsOf, squareOf } from "../grid/line";
+import { squareOf, type Row } from "../../spaces/axis/lobatto";
 import { notFinite, type Model } from "../model";
 import { along } from "../grid/layout";
 import type { Line } from "./lines";
@@ -65,7 +64,7 @@ function addSquare({ blocks }: Line, values: Float64Array, start: number, step: 
         slopes,
         tabulate(n, (q) => values[start + (first + q) * step]),
       );
-    const [matrix, scale] = varying ? [varying, 1] : [square(), factor];
+    const [matrix, scale] = varying ? [varying, 1] : [square, factor];
     for (let i = 0; i < n; i++) {
       for (let j = 0; j < n; j++)
         if (nodes[i] >= 0 && nodes[j] >= 0) add(nodes[i], nodes[j], scale * matrix[i * n + j]);
@@ -91,7 +90,11 @@ function addTerm(lines: Line[], left: Momentum, right: Momentum, values: Float64
       ),
     );
   }
-  const rows = acting.map((axis) => [left, right].map((momentum) => rowsOf(lines[axis], momentum === axis)));
+  const rows = acting.map((axis) => {
+    const { mesh } = lines[axis];
+    if (!mesh) throw new TypeError("Only p^2 acts on the Legendre functions of an angle.");
+    return [left, right].map((momentum) => (momentum === axis ? mesh.slopeRows() : mesh.valueRows()));
+  });
   const spreadOver = (level: number, at: number, row: number, column: number, factor: number): void => {
     if (level === acting.length) return add(row, column, factor * values[at]);
     const [[bras, kets], step, stride] = [rows[level], steps[acting[level]], strides[acting[level]]];

@@ -51,7 +51,7 @@ export function angleLine(axis: Axis, size: number): Line {
     separators: [],
     tails: [vectors.slice(-2).map(whole)],
     waves: dense(stacked(vectors.map((vector) => vector.toReversed())), size),
-    blocks: [{ nodes: Int32Array.from(points.keys()), first: 0, values: points.map(() => 1), square: () => square }],
+    blocks: [{ nodes: Int32Array.from(points.keys()), first: 0, square }],
     samples: points,
     averages: Array.from(points, (_, i) => ({ indices: [i], coefficients: [1] })),
     rowAt,

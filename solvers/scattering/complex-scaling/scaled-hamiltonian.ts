@@ -8,7 +8,7 @@ import { complexEigenpairs } from "../../linear/complex-eigen";
 import { complexMatrix, solveLinear } from "../../linear/complex-matrix";
 import { complex, minus, over, plus, scaled, times, type Complex } from "../../linear/complex-number";
 import { FLOPS, type Budget } from "../../numerics/budget";
-import { LobattoMesh } from "../../spaces/axis/lobatto";
+import { LobattoMesh, pointsInside } from "../../spaces/axis/lobatto";
 import type { Channels } from "../channels/channels";
 import type { Start } from "../channels/closed-end";
 import { isOpenEnd, type Route } from "../channels/route";
@@ -85,9 +85,7 @@ export class ScaledHamiltonian {
       scaled(track.direction, (isForward ? to - from : from - to) / 2),
     );
     const samples = steps.map(({ piece: { track, from, to }, isForward }, e) => {
-      // Just inside, so that each mesh sees its own side of a jump.
-      const inset = Math.min(1e-3 * (to - from), 4 * Number.EPSILON * Math.max(Math.abs(from), Math.abs(to)));
-      const points = mesh.pieces[e].rule.placed(from, to).map((t) => Math.max(from + inset, Math.min(t, to - inset)));
+      const points = pointsInside({ from, to, rule: mesh.pieces[e].rule });
       return track.sample(isForward ? points : points.reverse());
     });
     // The unknowns are the values of u, which is continuous. The equation is that of u / sqrt(mu): see medium.ts.

@@ -6,6 +6,7 @@
  *     sum over the points q of weight_q c(x_q) f_i'(x_q) f_j'(x_q).
  */
 import { tabulate } from "../../kernels/arrays";
+import { dense, type Dense } from "../../linear/dense";
 import { element, type Element } from "../../numerics/element";
 import { lowerBound } from "../../numerics/roots";
 
@@ -34,6 +35,46 @@ export interface NumberedPiece extends PlacedPiece {
 export interface Row {
   indices: number[];
   coefficients: number[];
+}
+
+/** The functional with some coefficients on the points of a piece. */
+export function rowOn({ nodes }: NumberedPiece, coefficientAt: (point: number) => number): Row {
+  const row: Row = { indices: [], coefficients: [] };
+  nodes.forEach((node, i) => {
+    const coefficient = node < 0 ? 0 : coefficientAt(i);
+    if (coefficient === 0) return;
+    row.indices.push(node);
+    row.coefficients.push(coefficient);
+  });
+  return row;
+}
+
+export function denseOf(rows: readonly Row[], columns: number): Dense {
+  const values = new Float64Array(rows.length * columns);
+  rows.forEach(({ indices, coefficients }, row) =>
+    indices.forEach((column, k) => (values[row * columns + column] += coefficients[k])),
+  );
+  return dense(values, rows.length, columns);
+}
+
+/** The points of a piece. Those at its ends lie a share of their coordinate inside it, on its own side of a jump. */
+export function pointsInside({ from, to, rule }: Pick<PlacedPiece, "from" | "to" | "rule">, share = 4 * Number.EPSILON): Float64Array {
+  const inset = Math.min(share * (Math.abs(from) + Math.abs(to)), 1e-3 * (to - from));
+  return rule.placed(from, to).map((x) => Math.max(from + inset, Math.min(x, to - inset)));
+}
+
+/** The sum over the points q of factors[q] times the outer product of row q with itself. */
+export function squareOf(slopes: Float64Array, factors: ArrayLike<number>): Float64Array {
+  const n = factors.length;
+  const square = new Float64Array(n * n);
+  for (let i = 0; i < n; i++) {
+    for (let j = 0; j <= i; j++) {
+      let sum = 0;
+      for (let q = 0; q < n; q++) sum += factors[q] * slopes[q * n + i] * slopes[q * n + j];
+      square[i * n + j] = square[j * n + i] = sum;
+    }
+  }
+  return square;
 }
 
 /** The number of nodes, if none but the ends is held. */
@@ -100,39 +141,12 @@ export class LobattoMesh {
     add: (row: number, column: number, value: number, piece: number) => void,
   ): void {
     this.pieces.forEach(({ nodes, rule: { size, slopes } }, e) => {
-      const own = factors[e];
+      const square = squareOf(slopes, factors[e]);
       for (let i = 0; i < size; i++) {
-        for (let j = 0; j <= i && nodes[i] >= 0; j++) {
-          if (nodes[j] < 0) continue;
-          let entry = 0;
-          for (let q = 0; q < size; q++) entry += own[q] * slopes[q * size + i] * slopes[q * size + j];
-          add(nodes[i], nodes[j], entry, e);
-          if (i !== j) add(nodes[j], nodes[i], entry, e);
-        }
+        for (let j = 0; j < size; j++)
+          if (nodes[i] >= 0 && nodes[j] >= 0) add(nodes[i], nodes[j], square[i * size + j], e);
       }
     });
-  }
-
-  /** The functional with some coefficients on the points of a piece, for vectors that hold roots[node] times a value. */
-  rowOf(piece: number, roots: Float64Array, coefficientAt: (point: number) => number): Row {
-    const row: Row = { indices: [], coefficients: [] };
-    this.pieces[piece].nodes.forEach((node, i) => {
-      const coefficient = node < 0 ? 0 : coefficientAt(i);
-      if (coefficient === 0) return;
-      row.indices.push(node);
-      row.coefficients.push(coefficient / roots[node]);
-    });
-    return row;
-  }
-
-  /** The slope at every point of every piece, times the root of its weight. */
-  slopeRows(weights: readonly Float64Array[], roots: Float64Array): Row[] {
-    return this.pieces.flatMap(({ from, to, rule: { size, slopes } }, e) =>
-      Array.from(weights[e], (weight, q) => {
-        const factor = (2 * Math.sqrt(Math.abs(weight))) / (to - from);
-        return this.rowOf(e, roots, (i) => factor * slopes[q * size + i]);
-      }),
-    );
   }
 
   /** The piece that holds a position, and its Lagrange functions there. Undefined outside the mesh. */
@@ -144,13 +158,11 @@ export class LobattoMesh {
     return { piece, cardinals: rule.cardinals((2 * (x - from)) / (to - from) - 1) };
   }
 
-  /** The Lagrange functions of all nodes at a position, each over its root. */
-  functionsAt(x: number, roots: Float64Array): Float64Array {
-    const values = new Float64Array(this.size);
+  /** The state at a position, from its values at the nodes, or from those times `roots`. */
+  rowAt(x: number, roots?: Float64Array): Row {
     const found = this.locate(x);
-    if (!found) return values;
-    const { nodes } = this.pieces[found.piece];
-    nodes.forEach((node, i) => node < 0 || (values[node] += found.cardinals[i] / roots[node]));
-    return values;
+    if (!found) return { indices: [], coefficients: [] };
+    const piece = this.pieces[found.piece];
+    return rowOn(piece, (i) => found.cardinals[i] / (roots?.[piece.nodes[i]] ?? 1));
   }
 }

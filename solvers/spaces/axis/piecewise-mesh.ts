@@ -2,13 +2,13 @@
  * A joined Lobatto mesh as one axis of a tensor mesh. It suits any end condition, and converges exponentially past
  * jumps and toward singularities.
  */
-import { tabulate } from "../../kernels/arrays";
-import { dense, type Dense } from "../../linear/dense";
+import { stacked, tabulate } from "../../kernels/arrays";
 import type { Axis } from "../../problem";
 import type { Range } from "../../survey/space/profile";
-import { centrifugal, hasMeasure, isWall, measureAt } from "../../model/axes";
+import { centrifugal, hasMeasure, isWall } from "../../model/axes";
 import type { AxisMesh, Samples, Slopes } from "./axis-mesh";
-import { LobattoMesh, type Closure, type NumberedPiece, type Piece, type Row } from "./lobatto";
+import { denseOf, type Closure, type NumberedPiece, type Piece } from "./lobatto";
+import { MeasuredMesh } from "./measured-mesh";
 
 export interface PiecewiseMesh extends AxisMesh {
   /** Their weights hold the measure. */
@@ -32,9 +32,6 @@ export function addRobinEnds(axis: Axis, { from, to }: Range, masses: Float64Arr
   if (to === axis.to && !isWall(axis, 1)) diagonal[last] += axis.right.value / axis.right.slope / masses[last];
 }
 
-export const measuredWeights = (axis: Axis, { pieces }: LobattoMesh): Float64Array[] =>
-  pieces.map(({ points, weights }) => weights.map((weight, i) => weight * measureAt(axis, points[i])));
-
 /** At a jump a function is sampled this share of its piece inside it. A jump within `AT_EDGE` such insets is at the edge. */
 const [INSET, AT_EDGE] = [1e-14, 1e3];
 
@@ -44,9 +41,9 @@ const insetOf = ({ from, to }: Range) =>
 const jumpAt = (edge: number, inset: number, breaks: readonly number[]) =>
   breaks.find((at) => Math.abs(at - edge) <= AT_EDGE * inset);
 
-function samplesOf(placed: readonly NumberedPiece[], masses: Float64Array, breaks: readonly number[]): Samples {
+function samplesOf({ pieces, masses }: MeasuredMesh, breaks: readonly number[]): Samples {
   const list: { point: number; low: number; high: number; node: number; share: number }[] = [];
-  for (const { from, to, rule, points, weights, nodes } of placed) {
+  for (const { from, to, rule, points, weights, nodes } of pieces) {
     const inset = insetOf({ from, to });
     let low = from;
     nodes.forEach((node, i) => {
@@ -66,29 +63,15 @@ function samplesOf(placed: readonly NumberedPiece[], masses: Float64Array, break
   return { points: column("point"), lows: column("low"), highs: column("high"), owners };
 }
 
-function denseOf(rows: readonly Row[], columns: number): Dense {
-  const values = new Float64Array(rows.length * columns);
-  rows.forEach(({ indices, coefficients }, row) =>
-    indices.forEach((column, k) => (values[row * columns + column] += coefficients[k])),
-  );
-  return dense(values, rows.length, columns);
-}
-
-function slopesOf(mesh: LobattoMesh, weights: Float64Array[], roots: Float64Array, breaks: readonly number[]): Slopes {
+function slopesOf(mesh: MeasuredMesh, breaks: readonly number[]): Slopes {
   const points = mesh.pieces.map((piece) =>
     piece.points.map((x, i) => {
       const [side, inset] = [piece.rule.nodes[i], insetOf(piece)];
       return Math.abs(side) < 1 ? x : (jumpAt(x, inset, breaks) ?? x) - side * inset;
     }),
   );
-  const values = weights.flatMap((own, e) =>
-    Array.from(own, (weight, q) => mesh.rowOf(e, roots, (i) => (i === q ? Math.sqrt(weight) : 0))),
-  );
-  return {
-    points: Float64Array.from(points.flatMap((own) => [...own])),
-    values: denseOf(values, mesh.size),
-    slopes: denseOf(mesh.slopeRows(weights, roots), mesh.size),
-  };
+  const [values, slopes] = [mesh.valueRows(), mesh.slopeRows()].map((rows) => denseOf(rows, mesh.size));
+  return { points: stacked(points), values, slopes };
 }
 
 /** `breaks` are the edges at which functions may jump. */
@@ -100,18 +83,15 @@ export function piecewiseMesh(
 ): PiecewiseMesh {
   const range = { from: pieces[0].from, to: pieces[pieces.length - 1].to };
   const { from, to } = range;
-  const mesh = new LobattoMesh(pieces, closuresOf(axis, range));
-  const [n, positions, weights] = [mesh.size, mesh.positions(), measuredWeights(axis, mesh)];
-  const masses = mesh.gathered(weights);
-  const roots = masses.map(Math.sqrt);
+  const mesh = new MeasuredMesh(axis, pieces, closuresOf(axis, range));
+  const { size: n, masses, roots } = mesh;
+  const positions = mesh.positions();
   const laplacian = new Float64Array(n * n);
-  const factors = pieces.map((piece, e) => weights[e].map((weight) => weight * (2 / (piece.to - piece.from)) ** 2));
+  const factors = mesh.pieces.map(({ weights, from, to }) => weights.map((weight) => weight * (2 / (to - from)) ** 2));
   mesh.stiffness(factors, (i, j, value) => (laplacian[i * n + j] += value / (roots[i] * roots[j])));
   const extras = positions.map((x) => centrifugal(axis, x));
   addRobinEnds(axis, range, masses, extras);
   extras.forEach((extra, i) => (laplacian[i * n + i] += extra));
-  const placed = mesh.pieces.map((piece, e) => ({ ...piece, weights: weights[e] }));
-  const samples = samplesOf(placed, masses, [...breaks, from, to]);
   return {
     name: "legendre",
     from,
@@ -120,11 +100,11 @@ export function piecewiseMesh(
     roots,
     laplacian,
     extras,
-    samples,
+    samples: samplesOf(mesh, [...breaks, from, to]),
     isMirrored,
-    functionsAt: (x) => mesh.functionsAt(x, roots),
-    gradient: () => denseOf(mesh.slopeRows(weights, roots), n),
-    slopes: () => slopesOf(mesh, weights, roots, breaks),
-    pieces: placed,
+    functionsAt: (x) => denseOf([mesh.rowAt(x, roots)], n).values,
+    gradient: () => denseOf(mesh.slopeRows(), n),
+    slopes: () => slopesOf(mesh, breaks),
+    pieces: mesh.pieces,
   };
 }

@@ -2,7 +2,8 @@ import { expect, test } from "vitest";
 import { dot } from "../../../solvers/kernels/arrays";
 import { lowestEigenpairs } from "../../../solvers/linear/symmetric-eigen";
 import { DIRICHLET } from "../../../solvers/problem";
-import { LobattoMesh } from "../../../solvers/spaces/axis/lobatto";
+import { denseOf, LobattoMesh } from "../../../solvers/spaces/axis/lobatto";
+import { MeasuredMesh } from "../../../solvers/spaces/axis/measured-mesh";
 import { piecewiseMesh } from "../../../solvers/spaces/axis/piecewise-mesh";
 
 const piecesOn = (to) =>
@@ -26,12 +27,12 @@ test.each([
 });
 
 test("a polynomial is interpolated, and its squared slope integrated, exactly", () => {
-  const mesh = new LobattoMesh(piecesOn(1), ["free", "free"]);
-  const weights = mesh.pieces.map((piece) => piece.weights);
-  const roots = mesh.gathered(weights).map(Math.sqrt);
+  const axis = { name: "x", kind: "interval", from: 0, to: 1, left: FREE, right: FREE } as const;
+  const mesh = new MeasuredMesh(axis, piecesOn(1), ["free", "free"]);
+  const { roots, size } = mesh;
   const vector = mesh.positions().map((x, i) => roots[i] * x ** 5);
-  expect(dot(mesh.functionsAt(0.3, roots), vector)).toBeCloseTo(0.3 ** 5, 14);
-  const slopes = mesh.slopeRows(weights, roots).map(({ indices, coefficients }) => {
+  expect(dot(denseOf([mesh.rowAt(0.3, roots)], size).values, vector)).toBeCloseTo(0.3 ** 5, 14);
+  const slopes = mesh.slopeRows().map(({ indices, coefficients }) => {
     return indices.reduce((sum, node, k) => sum + coefficients[k] * vector[node], 0);
   });
   expect(dot(slopes, slopes)).toBeCloseTo(25 / 9, 12);

@@ -1,10 +1,10 @@
 /** The poles beside the turned continuum, and their states as far as the paths are real. */
 import { inPlane, polesPlot } from "../../../figures/poles";
 import { stateFigures } from "../../../figures/states";
-import { maximumOf, stacked } from "../../../kernels/arrays";
-import { dense } from "../../../linear/dense";
+import { maximumOf } from "../../../kernels/arrays";
 import { PURE } from "../../../problem";
 import type { Figures } from "../../../result";
+import { denseOf } from "../../../spaces/axis/lobatto";
 import { tensorStates, type AxisFunctions } from "../../../states/products";
 import { densityOf, superposed } from "../../../states/states";
 import type { PathMesh } from "./path";
@@ -16,12 +16,11 @@ const MOST_EXPORTED = 40;
 function realFunctions(line: PathMesh): AxisFunctions {
   const pieces = line.mesh.pieces.filter((piece) => !line.isTurned(piece));
   const edges = [pieces[0].from, ...pieces.map(({ to }) => to)];
-  const ones = new Float64Array(line.size).fill(1);
-  const valuesAt = (x: number) =>
-    x < edges[0] || x > edges[pieces.length] ? new Float64Array(line.size) : line.mesh.functionsAt(x, ones);
+  const rowAt = (x: number) =>
+    x < edges[0] || x > edges[pieces.length] ? { indices: [], coefficients: [] } : line.mesh.rowAt(x);
   return {
     cells: { edges, order: 1 + Math.max(...pieces.map(({ degree }) => degree)) },
-    functionsAt: (points) => dense(stacked(Array.from(points, valuesAt)), points.length, line.size),
+    functionsAt: (points) => denseOf(Array.from(points, rowAt), line.size),
   };
 }
 

@@ -3,19 +3,11 @@
  * a sparse, complex symmetric matrix: every coefficient is diagonal, and p D p couples the nodes of one element's line.
  */
 import { dot, tabulate } from "../../../kernels/arrays";
-import {
-  complex,
-  magnitude,
-  over,
-  plus,
-  scaled,
-  squareRoot,
-  times,
-  type Complex,
-} from "../../../linear/complex-number";
+import { complex, magnitude, over, scaled, squareRoot, times, type Complex } from "../../../linear/complex-number";
 import { bilinear } from "../../../linear/complex-vectors";
 import { Compressed } from "../../../linear/compressed";
 import { SolveError } from "../../../result";
+import { squareOf } from "../../../spaces/axis/lobatto";
 import { dissect } from "../../../spaces/dissection";
 import type { Wave } from "../../../states/states";
 import type { Coefficient } from "./coefficient";
@@ -207,17 +199,11 @@ function stiffness(line: PathMesh, e: number, D: Complex[]): Float64Array {
   const half = scaled(line.slantOf(piece), (to - from) / 2);
   const factors = D.map((each, q) => over(times(each, line.weightAt(piece, points[q], weights[q])), times(half, half)));
   const roots = Array.from(nodes, (node) => squareRoot(line.weights[node] ?? complex(1)));
+  const parts = [factors.map(({ re }) => re), factors.map(({ im }) => im)].map((part) => squareOf(slopes, part));
   const block = new Float64Array(2 * n * n);
-  for (let i = 0; i < n; i++) {
-    for (let j = 0; j <= i; j++) {
-      const sum = factors.reduce(
-        (total, factor, q) => plus(total, scaled(factor, slopes[q * n + i] * slopes[q * n + j])),
-        complex(0),
-      );
-      const { re, im } = over(sum, times(roots[i], roots[j]));
-      block[2 * (i * n + j)] = block[2 * (j * n + i)] = re;
-      block[2 * (i * n + j) + 1] = block[2 * (j * n + i) + 1] = im;
-    }
+  for (let k = 0; k < n * n; k++) {
+    const { re, im } = over(complex(parts[0][k], parts[1][k]), times(roots[Math.floor(k / n)], roots[k % n]));
+    [block[2 * k], block[2 * k + 1]] = [re, im];
   }
   return block;
 }

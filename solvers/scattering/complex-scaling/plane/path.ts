@@ -3,7 +3,7 @@ import { sortedUnique, tabulate } from "../../../kernels/arrays";
 import { complex, plus, polar, scaled, times, type Complex } from "../../../linear/complex-number";
 import { measureAt } from "../../../model/axes";
 import { compositeRule } from "../../../numerics/orthogonal";
-import { LobattoMesh, type NumberedPiece, type Piece, type Row } from "../../../spaces/axis/lobatto";
+import { LobattoMesh, pointsInside, rowOn, type NumberedPiece, type Piece } from "../../../spaces/axis/lobatto";
 import { closuresOf } from "../../../spaces/axis/piecewise-mesh";
 import type { PathPoints } from "./coefficient";
 import type { Profile } from "./scene";
@@ -92,32 +92,22 @@ export class PathMesh {
   }
 }
 
-function rowOf({ nodes }: NumberedPiece, values: Float64Array): Row {
-  const used = [...nodes.keys()].filter((i) => nodes[i] >= 0 && values[i] !== 0);
-  return { indices: used.map((i) => nodes[i]), coefficients: used.map((i) => values[i]) };
-}
-
-function nodalSamples(piece: NumberedPiece) {
-  const { from, to, points, weights } = piece;
-  // Just inside, so that each element sees its own side of a jump.
-  const inset = 4 * Number.EPSILON * Math.max(Math.abs(from), Math.abs(to));
-  return Array.from(points, (t, q) => ({
-    t: Math.max(from + inset, Math.min(t, to - inset)),
-    weight: weights[q],
-    row: rowOf(
-      piece,
-      tabulate(points.length, (i) => Number(i === q)),
-    ),
+const nodalSamples = (piece: NumberedPiece) =>
+  Array.from(pointsInside(piece), (t, q) => ({
+    t,
+    weight: piece.weights[q],
+    row: rowOn(piece, (i) => Number(i === q)),
   }));
-}
 
 function gaussSamples(piece: NumberedPiece, tips: readonly number[]) {
   const { from, to, degree, rule } = piece;
   const depths = (tip: number) => tabulate(tips.includes(tip) ? PANELS : 0, (k) => (to - from) * GRADING ** (k + 1));
   const edges = sortedUnique([from, to, ...depths(from).map((d) => from + d), ...depths(to).map((d) => to - d)]);
   const { nodes, weights } = compositeRule(edges, degree + MORE_POINTS);
-  const rowAt = (t: number) => rowOf(piece, rule.cardinals((2 * t - from - to) / (to - from)));
-  return Array.from(nodes, (t, q) => ({ t, weight: weights[q], row: rowAt(t) }));
+  return Array.from(nodes, (t, q) => {
+    const cardinals = rule.cardinals((2 * t - from - to) / (to - from));
+    return { t, weight: weights[q], row: rowOn(piece, (i) => cardinals[i]) };
+  });
 }
 
 /** What the elements and the two ends of a path cost the energy, over what each may cost. */
