@@ -2,6 +2,7 @@
 import { tabulate } from "../../kernels/arrays";
 import { dense, type Dense } from "../../linear/dense";
 import type { Row } from "../../spaces/axis/lobatto";
+import { cardinalWave } from "../../spaces/axis/meshes";
 import { frequenciesOf } from "./engine";
 
 /** How to sample a function that may jump: at these points, from which one row gives its value at each of the mesh's. */
@@ -63,14 +64,6 @@ export function uniformMesh(kind: UniformMesh["kind"], from: number, to: number,
   const mirror = isRing ? 0 : kind === "odd" ? -1 : 1;
   const wavenumbers = frequenciesOf(period).map((k) => (2 * Math.PI * k) / (period * spacing));
   const energies = wavenumbers.map((k) => (k * k) / (2 * mass));
-  /** The band-limited function that is 1 at a point and 0 at the others, `cells` away from that point. */
-  const cardinal = (cells: number) => {
-    const near = cells - period * Math.round(cells / period);
-    const [whole, angle] = [Math.round(near), (Math.PI * near) / period];
-    if (near === 0) return 1;
-    const sine = (whole % 2 === 0 ? 1 : -1) * Math.sin(Math.PI * (near - whole));
-    return sine / (period * (period % 2 === 0 ? Math.tan(angle) : Math.sin(angle)));
-  };
   return {
     kind,
     from,
@@ -85,7 +78,8 @@ export function uniformMesh(kind: UniformMesh["kind"], from: number, to: number,
         if (x < from || x > to) return;
         const cells = (x - from) / spacing - first;
         for (let j = 0; j < n; j++) {
-          matrix[i * n + j] = (cardinal(cells - j) + (mirror && mirror * cardinal(cells + j + 1))) / Math.sqrt(spacing);
+          const image = mirror && mirror * cardinalWave(period, cells + j + 1);
+          matrix[i * n + j] = (cardinalWave(period, cells - j) + image) / Math.sqrt(spacing);
         }
       });
       return dense(matrix, points.length, n);

@@ -27,9 +27,17 @@ function symmetricMatrix(n: number, entry: (i: number, j: number) => number): Fl
 
 const alternating = (k: number) => (k & 1 ? -1 : 1);
 
-/** sin(n t) / (n sin t), which is +-1 where both sines vanish. */
-const dirichletKernel = (n: number, t: number) =>
-  Math.abs(Math.sin(t)) < 1e-9 ? Math.cos(n * t) / Math.cos(t) : Math.sin(n * t) / (n * Math.sin(t));
+/**
+ * The band-limited function that is 1 at 0, and 0 at the other whole numbers of its period n. For an even n it may
+ * change its sign after each period instead.
+ */
+export function cardinalWave(n: number, x: number, isPeriodic = true): number {
+  const turns = Math.round(x / n);
+  const near = x - n * turns;
+  const [whole, angle] = [Math.round(near), (Math.PI * near) / n];
+  const ratio = near === 0 ? 1 : (alternating(whole) * Math.sin(Math.PI * (near - whole))) / (n * Math.sin(angle));
+  return n % 2 === 1 ? ratio : ratio * (isPeriodic ? Math.cos(angle) : alternating(turns));
+}
 
 /** Unit spacing about 0, with period n. An even n is antiperiodic, as in the paper, unless `periodic` is set. */
 export function fourierMesh(n: number, periodic = false): Mesh {
@@ -41,7 +49,6 @@ export function fourierMesh(n: number, periodic = false): Mesh {
     const cosine = hasNyquist ? 1 : Math.cos((Math.PI * k) / n);
     return (alternating(k) * 2 * (Math.PI / n) ** 2 * cosine) / Math.sin(angle) ** 2;
   });
-  const cardinal = (t: number) => dirichletKernel(n, t) * (hasNyquist ? Math.cos(t) : 1);
   const slope = (i: number, j: number) => {
     // The cosine at the Nyquist frequency has no slope at any node.
     if (i < 0 || i === n) return hasNyquist ? (alternating(j) * Math.PI) / Math.sqrt(2 * n) : 0;
@@ -52,7 +59,7 @@ export function fourierMesh(n: number, periodic = false): Mesh {
     nodes,
     slope,
     kinetic: symmetricMatrix(n, (i, j) => byDistance[i - j]),
-    functionsAt: (x) => nodes.map((node) => cardinal((Math.PI * (x - node)) / n)),
+    functionsAt: (x) => nodes.map((node) => cardinalWave(n, x - node, periodic)),
   };
 }
 
@@ -67,16 +74,12 @@ export function sineMesh(n: number): Mesh {
       : (factor * alternating(k)) / Math.sin((Math.PI * Math.min(k, 2 * cells - k)) / (2 * cells)) ** 2,
   );
   const kinetic = symmetricMatrix(n, (i, j) => terms[i - j] - terms[i + j + 2]);
-  const cardinal = (distance: number) => {
-    const t = (Math.PI * distance) / (2 * cells);
-    return dirichletKernel(2 * cells, t) * Math.cos(t);
-  };
   const slopeAt = (k: number) =>
     k % (2 * cells) === 0 ? 0 : (alternating(k) * Math.PI) / (2 * cells * Math.tan((Math.PI * k) / (2 * cells)));
   return {
     nodes,
     kinetic,
-    functionsAt: (x) => nodes.map((node) => cardinal(x - node) - cardinal(x + node + cells)),
+    functionsAt: (x) => nodes.map((node) => cardinalWave(2 * cells, x - node) - cardinalWave(2 * cells, x + node + cells)),
     slope: (i, j) => (slopeAt(i - j) - slopeAt(i + j + 2)) * (i < 0 || i === n ? Math.SQRT1_2 : 1),
   };
 }
