@@ -1,9 +1,13 @@
 /** Quadrature rules with the domain's measure. */
 import type { Formula } from "../formula";
-import { linspace, outerProduct, sortedUnique, tabulate } from "../kernels/arrays";
+import { largestMagnitude, linspace, outerProduct, sortedUnique, tabulate } from "../kernels/arrays";
 import { requireMemory } from "../kernels/memory";
 import { measureAt } from "../model/axes";
+import { findBreakpoints, findFeatures, findKnots } from "../model/formulas/features";
+import { element } from "../numerics/element";
 import { compositeRule } from "../numerics/orthogonal";
+import { lowerBound } from "../numerics/roots";
+import { BESIDE, SAME_PLACE } from "../numerics/thresholds";
 import { axesOf, type Axis, type Problem } from "../problem";
 import { countOf, gridOf, type AxisRule, type Cells, type Points, type Quadrature } from "./states";
 
@@ -35,6 +39,30 @@ export function subdivided({ edges, order }: Cells, points: number): Cells {
     ...linspace(edges[e], edges[e + 1], 1 + Math.ceil((edges[e + 1] - edges[e]) / width)),
   ]);
   return { edges: sortedUnique(parts.flat()), order };
+}
+
+/** A rule integrates twice the degree that it interpolates, so a last coefficient of this share leaves only rounding. */
+const RESOLVED = 1e-10;
+
+/** The edges with the jumps, knots and landmarks of some formulas, and whether a cell is too wide for one of them. */
+export function cutFor(formulas: readonly Formula[], name: string, { edges, order }: Cells) {
+  const range = { from: edges[0], to: edges[edges.length - 1] };
+  const { probes, landmarks } = findFeatures(formulas, name, range, []);
+  const cuts = [...findBreakpoints(formulas, name, probes), ...findKnots(formulas, name, probes), ...landmarks];
+  const [rule, functions] = [element(order), formulas.map((formula) => formula.compile([name]))];
+  const isRough = (from: number, to: number) =>
+    functions.some((f) => {
+      const values = f.sample([rule.placed(from, to)]);
+      const [size, margin] = [largestMagnitude(values), BESIDE * (to - from)];
+      const inside = probes.subarray(lowerBound(probes, from + margin), lowerBound(probes, to - margin));
+      const noise = RESOLVED + (SAME_PLACE * Math.abs(from)) / (to - from);
+      const hidden = inside.length > 0 ? largestMagnitude(f.sample([inside])) : 0;
+      return rule.coefficientsNear(order - 1, values) > noise * size + 1e-280 || hidden > 2 * size + 1e-280;
+    });
+  return {
+    edges: sortedUnique([...Array.from(edges), ...cuts.filter((x) => x > range.from && x < range.to)]),
+    isRough,
+  };
 }
 
 /** A cell over this many nodes of a spectral mesh, with this order, interpolates its states to about 1e-12. */

@@ -1,11 +1,9 @@
 /** Quadrature for products of states from two sets, which may have different meshes and different domains. */
-import { dot, largestMagnitude, sortedUnique } from "../kernels/arrays";
-import { findBreakpoints, findFeatures, findKnots } from "../model/formulas/features";
+import { dot, sortedUnique } from "../kernels/arrays";
 import { partsInOneVariable } from "../model/formulas/structure";
 import { coefficientParts, orderOf, type Term } from "../model/terms";
-import { element } from "../numerics/element";
 import { axesOf, type Axis } from "../problem";
-import { gaussRule, productRule } from "../states/rules";
+import { cutFor, gaussRule, productRule } from "../states/rules";
 import { coarseRule, countOf, densityOf, type Cells, type Quadrature, type States } from "../states/states";
 
 /** The first `count` of some states. */
@@ -22,8 +20,6 @@ export interface Rule {
 
 /** The doubles that the states take on one slab. */
 const SLAB = 4e6;
-/** An operator whose last Legendre coefficients in a cell are below this share of it is resolved there. */
-const RESOLVED = 1e-10;
 /** The check of a set of elements has a rule of its own, so that the two share no error of quadrature. */
 const GRADES = { result: { extraOrder: 4, halvings: 30 }, check: { extraOrder: 0, halvings: 20 } };
 export type Grade = keyof typeof GRADES;
@@ -33,39 +29,22 @@ const MOST_NEW_CELLS = [0, 2000, 40, 6];
 const KINK = 10;
 
 /** Cuts the cells at the operator's jumps and knots, and halves those in which it varies too fast. */
-function fittedTo(
-  terms: readonly Term[],
-  { name }: Axis,
-  { edges, order }: Cells,
-  mostNew: number,
-  halvings: number,
-): Cells {
+function fittedTo(terms: readonly Term[], { name }: Axis, cells: Cells, mostNew: number, halvings: number): Cells {
   const parts = partsInOneVariable(coefficientParts(terms), name);
-  if (parts.length === 0) return { edges, order };
-  const [from, to] = [edges[0], edges[edges.length - 1]];
-  const { probes, landmarks } = findFeatures(parts, name, { from, to }, []);
-  const cuts = [...findBreakpoints(parts, name, probes), ...findKnots(parts, name, probes), ...landmarks];
-  const all = [...sortedUnique([...Array.from(edges), ...cuts.filter((x) => x > from && x < to)])];
-  const [rule, functions, most] = [element(order), parts.map((part) => part.compile([name])), all.length + mostNew];
-  const isRough = ([a, b]: number[]) =>
-    functions.some((f) => {
-      const values = f.sample([rule.placed(a, b)]);
-      return rule.coefficientsNear(order - 1, values) > RESOLVED * largestMagnitude(values) + 1e-280;
-    });
-  let rough = all
-    .slice(1)
-    .map((edge, e) => [all[e], edge])
-    .filter(isRough);
-  for (let pass = 0; pass < halvings && all.length + rough.length <= most; pass++) {
+  if (parts.length === 0) return cells;
+  const { edges, isRough } = cutFor(parts, name, cells);
+  const all = [...edges];
+  let open = all.slice(1).map((edge, e) => [all[e], edge]);
+  for (let pass = 0; pass < halvings; pass++) {
+    const rough = open.filter(([a, b]) => isRough(a, b));
+    if (all.length + rough.length > edges.length + mostNew) break;
     all.push(...rough.map(([a, b]) => (a + b) / 2));
-    rough = rough
-      .flatMap(([a, b]) => [
-        [a, (a + b) / 2],
-        [(a + b) / 2, b],
-      ])
-      .filter(isRough);
+    open = rough.flatMap(([a, b]) => [
+      [a, (a + b) / 2],
+      [(a + b) / 2, b],
+    ]);
   }
-  return { edges: sortedUnique(all), order };
+  return { edges: sortedUnique(all), order: cells.order };
 }
 
 export const isSmoothOn = (terms: readonly Term[], axis: Axis, cells: Cells): boolean =>

@@ -1,24 +1,18 @@
 /** Gauss rules fitted to states on one coordinate, and to the observables. */
-import type { Evaluator } from "../../formula";
 import { largestMagnitude, sortedUnique } from "../../kernels/arrays";
 import { observableShapes } from "../../model/observables";
-import { element } from "../../numerics/element";
-import { findBreakpoints, findFeatures, findKnots } from "../../model/formulas/features";
-import { lowerBound } from "../../numerics/roots";
 import type { Observable } from "../../problem";
 import type { Survey } from "../../survey/line/survey";
-import { ruleOn } from "../../states/rules";
+import { cutFor, ruleOn } from "../../states/rules";
 import type { Cells } from "../../states/states";
 import type { LineFunctions } from "./states";
-import { BESIDE, NEXT_PLACE, SAME_PLACE } from "../../numerics/thresholds";
+import { BESIDE, NEXT_PLACE } from "../../numerics/thresholds";
 
 const POINTS = 24;
 /** The phase or decay of a state across which that many points integrate its square to rounding. */
 const PHASE = 10;
 /** A state has died away at this share of its height, and is too faint to matter after that much decay. */
 const [DIED_AWAY, FAINT_ACTION] = [1e-20, 30];
-/** A rule integrates twice the degree that it interpolates, so a last coefficient of this share leaves only rounding. */
-const RESOLVED = 1e-10;
 /** No cell is cut below this share of its stretch, where it adds less than rounding. */
 const NARROWEST = 1e-15;
 /** A gap at an end that is below this share of the whole is a cut beside a singularity, and not a wall in a tail. */
@@ -40,31 +34,14 @@ function cellsFor(
   edges: readonly number[],
   observables: Observable[],
 ): Cell[] {
-  const { name } = operator.axis;
-  const rule = element(POINTS);
-  const range = { from: edges[0], to: edges[edges.length - 1] };
-  const formulas = observables.flatMap(observableShapes);
-  const { probes, landmarks } = findFeatures(formulas, name, range, []);
-  const cuts = [...findBreakpoints(formulas, name, probes), ...findKnots(formulas, name, probes), ...landmarks];
-  const functions = formulas.map((formula) => formula.compile([name]));
+  const shapes = observables.flatMap(observableShapes);
+  const { edges: fixed, isRough: isUnresolved } = cutFor(shapes, operator.axis.name, { edges, order: POINTS });
   const highest = energies[energies.length - 1];
-  const fixed = sortedUnique([...edges, ...cuts.filter((x) => x > range.from && x < range.to)]);
   const values = sample(fixed, energies.length);
   const negligible = values.map((row) => DIED_AWAY * largestMagnitude(row));
   /** At each of those places, the lowest level whose state has not yet died away. */
   const lowest = fixed.map((_, e) => energies.find((_, k) => Math.abs(values[k][e]) > negligible[k]) ?? Infinity);
 
-  const isResolved = (f: Evaluator, from: number, to: number) => {
-    const values = f.sample([rule.placed(from, to)]);
-    const size = largestMagnitude(values);
-    const inside = probes.subarray(
-      lowerBound(probes, from + BESIDE * (to - from)),
-      lowerBound(probes, to - BESIDE * (to - from)),
-    );
-    const noise = RESOLVED + (SAME_PLACE * Math.abs(from)) / (to - from);
-    const hidden = inside.length > 0 ? largestMagnitude(f.sample([inside])) : 0;
-    return !(rule.coefficientsNear(POINTS - 1, values) > noise * size + 1e-280 || hidden > 2 * size + 1e-280);
-  };
   const cells: Cell[] = [];
   const cut = (from: number, to: number, e: number) => {
     const [start, end] = [fixed[e - 1], fixed[e]];
@@ -73,7 +50,7 @@ function cellsFor(
     // In a barrier, states fall away from the edges.
     const deepest = Math.min(from === start ? lowest[e - 1] : Infinity, to === end ? lowest[e] : Infinity);
     const isSteep = U < Infinity && (U - deepest) * area > PHASE ** 2;
-    const isRough = !functions.every((f) => isResolved(f, from, to));
+    const isRough = isUnresolved(from, to);
     const actionFrom = (edge: number, near: number) =>
       Math.sqrt(
         Math.max(

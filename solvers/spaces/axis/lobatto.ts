@@ -58,7 +58,10 @@ export function denseOf(rows: readonly Row[], columns: number): Dense {
 }
 
 /** The points of a piece. Those at its ends lie a share of their coordinate inside it, on its own side of a jump. */
-export function pointsInside({ from, to, rule }: Pick<PlacedPiece, "from" | "to" | "rule">, share = 4 * Number.EPSILON): Float64Array {
+export function pointsInside(
+  { from, to, rule }: Pick<PlacedPiece, "from" | "to" | "rule">,
+  share = 4 * Number.EPSILON,
+): Float64Array {
   const inset = Math.min(share * (Math.abs(from) + Math.abs(to)), 1e-3 * (to - from));
   return rule.placed(from, to).map((x) => Math.max(from + inset, Math.min(x, to - inset)));
 }

@@ -79,7 +79,8 @@ export function sineMesh(n: number): Mesh {
   return {
     nodes,
     kinetic,
-    functionsAt: (x) => nodes.map((node) => cardinalWave(2 * cells, x - node) - cardinalWave(2 * cells, x + node + cells)),
+    functionsAt: (x) =>
+      nodes.map((node) => cardinalWave(2 * cells, x - node) - cardinalWave(2 * cells, x + node + cells)),
     slope: (i, j) => (slopeAt(i - j) - slopeAt(i + j + 2)) * (i < 0 || i === n ? Math.SQRT1_2 : 1),
   };
 }
