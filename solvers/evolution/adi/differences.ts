@@ -2,9 +2,8 @@
 import { centrifugal } from "../../model/axes";
 import { tabulate } from "../../kernels/arrays";
 import type { Axis } from "../../problem";
-import { interpolationBy } from "../grid/line";
 import type { LocalMesh } from "../grid/mesh";
-import type { Row } from "../../spaces/axis/lobatto";
+import { denseOf, type Row } from "../../spaces/axis/lobatto";
 
 export interface Cells {
   from: number;
@@ -67,6 +66,6 @@ export function differenceMesh(axis: Axis, { from, to, count }: Cells, mass: num
     modes() {
       throw new TypeError("A mesh of differences is never diagonalised.");
     },
-    interpolation: (targets) => interpolationBy(rowAt, n, targets),
+    interpolation: (targets) => denseOf(Array.from(targets, rowAt), n),
   };
 }

@@ -3,7 +3,7 @@
  * jumps. H0 holds the axis's own potential, and is diagonalised once, so that exp(-i dt H0) is exact.
  */
 import { centrifugal, hasMeasure } from "../../model/axes";
-import { minimumOf, stacked, tabulate } from "../../kernels/arrays";
+import { linspace, minimumOf, stacked, tabulate } from "../../kernels/arrays";
 import { dense, product, transpose } from "../../linear/dense";
 import { lowestEigenpairs } from "../../linear/symmetric-eigen";
 import { BESIDE } from "../../numerics/thresholds";
@@ -13,7 +13,7 @@ import { addRobinEnds, closuresOf } from "../../spaces/axis/piecewise-mesh";
 import { partsIn, SLACK } from "../accuracy";
 import { lobattoLine } from "./line";
 import { applyRow, type LocalMesh, type Sampling } from "./mesh";
-import { nodeCount, type Closure, type Piece, type Row } from "../../spaces/axis/lobatto";
+import { nodeCount, piecesBetween, type Closure, type Piece, type Row } from "../../spaces/axis/lobatto";
 
 export interface ElementRequest {
   axis: Axis;
@@ -44,8 +44,7 @@ function piecesOf(request: ElementRequest): Piece[] {
   const pieces = [...edges.subarray(1)].flatMap((end, index) => {
     const [start, count] = [edges[index], partsIn(end - edges[index], full)];
     const degree = Math.ceil(LOWEST_DEGREE + ((HIGHEST_DEGREE - LOWEST_DEGREE) * (end - start)) / count / full - SLACK);
-    const edge = (k: number) => (k === count ? end : start + ((end - start) * k) / count);
-    return Array.from({ length: count }, (_, k) => ({ from: edge(k), to: edge(k + 1), degree }));
+    return piecesBetween(linspace(start, end, count + 1), degree);
   });
   for (let surplus = points ? sizeOf(request, pieces) - points : 0; surplus !== 0; surplus -= Math.sign(surplus)) {
     const density = ({ from, to, degree }: Piece) => (degree === 2 ? 0 : degree / (to - from));

@@ -42,12 +42,9 @@ export interface FixedLine {
   waves?: Dense;
   /** The weights that give psi at a position from the amplitudes. */
   rowAt(x: number): Row;
+  /** The matrix that does so at any points. */
   interpolation(points: Float64Array): Dense;
 }
-
-/** The matrix that takes amplitudes to psi at any points. */
-export const interpolationBy = (rowAt: FixedLine["rowAt"], size: number, points: Float64Array): Dense =>
-  denseOf(Array.from(points, rowAt), size);
 
 /** For each element, its components along the two highest normalised Legendre polynomials. */
 const tailRows = (axis: Axis, mesh: MeasuredMesh): Row[][] =>
@@ -88,6 +85,6 @@ export function lobattoLine(axis: Axis, pieces: Piece[], ends: Closure[]): Fixed
     averages,
     mesh,
     rowAt,
-    interpolation: (points) => interpolationBy(rowAt, mesh.size, points),
+    interpolation: (points) => denseOf(Array.from(points, rowAt), mesh.size),
   };
 }

@@ -5,9 +5,9 @@ import { lowestEigenpairs } from "../../linear/symmetric-eigen";
 import { OutOfReach } from "../../result";
 import type { Axis } from "../../problem";
 import { classicalMesh } from "../../spaces/axis/placed-mesh";
-import type { Row } from "../../spaces/axis/lobatto";
+import { denseOf, piecesBetween, type Row } from "../../spaces/axis/lobatto";
 import { closuresOf } from "../../spaces/axis/piecewise-mesh";
-import { interpolationBy, lobattoLine, type FixedLine } from "../grid/line";
+import { lobattoLine, type FixedLine } from "../grid/line";
 import { redivided, stretched, widened, withCorners, type Terrain } from "./edges";
 
 export interface Line extends FixedLine {
@@ -22,9 +22,8 @@ const MOST_WAVES = 1000;
 export function elementLine(terrain: Terrain, edges: number[], round: number): Line {
   const { axis, degreeOf } = terrain;
   const range = { from: edges[0], to: edges[edges.length - 1] };
-  const pieces = edges.slice(1).map((to, e) => ({ from: edges[e], to, degree: degreeOf(round) }));
   return {
-    ...lobattoLine(axis, pieces, closuresOf(axis, range)),
+    ...lobattoLine(axis, piecesBetween(edges, degreeOf(round)), closuresOf(axis, range)),
     grown: (isCoarse, leaks) =>
       elementLine(terrain, widened(terrain, redivided(terrain, edges, isCoarse), leaks, round), round),
     finer: (next) => elementLine(terrain, withCorners(terrain, stretched(terrain, edges), next), next),
@@ -55,7 +54,7 @@ export function angleLine(axis: Axis, size: number): Line {
     samples: points,
     averages: Array.from(points, (_, i) => ({ indices: [i], coefficients: [1] })),
     rowAt,
-    interpolation: (targets) => interpolationBy(rowAt, size, targets),
+    interpolation: (targets) => denseOf(Array.from(targets, rowAt), size),
     grown: () => angleLine(axis, Math.ceil(1.25 * size)),
     finer: () => angleLine(axis, Math.ceil(1.08 * size)),
   };

@@ -6,7 +6,7 @@ import type { Element } from "../../numerics/element";
 import { OutOfReach, SolveError } from "../../result";
 import { mended, type Survey } from "../../survey/line/survey";
 import { Envelope } from "../../linear/envelope";
-import { LobattoMesh, type PlacedPiece } from "./lobatto";
+import { LobattoMesh, piecesBetween, type PlacedPiece } from "./lobatto";
 import { NEXT_PLACE } from "../../numerics/thresholds";
 
 export interface Piece {
@@ -74,7 +74,7 @@ export class JoinedMesh {
     );
     const sampled: Omit<Piece, "rows">[] = [];
     this.mesh = new LobattoMesh(
-      edges.slice(1).map((to, e) => ({ from: edges[e], to, degree })),
+      piecesBetween(edges, degree),
       kinds.map((kind) => (isRing ? "joined" : kind === "wall" ? "held" : kind === "bounded" ? "pole" : "free")),
       (piece) => {
         const { U } = sampled[sampled.push(samplePiece(survey, piece)) - 1];

@@ -37,6 +37,18 @@ export interface Row {
   coefficients: number[];
 }
 
+export const piecesBetween = (edges: ArrayLike<number>, degree: number): Piece[] =>
+  Array.from({ length: edges.length - 1 }, (_, e) => ({ from: edges[e], to: edges[e + 1], degree }));
+
+/** A piece cut in two at a share of its width, with a degree for each part. */
+export function cutPiece({ from, to }: Piece, share: number, lower: number, upper = lower): Piece[] {
+  const middle = from + share * (to - from);
+  return [
+    { from, to: middle, degree: lower },
+    { from: middle, to, degree: upper },
+  ];
+}
+
 /** The functional with some coefficients on the points of a piece. */
 export function rowOn({ nodes }: NumberedPiece, coefficientAt: (point: number) => number): Row {
   const row: Row = { indices: [], coefficients: [] };

@@ -3,7 +3,14 @@ import { sortedUnique, tabulate } from "../../../kernels/arrays";
 import { complex, plus, polar, scaled, times, type Complex } from "../../../linear/complex-number";
 import { measureAt } from "../../../model/axes";
 import { compositeRule } from "../../../numerics/orthogonal";
-import { LobattoMesh, pointsInside, rowOn, type NumberedPiece, type Piece } from "../../../spaces/axis/lobatto";
+import {
+  cutPiece,
+  LobattoMesh,
+  pointsInside,
+  rowOn,
+  type NumberedPiece,
+  type Piece,
+} from "../../../spaces/axis/lobatto";
 import { closuresOf } from "../../../spaces/axis/piecewise-mesh";
 import type { PathPoints } from "./coefficient";
 import type { Profile } from "./scene";
@@ -126,18 +133,16 @@ function improvedElement({ profile }: Path, piece: Piece, excess: number): Piece
   if (excess < NEGLIGIBLE) return [piece];
   const steps = 1 + Math.max(0, Math.min(3, Math.round(Math.log(excess) / Math.log(GAIN))));
   const degree = piece.degree + steps;
-  const cutAt = (share: number, left: number, right: number) => [
-    { from, to: from + share * (to - from), degree: left },
-    { from: from + share * (to - from), to, degree: right },
-  ];
   const [atLeft, atRight] = [from, to].map((x) => profile.tips.includes(x));
   if (atLeft !== atRight && (steps > 1 || degree > HIGHEST.atTip))
-    return atLeft ? cutAt(GRADING, piece.degree, piece.degree + 1) : cutAt(1 - GRADING, piece.degree + 1, piece.degree);
+    return atLeft
+      ? cutPiece(piece, GRADING, piece.degree, piece.degree + 1)
+      : cutPiece(piece, 1 - GRADING, piece.degree + 1, piece.degree);
   if (degree <= HIGHEST.smooth) return [{ from, to, degree }];
   const isSingular = (x: number) => profile.cuts.some((cut) => !Number.isFinite(cut.potential(x)));
   const lower = Math.ceil(0.7 * degree);
-  if (isSingular(from)) return cutAt(GRADING, lower, piece.degree + 1);
-  return isSingular(to) ? cutAt(1 - GRADING, piece.degree + 1, lower) : cutAt(0.5, lower, lower);
+  if (isSingular(from)) return cutPiece(piece, GRADING, lower, piece.degree + 1);
+  return isSingular(to) ? cutPiece(piece, 1 - GRADING, piece.degree + 1, lower) : cutPiece(piece, 0.5, lower);
 }
 
 /** The next path. Every part that is not negligible gains at least a degree, or an element. */

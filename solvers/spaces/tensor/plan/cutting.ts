@@ -1,5 +1,5 @@
 /** Cuts an axis into pieces: at jumps, graded toward wells and singularities, and small where the potential varies. */
-import { dot, largestMagnitude, sortedUnique } from "../../../kernels/arrays";
+import { dot, largestMagnitude, linspace, sortedUnique } from "../../../kernels/arrays";
 import { element } from "../../../numerics/element";
 import { lowerBound } from "../../../numerics/roots";
 import { canSplit, distinctCuts, HIDDEN } from "../../axis/partition";
@@ -7,7 +7,7 @@ import { withLayers } from "../../../survey/layers";
 import { coreRadius } from "../../../survey/space/cores";
 import { wellsBelow, type Range } from "../../../survey/space/profile";
 import type { Cut } from "../../../survey/space/wells";
-import type { Piece } from "../../axis/lobatto";
+import { piecesBetween, type Piece } from "../../axis/lobatto";
 import type { Needs } from "./plan";
 import { BESIDE, SAME_VALUE } from "../../../numerics/thresholds";
 
@@ -217,12 +217,7 @@ export class Cutter {
     return all.slice(1).flatMap((to, i) => {
       const degree = this.degreeOf({ from: all[i], to });
       const parts = Math.min(Math.ceil(degree / HIGHEST_DEGREE), MOST_PIECES);
-      const at = (k: number) => (k === parts ? to : all[i] + ((to - all[i]) * k) / parts);
-      return Array.from({ length: parts }, (_, k) => ({
-        from: at(k),
-        to: at(k + 1),
-        degree: parts === 1 ? degree : Math.ceil(degree / parts + 4),
-      }));
+      return piecesBetween(linspace(all[i], to, parts + 1), parts === 1 ? degree : Math.ceil(degree / parts + 4));
     });
   }
 }

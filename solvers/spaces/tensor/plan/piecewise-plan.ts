@@ -4,7 +4,7 @@ import { canSplit } from "../../axis/partition";
 import { quadraticForm } from "../../axis/axis-mesh";
 import { GROWTH, HIGHEST_DEGREE, LOWEST_DEGREE, type Cutter } from "./cutting";
 import { piecewiseMesh, type PiecewiseMesh } from "../../axis/piecewise-mesh";
-import type { Piece } from "../../axis/lobatto";
+import { cutPiece, type Piece } from "../../axis/lobatto";
 import { leaksOf, tailOf, widened, type Needs, type Plan, type Review } from "./plan";
 
 /** With a jump along a curve the error falls as a power of the spacing, so each round must shrink that well. */
@@ -65,14 +65,6 @@ export class PiecewisePlan implements Plan {
     return { error: isSingular ? LONG_TAIL * error : error, rate, side: isSingular ? Number(lean > 1) : undefined };
   }
 
-  private halves({ from, to, degree }: Piece, share: number, lower = degree, upper = degree): Piece[] {
-    const middle = from + share * (to - from);
-    return [
-      { from, to: middle, degree: lower },
-      { from: middle, to, degree: upper },
-    ];
-  }
-
   private improved(piece: Piece, { error, rate, side: seen }: Verdict, isFiner: boolean): Piece[] {
     const { setting, range } = this.needs;
     const { from, to, degree } = piece;
@@ -89,13 +81,13 @@ export class PiecewisePlan implements Plan {
         degree + least,
       ];
       const steep = 1 / (GROWTH + 1);
-      return side ? this.halves(piece, 1 - steep, outer, inner) : this.halves(piece, steep, inner, outer);
+      return side ? cutPiece(piece, 1 - steep, outer, inner) : cutPiece(piece, steep, inner, outer);
     }
     const needed = error > 1 ? Math.min((Math.log(error) + 1) / Math.max(rate, 0.1), 3 + 0.5 * degree) : 0;
     const raised = Math.ceil(isRough ? (isFiner ? ROUGH_GROWTH * degree : degree) : degree + Math.max(least, needed));
     if (raised <= (isRough ? 16 : HIGHEST_DEGREE) || !mayCut)
       return [{ from, to, degree: Math.min(raised, 2 * HIGHEST_DEGREE) }];
-    return this.halves({ from, to, degree: Math.ceil(raised / 2) + (isRough ? 0 : 4) }, 0.5);
+    return cutPiece(piece, 0.5, Math.ceil(raised / 2) + (isRough ? 0 : 4));
   }
 
   /** Stretches the outermost pieces a little, or adds new ones beyond them. */
