@@ -1,6 +1,6 @@
 import { gaussianWell, rationalForm } from "../../model/formulas/line-forms";
 import { diffusionOf, scalarPotential } from "../../model/operator";
-import { axesOf, PURE, type Problem } from "../../problem";
+import { axesOf, PURE, type Problem, type TaskOf } from "../../problem";
 import type { MethodDescriptor } from "../descriptors";
 import { needsOneCoordinate, needsWholeLine } from "../traits";
 
@@ -55,6 +55,10 @@ const oddOrder = ({ order }: StepOptions) =>
 
 const NODES = [{ name: "nodes", unit: PURE }];
 
+/** For averages a ring takes the joined mesh, on which this many levels cost more than on steps. Empirical. */
+const MANY_AVERAGES = 60;
+const hasManyAverages = ({ observables, count }: TaskOf<"levels">) => observables.length > 0 && count > MANY_AVERAGES;
+
 const steps: MethodDescriptor = {
   name: "steps",
   summary:
@@ -86,7 +90,7 @@ const steps: MethodDescriptor = {
       objection: (_problem, task) => oddOrder(task.options),
       // On a ring the Fourier mesh is quicker, and keeps the states of a double level apart. Where a coefficient
       // vanishes, polynomials keep more digits.
-      preference: (problem) => (isRing(problem) || !hasRegularEnds(problem) ? 8 : 12),
+      preference: (problem, task) => ((isRing(problem) && !hasManyAverages(task)) || !hasRegularEnds(problem) ? 8 : 12),
       secondOpinion: true,
       quantities: () => NODES,
       load: async () => (await import("../../levels/steps/solve")).solveBySteps,
