@@ -2,6 +2,7 @@
 import { axesOf, type Problem } from "../problem";
 import { somewhereOn } from "./axes";
 import { findCentres } from "./formulas/structure";
+import { BESIDE } from "../numerics/thresholds";
 import { scalarPotential } from "./operator";
 
 /** In bohr: beyond every feature. */
@@ -9,12 +10,15 @@ const FAR = 1e20;
 /** A potential falls linearly if twice the distance doubles it to this much. */
 const LINEAR = 1e-3;
 
-/** Whether the potential falls to -inf at one of the points that its formula names. */
-export function hasCoulombCentre(problem: Problem): boolean {
-  const [potential, names] = [scalarPotential(problem), problem.domain.coordinates];
-  const origin = names.map(() => 0);
-  const { centres } = findCentres([potential], names, origin);
-  return [origin, ...centres].some((centre) => potential.compile(names).at(...centre) === -Infinity);
+/** For each point that the potential's formula names, and at which it is -inf: the power of 1 / distance that it falls with. */
+export function powersAtCentres(problem: Problem): number[] {
+  const [formula, names] = [scalarPotential(problem), problem.domain.coordinates];
+  const [potential, origin] = [formula.compile(names), names.map(() => 0)];
+  const beside = ([x, ...rest]: number[], steps: number) =>
+    potential.at(x + steps * BESIDE * (Math.abs(x) || 1), ...rest);
+  return [origin, ...findCentres([formula], names, origin).centres]
+    .filter((centre) => potential.at(...centre) === -Infinity)
+    .map((centre) => Math.log2(beside(centre, 1) / beside(centre, 2)));
 }
 
 /** Whether the potential falls linearly toward some open end. */

@@ -4,8 +4,9 @@ import type { Feature } from "../../model/features";
 import { hasAwkwardField } from "../../model/fields";
 import { hasBranches } from "../../model/formulas/operations";
 import { curvedBranches, partsOf } from "../../model/formulas/structure";
+import { powersAtCentres } from "../../model/open-traits";
 import { coefficientsIn, isPlane, wallsIn, wantsElements } from "../../model/plane";
-import { axesOf, isInfinite, type Problem } from "../../problem";
+import { axesOf, isInfinite, type Problem, type Task } from "../../problem";
 import type { MethodDescriptor } from "../descriptors";
 import { HERMITIAN_TERMS } from "./matrices";
 import { absorbingKick, populations } from "./propagators";
@@ -39,13 +40,19 @@ const forPackets = (problem: Problem) =>
 const preference = (problem: Problem) =>
   wantsElements(problem) || hasCurvedBranch(problem) ? FIRST : problem.domain.kind === "region" ? 8.5 : 0;
 
+/** A product of meshes reaches the levels of a Coulomb centre in the plane, but not their states. Layers around it do. */
+const averagesOverCusp = (problem: Problem, { observables }: Task) =>
+  observables.length > 0 &&
+  axesOf(problem).every(({ kind }) => kind === "interval") &&
+  powersAtCentres(problem).some((power) => Math.round(power) === 1);
+
 export const spectralElements: MethodDescriptor = {
   name: "spectral_elements",
   summary:
     "Covers the domain with curved elements that follow its boundary and every jump exactly, in layers that shrink toward each corner. Each element's degree grows until its share of the error is small. Levels are counted by inertia, so that none can be missed.",
   formula: "K x = E M x;  K - E M = L S L^T, and the negative signs in S count the levels below E",
   whenToUse:
-    "Polygons, regions with corners or holes, jumps, kinks and walls along curves, mixed boundaries and point sources. Wave packets in any plane region.",
+    "Polygons, regions with corners or holes, jumps, kinks and walls along curves, mixed boundaries, point sources, and averages around a Coulomb centre. Wave packets in any plane region.",
   limits:
     "Two coordinates, neither periodic, and at most 2,000 levels. A packet is expanded in as many eigenstates, so it needs a bounded domain, and converges slowly if it does not vanish at the walls.",
   citation:
@@ -62,7 +69,8 @@ export const spectralElements: MethodDescriptor = {
       task: "levels",
       supports: [...SHAPES, ...HERMITIAN_TERMS, "equation", "mixed-boundary", "point-source", "general-observable"],
       misfit: needsPlane,
-      preference: (problem) => (hasAwkwardField(problem) ? FIRST : preference(problem)),
+      preference: (problem, task) =>
+        hasAwkwardField(problem) || averagesOverCusp(problem, task) ? FIRST : preference(problem),
       secondOpinion: true,
       load: async () => (await import("../../levels/patches/solve")).solveLevelsOnPatches,
     },

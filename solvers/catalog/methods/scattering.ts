@@ -3,7 +3,7 @@ import type { MethodDescriptor } from "../descriptors";
 import { hasNodes, partialWavesOf, takesSingleMesh } from "../scattering-tasks";
 import { needsOneCoordinate, needsWholeLine, pointsOption } from "../traits";
 import { has } from "../../model/features";
-import { hasCoulombCentre, hasStaticField } from "../../model/open-traits";
+import { hasStaticField, powersAtCentres } from "../../model/open-traits";
 import { channelCount } from "../../model/operator";
 
 export interface JostOptions {
@@ -147,7 +147,7 @@ const complexScaling: MethodDescriptor = {
       supports: ["absorbing", "variable-mass"],
       misfit: needsPlainPlane,
       objection: planeObjection,
-      preference: (problem) => (hasCoulombCentre(problem) || hasStaticField(problem) ? 10 : 4),
+      preference: (problem) => (powersAtCentres(problem).length > 0 || hasStaticField(problem) ? 10 : 4),
       load: async () => (await import("../../scattering/complex-scaling/plane/solve")).planeResonances,
     },
   ],
