@@ -1,11 +1,11 @@
 /** What `solve field` means, whatever the basis: its quantities, when Newton's method has done, and when it cannot. */
 import { findTask } from "../catalog";
-import { largestMagnitude } from "../kernels/arrays";
+import { largestMagnitude, times } from "../kernels/arrays";
 import { minres, type LinearSystem } from "../linear/minres";
 import { scale, type RealSpace } from "../linear/real-kernel";
 import type { Problem, TaskOf, Unit } from "../problem";
 import { floorOf, SolveError, type Quantity, type Warning } from "../result";
-import { times, total } from "../spaces/mapped/galerkin/grid";
+import { total } from "../spaces/mapped/galerkin/grid";
 import { place } from "../spaces/mapped/geometry/chart";
 
 /** A coarse basis may have no solution where a fine one has; this many sizes are tried. */

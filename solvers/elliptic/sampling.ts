@@ -1,10 +1,10 @@
 /** The vectors of a scheme, as `States`. */
 import { flatCanvas } from "../figures/canvas";
-import { linspace, outerProduct, pointCount, pointOf, sortedUnique } from "../kernels/arrays";
+import { linspace, outerProduct, pointCount, pointOf, sortedUnique, times } from "../kernels/arrays";
 import { axesOf } from "../problem";
 import { evaluate } from "../spaces/mapped/basis/transform";
 import { singlePoint, type Nodes, type Space } from "../spaces/mapped/basis/tree";
-import { Grid, times } from "../spaces/mapped/galerkin/grid";
+import { Grid } from "../spaces/mapped/galerkin/grid";
 import { cofactorsOf, positionAt } from "../spaces/mapped/geometry/chart";
 import { locator } from "../spaces/mapped/geometry/locate";
 import { drawingGrid, outlineOf, PIXELS, pixelsAround, rasteriser } from "../spaces/mapped/geometry/raster";

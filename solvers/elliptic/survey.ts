@@ -3,12 +3,11 @@
  * both fall short of a ripple agree with each other and are both wrong, so each round must reach further into it.
  */
 import { UNKNOWN, type Formula } from "../formula";
-import { largestMagnitude, outerProduct, pointCount, tabulate } from "../kernels/arrays";
+import { largestMagnitude, outerProduct, pointCount, tabulate, times } from "../kernels/arrays";
 import { lowerBound } from "../numerics/roots";
 import { axesOf, type Problem } from "../problem";
 import { evenRule } from "../spaces/mapped/basis/factors";
 import type { Nodes } from "../spaces/mapped/basis/tree";
-import { times } from "../spaces/mapped/galerkin/grid";
 import { realSpectrum } from "../spaces/mapped/geometry/curve";
 import { coefficientsOf } from "../model/divergence-form";
 import type { EllipticTask, ReferenceAxis, Scheme } from "../spaces/mapped/scheme";

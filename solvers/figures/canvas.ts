@@ -1,6 +1,6 @@
 /** Where to sample states for a picture. */
 import { BESIDE } from "../numerics/thresholds";
-import { linspace, sizeOf, sortedUnique } from "../kernels/arrays";
+import { linspace, marginalOf, sortedUnique, stridesOf, times } from "../kernels/arrays";
 import { interpolated } from "../numerics/roots";
 import { axesOf, type Axis } from "../problem";
 import { weightsOf } from "../states/elements";
@@ -28,12 +28,8 @@ function marginalsOf(states: States, which: readonly number[], rule = coarseRule
   const shape = at.coordinates.map(({ length }) => length);
   const marginals = shape.map((): Float64Array[] => []);
   for (const wave of eachWave(states, at, which, true)) {
-    const density = densityOf(wave, states.channels);
-    shape.forEach((n, axis) => {
-      const [marginal, after] = [new Float64Array(n), sizeOf(shape.slice(axis + 1))];
-      for (let i = 0; i < density.length; i++) marginal[Math.floor(i / after) % n] += weights[i] * density[i];
-      marginals[axis].push(marginal);
-    });
+    const shares = times(densityOf(wave, states.channels), weights);
+    stridesOf(shape).forEach((stride, axis) => marginals[axis].push(marginalOf(shares, shape[axis], stride)));
   }
   return marginals;
 }

@@ -37,6 +37,13 @@ export function total(values: ArrayLike<number>): number {
   return sum;
 }
 
+/** Entry by entry. */
+export function times(a: Float64Array, b: Float64Array): Float64Array {
+  const out = new Float64Array(a.length);
+  for (let q = 0; q < a.length; q++) out[q] = a[q] * b[q];
+  return out;
+}
+
 export const normOf = (values: ArrayLike<number>): number => Math.sqrt(dot(values, values));
 
 /** Of any number of values, where `Math.min(...values)` would overflow the stack. NaN if any is. */
@@ -91,6 +98,10 @@ export function stacked(rows: readonly Float64Array[]): Float64Array {
   return all;
 }
 
+/** The inverse of `stacked`: views of `count` equal parts. */
+export const unstacked = (all: Float64Array, count: number, length = all.length / count): Float64Array[] =>
+  Array.from({ length: count }, (_, k) => all.subarray(k * length, (k + 1) * length));
+
 function outer(lists: readonly ArrayLike<number>[], isProduct: boolean): Float64Array {
   let all = Float64Array.of(Number(isProduct));
   for (const list of lists) {
@@ -139,6 +150,14 @@ export function pointOf(flat: number, grid: readonly ArrayLike<number>[]): numbe
 
 /** How far apart the neighbours along each axis of a row-major tensor are. */
 export const stridesOf = (shape: readonly number[]): number[] => shape.map((_, axis) => sizeOf(shape.slice(axis + 1)));
+
+/** A tensor summed over all axes but one, which has `inner` numbers after each of its `length` entries. */
+export function marginalOf(tensor: ArrayLike<number>, length: number, inner: number): Float64Array {
+  const sums = new Float64Array(length);
+  for (let q = 0, i = 0; q < tensor.length; i = (i + 1) % length)
+    for (let k = 0; k < inner; k++) sums[i] += tensor[q++];
+  return sums;
+}
 
 /** The least and the largest value, passing over NaN. */
 export function rangeOf(values: ArrayLike<number>): [number, number] {

@@ -3,7 +3,7 @@
  * rows. A small matrix that combines them holds a + ib as the square [[a, -b], [b, a]]. Real products and transposes of
  * such matrices are then their complex products and adjoints.
  */
-import { stacked } from "../kernels/arrays";
+import { stacked, unstacked } from "../kernels/arrays";
 import { dense, type Dense } from "./dense";
 import { lowestOfHermitian, type Parts } from "./hermitian-eigen";
 import { lowestByInversion, throughResolvent, type Bracket } from "./symmetric-eigen";
@@ -71,10 +71,7 @@ export function lowestBlock({ re, im }: Parts, n: number, count: number, bracket
     const { vectors, ...rest } = lowestByInversion(re, n, wanted, bracket);
     return { ...rest, vectors: stacked(vectors) };
   }
-  const rows = Array.from({ length: n }, (_, i) => ({
-    re: re.subarray(i * n, (i + 1) * n),
-    im: im.subarray(i * n, (i + 1) * n),
-  }));
+  const rows = unstacked(re, n).map((part, i) => ({ re: part, im: im.subarray(i * n, (i + 1) * n) }));
   const solve = (inverse: Float64Array) => lowestOfHermitian(hermitianOf(inverse, n), n, wanted);
   const { vectors, ...rest } = throughResolvent(inSquares(rows).values, 2 * n, bracket, solve);
   return { ...rest, vectors: stacked(vectors.flatMap((vector) => [vector.re, vector.im as Float64Array])) };

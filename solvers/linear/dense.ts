@@ -32,6 +32,12 @@ export const dense = (values: Float64Array, rows: number, columns = rows && valu
   columns,
 });
 
+export function realMatrix(rows: number, columns: number, valueAt: (row: number, column: number) => number): Dense {
+  const values = new Float64Array(rows * columns);
+  for (let i = 0; i < rows; i++) for (let j = 0; j < columns; j++) values[i * columns + j] = valueAt(i, j);
+  return dense(values, rows, columns);
+}
+
 export const transpose = ({ values, rows, columns, transposed }: Dense): Dense => ({
   values,
   rows: columns,
@@ -41,6 +47,12 @@ export const transpose = ({ values, rows, columns, transposed }: Dense): Dense =
 
 const rowStride = (matrix: Dense) => (matrix.transposed ? 1 : matrix.columns);
 const columnStride = (matrix: Dense) => (matrix.transposed ? matrix.rows : 1);
+
+export const entryOf = (matrix: Dense, row: number, column: number): number =>
+  matrix.values[row * rowStride(matrix) + column * columnStride(matrix)];
+
+/** A row-major copy of the transpose. */
+export const flipped = (a: Dense): Dense => realMatrix(a.columns, a.rows, (i, j) => entryOf(a, j, i));
 
 /** out = factor a b, or with `add` out += factor a b. All three are in the kernel's memory, and `out` is apart. */
 export function multiplyInto(kernel: DenseKernel, a: Dense, b: Dense, out: Float64Array, add = false, factor = 1) {

@@ -1,4 +1,4 @@
-import { dot, largestMagnitude } from "../kernels/arrays";
+import { dot, largestMagnitude, unstacked } from "../kernels/arrays";
 import { withRealSpace } from "./real-kernel";
 
 /** A singular value below this share of the largest is rounding, and counts as zero. */
@@ -14,7 +14,7 @@ export function leastSquares(A: readonly ArrayLike<number>[], targets: readonly 
   const size = largestMagnitude(A.map(largestMagnitude)) || 1;
   return withRealSpace(n * (length + 1), (space) => {
     const [all, squares] = [space.array(n * length), space.array(n)];
-    const columns = Array.from({ length: n }, (_, j) => all.subarray(j * length, (j + 1) * length));
+    const columns = unstacked(all, n);
     columns.forEach((column, j) => {
       for (let i = 0; i < m; i++) column[i] = A[i][j] / size;
       column[m + j] = Number.EPSILON;

@@ -1,4 +1,5 @@
 /** The lowest eigenpairs of dense symmetric matrices (row-major; the lower triangle is read), on the SIMD kernels. */
+import { unstacked } from "../kernels/arrays";
 import binary from "../kernels/generated/symmetric";
 import { scratchSpace, type Workspace } from "../kernels/workspace";
 
@@ -64,12 +65,6 @@ function solveTridiagonal(space: Workspace<Kernel>, d: Float64Array, e: Float64A
   return { values: values.slice(0, count), vectors };
 }
 
-function rows(vectors: Float64Array, n: number): Float64Array[] {
-  if (vectors.length === 0) return [];
-  const copy = vectors.slice();
-  return Array.from({ length: vectors.length / n }, (_, k) => copy.subarray(k * n, (k + 1) * n));
-}
-
 function solveInPlace(space: Workspace<Kernel>, a: Float64Array, n: number, wanted: Wanted): Eigenpairs {
   if (n === 0) return { values: new Float64Array(), vectors: [] };
   const factor = normalise(a, n);
@@ -77,7 +72,7 @@ function solveInPlace(space: Workspace<Kernel>, a: Float64Array, n: number, want
   space.kernel.tridiagonalise(a.byteOffset, n, d.byteOffset, e.byteOffset, space.array(3 * n).byteOffset);
   const { values, vectors } = solveTridiagonal(space, d, e, wanted);
   space.kernel.applyReflectors(a.byteOffset, n, vectors.byteOffset, vectors.length / n);
-  return { values: values.map((value) => value * factor), vectors: rows(vectors, n) };
+  return { values: values.map((value) => value * factor), vectors: unstacked(vectors.slice(), vectors.length / n) };
 }
 
 const roomFor = (n: number, wanted: Wanted) => n * (16 + (wanted.vectors ? Math.min(n, wanted.count) : 0));
@@ -90,7 +85,7 @@ export const lowestEigenpairs = (matrix: Float64Array, n: number, wanted: Wanted
 export const tridiagonalEigenpairs = (diagonal: Float64Array, coupling: Float64Array, wanted: Wanted): Eigenpairs =>
   withSpace(roomFor(diagonal.length, wanted), (space) => {
     const { values, vectors } = solveTridiagonal(space, space.copy(diagonal), space.copy(coupling), wanted);
-    return { values, vectors: rows(vectors, diagonal.length) };
+    return { values, vectors: unstacked(vectors.slice(), vectors.length / diagonal.length) };
   });
 
 /** A shift is sought below `ceiling`, starting `span` beneath it. */

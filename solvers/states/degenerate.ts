@@ -4,6 +4,7 @@
  * are the same on every mesh.
  */
 import { tabulate } from "../kernels/arrays";
+import { realMatrix } from "../linear/dense";
 import { lowestOfHermitian, type Parts } from "../linear/hermitian-eigen";
 import type { Observable } from "../problem";
 import { allowedError, type Warning } from "../result";
@@ -53,9 +54,7 @@ function meanIn({ re: a, im: b = a.map(() => 0) }: Parts, { re, im }: Hermitian)
 
 /** The real matrix with these entries between the members of a set. */
 export const blockOf = (members: readonly number[], entry: (j: number, k: number) => number): Hermitian => ({
-  re: tabulate(members.length ** 2, (at) =>
-    entry(members[Math.floor(at / members.length)], members[at % members.length]),
-  ),
+  re: realMatrix(members.length, members.length, (j, k) => entry(members[j], members[k])).values,
 });
 
 /**

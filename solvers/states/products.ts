@@ -1,6 +1,6 @@
 /** States on a product domain, from what a method has at hand: curves on one axis, or coefficients in a tensor basis. */
 import { dot, stacked, tabulate } from "../kernels/arrays";
-import { alongAxes, dense, transpose, type Dense } from "../linear/dense";
+import { alongAxes, dense, entryOf, flipped, realMatrix, transpose, type Dense } from "../linear/dense";
 import { element } from "../numerics/element";
 import { lowerBound } from "../numerics/roots";
 import { remembered } from "../remembered";
@@ -64,16 +64,11 @@ export interface AxisFunctions {
 
 function slopeTable({ cells, functionsAt }: AxisFunctions, points: Float64Array): Dense {
   const { nodes, from } = differentiation(cells, points);
-  const { values, rows, columns } = functionsAt(nodes);
-  const byFunction = tabulate(values.length, (at) => values[(at % rows) * columns + Math.floor(at / rows)]);
-  return transpose(dense(from(byFunction, columns), columns, points.length));
+  const { values, rows } = flipped(functionsAt(nodes));
+  return transpose(dense(from(values, rows), rows, points.length));
 }
 
-const rowOf = ({ values, rows, columns, transposed }: Dense, i: number) =>
-  dense(
-    tabulate(columns, (j) => values[transposed ? j * rows + i : i * columns + j]),
-    1,
-  );
+const rowOf = (matrix: Dense, i: number) => realMatrix(1, matrix.columns, (_, j) => entryOf(matrix, i, j));
 
 /** `coefficientsOf` gives a state as a tensor over the channels and then the functions of each axis. */
 export function tensorStates(header: Header, axes: AxisFunctions[], coefficientsOf: (index: number) => Wave): States {

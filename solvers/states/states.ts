@@ -6,6 +6,7 @@
  * a polar axis and sin(theta) d(theta) on an angle; on a radial axis it is dr, and the state is r psi.
  */
 import { pointCount } from "../kernels/arrays";
+import type { Parts } from "../linear/hermitian-eigen";
 import type { Lines } from "../plot";
 import type { Problem, TaskOf } from "../problem";
 
@@ -21,10 +22,7 @@ export const countOf = ({ coordinates, isGrid }: Points): number =>
   isGrid ? pointCount(coordinates) : coordinates[0].length;
 
 /** One state at some points, channel after channel. A real state has no `im`. */
-export interface Wave {
-  re: Float64Array;
-  im?: Float64Array;
-}
+export type Wave = Parts;
 
 /** Between these edges the states are smooth, and a Gauss rule of this order resolves them. Beyond, they are negligible. */
 export interface Cells {

@@ -1,5 +1,5 @@
 /** A product of lines, less the nodes at which the potential is infinite. Its operators are sparse matrices. */
-import { dot, largestMagnitude, sizeOf, stridesOf } from "../../kernels/arrays";
+import { dot, largestMagnitude, marginalOf, sizeOf, stridesOf, times } from "../../kernels/arrays";
 import { requireMemory } from "../../kernels/memory";
 import { Compressed } from "../../linear/compressed";
 import type { Term } from "../../model/terms";
@@ -36,15 +36,6 @@ const NEARLY = 0.2;
 const BESIDE_WORST = 0.1;
 /** Doubles for each node, besides the factors; and nominal seconds for each, to look at a state or to lay a space. */
 const [ROOM, LOOKING, LAYING] = [100, 1e-8, 3e-7];
-
-/** The sum of squares at each of the `length` entries of an axis, which has `inner` numbers after each. */
-function marginal(tensor: Float64Array, length: number, inner: number): Float64Array {
-  const sums = new Float64Array(length);
-  for (let i = 0, at = 0; i < tensor.length; at = (at + 1) % length) {
-    for (const end = i + inner; i < end; i++) sums[at] += tensor[i] * tensor[i];
-  }
-  return sums;
-}
 
 export class MeshSpace implements Space {
   readonly size: number;
@@ -118,10 +109,12 @@ export class MeshSpace implements Space {
     const { lines, given, shape } = this;
     given.budget.spend(LOOKING * this.entries * lines.length);
     const [tensor, inners] = [this.tensor(psi), stridesOf([...shape, 2])];
+    const densities = times(tensor, tensor);
     const excesses = lines.map(({ size, from, to, points, tails }, axis) => {
       const rows = this.tails[axis];
-      const squares = marginal(along(rows, tensor, size, inners[axis]), rows.length, inners[axis]);
-      const density = marginal(tensor, size, inners[axis]);
+      const highest = along(rows, tensor, size, inners[axis]);
+      const squares = marginalOf(times(highest, highest), rows.length, inners[axis]);
+      const density = marginalOf(densities, size, inners[axis]);
       const edges = [from, to].map((end, side) => {
         if (end === given.model.axes[axis][side ? "to" : "from"]) return 0;
         let sum = 0;

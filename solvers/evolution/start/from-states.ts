@@ -1,7 +1,7 @@
 /** A start from the states of `levels` tasks, whatever methods find them: a sum of them, each times a function. */
 import { findStates, nameOfLevels, twinsOf, type Found } from "../../find-states";
 import { TIME, type ComplexFormula } from "../../formula";
-import { dot, pointCount, rangeOf, total } from "../../kernels/arrays";
+import { dot, marginalOf, pointCount, rangeOf, total } from "../../kernels/arrays";
 import { mapParts, real } from "../../model/formulas/complex";
 import { frozen } from "../../model/restriction";
 import { FINER_FOR_STATES } from "../../numerics/thresholds";
@@ -98,8 +98,7 @@ class Summand {
     const axes = axesOf(problem).map((_, a) => {
       const points = at.coordinates[a];
       const stride = at.isGrid ? pointCount(at.coordinates.slice(a + 1)) : 1;
-      const marginal = new Float64Array(points.length);
-      shares.forEach((share, i) => (marginal[Math.floor(i / stride) % points.length] += share / norm ** 2));
+      const marginal = marginalOf(shares, points.length, stride).map((share) => share / norm ** 2);
       const slope = this.slopeAt(at, a);
       return { points, marginal, wavenumber: Math.sqrt(dot(densityOf(slope, channels), weights)) / norm || 0 };
     });

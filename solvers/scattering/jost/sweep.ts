@@ -5,6 +5,7 @@
  */
 import { tabulate } from "../../kernels/arrays";
 import { complex } from "../../linear/complex-number";
+import { realMatrix } from "../../linear/dense";
 import type { Budget } from "../../numerics/budget";
 import type { Step, Waves } from "../channels/track";
 import { Frame, roundingAcross, secondsToCross, sizeOn } from "./frame";
@@ -24,10 +25,7 @@ const [SERIES_NOISE, SERIES_GAIN] = [6, 20];
 /** For each number of terms: the Chebyshev points, and the matrix that takes values at them to coefficients. */
 const RULES = Array.from({ length: TERMS + 1 }, (_, terms) => {
   const angles = tabulate(terms, (j) => (Math.PI * (j + 0.5)) / terms);
-  const analysis = tabulate(terms * terms, (at) => {
-    const degree = Math.floor(at / terms);
-    return ((degree ? 2 : 1) * Math.cos(degree * angles[at % terms])) / terms;
-  });
+  const analysis = realMatrix(terms, terms, (k, j) => ((k ? 2 : 1) * Math.cos(k * angles[j])) / terms).values;
   return { points: angles.map(Math.cos), analysis };
 });
 

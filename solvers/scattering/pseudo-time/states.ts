@@ -5,6 +5,7 @@ import { complex, polar, power } from "../../linear/complex-number";
 import { dense, product } from "../../linear/dense";
 import type { Mode } from "../../numerics/filter-diagonalisation";
 import { requireMemory } from "../../kernels/memory";
+import { turned } from "../../states/cells";
 import type { Grid } from "./grid";
 import type { Run } from "./search";
 import type { Plan } from "./layout";
@@ -22,15 +23,11 @@ const BATCH = 1e6;
 const SMOOTHING_PASSES = 6;
 
 /** Multiplies entry t by exp(i rate t). */
-function turned({ re, im }: Series, rate: number): Series {
-  const result = { re: re.slice(), im: im.slice() };
-  for (let t = 0; t < re.length; t++) {
-    const factor = polar(1, rate * t);
-    result.re[t] = re[t] * factor.re - im[t] * factor.im;
-    result.im[t] = re[t] * factor.im + im[t] * factor.re;
-  }
-  return result;
-}
+const rotated = (series: Series, rate: number): Series =>
+  turned(
+    series,
+    series.re.map((_, t) => rate * t),
+  );
 
 /** The c(t) for which a mode's state is the sum of c(t) f_a(t) over t and a. */
 function seriesOf({ expansion, amplitudes }: Mode, a: number): Series {
@@ -46,7 +43,7 @@ function seriesOf({ expansion, amplitudes }: Mode, a: number): Series {
     }
     [series.re[t], series.im[t]] = [re, im];
   }
-  return turned(series, (-2 * Math.PI * first) / period);
+  return rotated(series, (-2 * Math.PI * first) / period);
 }
 
 function runningSum(values: Float64Array, width: number): Float64Array {
@@ -60,9 +57,9 @@ function runningSum(values: Float64Array, width: number): Float64Array {
  */
 function sharpened(series: Series, angle: number): Series {
   const width = Math.ceil(series.re.length / SMOOTHING_PASSES);
-  let { re, im } = turned(series, angle);
+  let { re, im } = rotated(series, angle);
   for (let pass = 0; pass < SMOOTHING_PASSES; pass++) [re, im] = [runningSum(re, width), runningSum(im, width)];
-  return turned({ re, im }, -angle);
+  return rotated({ re, im }, -angle);
 }
 
 /** Scaled so that the sum of its squares, without conjugation, is 1, and its largest real part is positive. */

@@ -1,7 +1,7 @@
 /** One of the classical meshes, laid on an axis. */
 import type { MeshName } from "../../catalog/methods/lagrange-mesh";
 import { tabulate } from "../../kernels/arrays";
-import { dense } from "../../linear/dense";
+import { realMatrix } from "../../linear/dense";
 import { centrifugal } from "../../model/axes";
 import type { Axis } from "../../problem";
 import { samplesAt, type AxisMesh, type Slopes } from "./axis-mesh";
@@ -53,11 +53,7 @@ function frameOf({ from, to }: Axis, { mesh, points, scale, centre }: Placement)
 /** The two further rows lie `beyond` the outermost nodes, and the states have no value there. */
 function slopesOf(slope: (i: number, j: number) => number, positions: Float64Array, beyond: number): Slopes {
   const n = positions.length;
-  const rowsOf = (entry: typeof slope) =>
-    dense(
-      tabulate((n + 2) * n, (at) => entry(Math.floor(at / n) - 1, at % n)),
-      n + 2,
-    );
+  const rowsOf = (entry: typeof slope) => realMatrix(n + 2, n, (i, j) => entry(i - 1, j));
   const points = Float64Array.of(positions[0] - beyond, ...positions, positions[n - 1] + beyond);
   return { points, values: rowsOf((i, j) => Number(i === j)), slopes: rowsOf(slope) };
 }

@@ -1,12 +1,12 @@
 /** The lowest eigenpairs of the problem's operator on one space. */
 import type { Pair, ShiftedPencil } from "../../linear/block-lanczos";
-import { dot, total } from "../../kernels/arrays";
+import { dot, times, total } from "../../kernels/arrays";
 import { inFours, mapInFours } from "../../linear/quartets";
 import { ceilingOf, lowestBySlicing, sampleNear, type Search } from "../../linear/slicing";
 import { diffusionOf, scalarPotential } from "../../model/operator";
 import type { Budget } from "../../numerics/budget";
 import { SolveError } from "../../result";
-import { times, total as carefulTotal } from "../mapped/galerkin/grid";
+import { total as carefulTotal } from "../mapped/galerkin/grid";
 import { Algebra } from "./algebra";
 import { massOf, stiffnessOf, type Form } from "./forms";
 import type { Point } from "./mesh";

@@ -2,6 +2,7 @@
  * The continuous functions on a layout. Every cell is an image of the square, with s running outward from the apex of
  * its facet and t across. A tip is a square with one side collapsed.
  */
+import { unstacked } from "../../kernels/arrays";
 import type { Pattern } from "../../linear/elimination-tree";
 import { OutOfReach } from "../../result";
 import { edgeAt, facesStep, LAYER_RATIO, pairKey, type Facet, type Layout } from "./layout";
@@ -200,7 +201,7 @@ export class PatchSpace {
     const [[a, b, c], map, half] = [facet.corners, plane.maps[facet.root], (outer - inner) / 2];
     const count = s.points.length * t.points.length;
     const all = new Float64Array(7 * count);
-    const [x, y, weights, sx, tx, sy, ty] = [0, 1, 2, 3, 4, 5, 6].map((k) => all.subarray(k * count, (k + 1) * count));
+    const [x, y, weights, sx, tx, sy, ty] = unstacked(all, 7, count);
     const [l, ray] = [new Float64Array(3), new Float64Array(3)];
     for (let q = 0; q < count; q++) {
       const j = q % t.points.length;

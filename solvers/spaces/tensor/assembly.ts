@@ -3,9 +3,8 @@
  * meshes (p - A) C (p - A) stays a sum of squares, and a coefficient may jump at any edge.
  */
 import type { Formula } from "../../formula";
-import { tabulate } from "../../kernels/arrays";
 import type { PartCount } from "../../linear/complex-blocks";
-import { dense, product, transpose, type Dense } from "../../linear/dense";
+import { dense, flipped, product, realMatrix, transpose, type Dense } from "../../linear/dense";
 import { measureAt } from "../../model/axes";
 import type { Surface } from "../../model/surface";
 import { gathered, onSlopes, orderOf, type Term } from "../../model/terms";
@@ -32,24 +31,10 @@ interface Piece extends Factors {
 }
 
 const scaledBy = ({ values, rows, columns }: Dense, factorOf: (row: number) => number) =>
-  dense(
-    values.map((value, at) => value && value * factorOf(Math.floor(at / columns))),
-    rows,
-    columns,
-  );
-
-const transposed = ({ values, rows, columns }: Dense) =>
-  dense(
-    tabulate(values.length, (at) => values[(at % rows) * columns + Math.floor(at / rows)]),
-    columns,
-    rows,
-  );
+  realMatrix(rows, columns, (i, j) => values[i * columns + j] && values[i * columns + j] * factorOf(i));
 
 const diagonalMatrix = (values: Float64Array, n = values.length) =>
-  dense(
-    tabulate(n * n, (at) => (at % (n + 1) === 0 ? values[at / (n + 1)] : 0)),
-    n,
-  );
+  realMatrix(n, n, (i, j) => (i === j ? values[i] : 0));
 
 const added = (a: Dense, b: Dense) => ({ ...a, values: a.values.map((value, at) => value + b.values[at]) });
 
@@ -104,7 +89,7 @@ export class Assembler {
     const inward = surface.names.map((name, axis): Dense | undefined => {
       if (at?.variable === name) {
         const values = dense(axes[axis].functionsAt(at.position), 1);
-        outward[axis] = scaledBy(transposed(values), () => measureAt(surface.axes[axis], at.position));
+        outward[axis] = scaledBy(flipped(values), () => measureAt(surface.axes[axis], at.position));
         points[axis] = Float64Array.of(at.position);
         return values;
       }
@@ -114,7 +99,7 @@ export class Assembler {
       const [bra, ket] = [left, right].map((momentum) => (momentum === axis ? rule.slopes : rule.values));
       if (!coefficient?.dependsOn(name)) return product(transpose(bra), ket);
       if (coefficient.variables.length > 1) {
-        [outward[axis], points[axis]] = [transposed(bra), rule.points];
+        [outward[axis], points[axis]] = [flipped(bra), rule.points];
         return ket;
       }
       const values = this.sampled(

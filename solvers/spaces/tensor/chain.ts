@@ -3,8 +3,8 @@
  * coefficient there, and matrices that lead back. Along an axis on which the coefficient does not vary, the two
  * matrices are multiplied into one.
  */
-import { sizeOf, tabulate, total } from "../../kernels/arrays";
-import { alongAxes, dense, type Dense } from "../../linear/dense";
+import { sizeOf, total } from "../../kernels/arrays";
+import { alongAxes, realMatrix, type Dense } from "../../linear/dense";
 import { DOUBLE, type RealSpace } from "../../linear/real-kernel";
 import { folded, foldedLength, foldedValues, type Parity } from "../axis/parity";
 import { Tiled } from "./tiles";
@@ -84,12 +84,7 @@ export class Chain {
     const squares = inward.map((first, axis) => {
       if (!first) return undefined;
       const [{ rows: m, columns: n }, last] = [first, outward[axis]];
-      const entry = (i: number, q: number) =>
-        first.values[q * n + i] * (last ? last.values[i * m + q] : Number(i === q));
-      return dense(
-        tabulate(n * m, (at) => entry(Math.floor(at / m), at % m)),
-        n,
-      );
+      return realMatrix(n, m, (i, q) => first.values[q * n + i] * (last ? last.values[i * m + q] : Number(i === q)));
     });
     return alongAxes(squares, values, this.middle);
   }

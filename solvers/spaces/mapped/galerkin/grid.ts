@@ -4,7 +4,7 @@
  * with J the chart's Jacobian, A the diffusion, c the reaction and w the weights of the rules.
  */
 import { UNKNOWN, type Formula } from "../../../formula";
-import { outerProduct } from "../../../kernels/arrays";
+import { outerProduct, times } from "../../../kernels/arrays";
 import { SolveError } from "../../../result";
 import { nodesOf, type Nodes, type Rule } from "../basis/tree";
 import { cofactorsOf, place, positionAt, sidesOf, type Chart } from "../geometry/chart";
@@ -22,12 +22,6 @@ export interface Term {
 export type Form = Term[];
 
 export const valueTerm = (field: Float64Array): Term => ({ left: 0, right: 0, field });
-
-export function times(a: Float64Array, b: Float64Array): Float64Array {
-  const out = new Float64Array(a.length);
-  for (let q = 0; q < a.length; q++) out[q] = a[q] * b[q];
-  return out;
-}
 
 /** With compensation for its rounding, which would grow with the size of a grid. */
 export function total(values: Float64Array): number {

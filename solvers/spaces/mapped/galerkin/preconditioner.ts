@@ -5,6 +5,7 @@
  * An indefinite L S L^T is inverted as L L^T, which leaves only the eigenvalues 1 and -1 (Gill, Murray, Ponceleon and
  * Saunders, SIAM J. Matrix Anal. Appl. 13, 1992).
  */
+import { marginalOf } from "../../../kernels/arrays";
 import { dense, multiplyInto, product, transpose, type Dense } from "../../../linear/dense";
 import { remembered } from "../../../remembered";
 import type { Branch, Transform } from "../basis/transform";
@@ -13,14 +14,6 @@ import { assemble, matrixOf, placed } from "./forms";
 import { valueTerm, type Form } from "./grid";
 import type { Preconditioner } from "../../../linear/minres";
 import { lowestOfPencil } from "../../../linear/pencil";
-
-/** A field summed over all axes but one. */
-function marginal({ axes }: Transform, field: Float64Array, axis: number): Float64Array {
-  const { length, after } = axes[axis];
-  const sums = new Float64Array(length);
-  for (let q = 0, i = 0; q < field.length; i = (i + 1) % length) for (let k = 0; k < after; k++) sums[i] += field[q++];
-  return sums;
-}
 
 function averageOverFirstAxis({ axes: [{ length, after }] }: Transform, field: Float64Array): void {
   for (let q = after; q < field.length; q += after) for (let k = 0; k < after; k++) field[k] += field[q + k];
@@ -31,11 +24,11 @@ function averageOverFirstAxis({ axes: [{ length, after }] }: Transform, field: F
 /** Rows that mix a branch's functions into modes, and the branch of those modes. */
 function modesOf(transform: Transform, branch: Branch, axis: number, form: Form) {
   const { workspace, axes } = transform;
-  const { length } = axes[axis];
+  const { length, after } = axes[axis];
   const { values, slopes, mixableFrom: from = 0 } = branch.tree;
   const n = branch.count - from;
   const gram = (table: Float64Array, field: number) => {
-    const weights = marginal(transform, form.filter(({ left }) => left === field)[0].field, axis);
+    const weights = marginalOf(form.filter(({ left }) => left === field)[0].field, length, after);
     const rows = table.subarray(from * length);
     const weighted = rows.map((value, index) => value * weights[index % length]);
     return product(dense(weighted, n), transpose(dense(rows, n))).values;
