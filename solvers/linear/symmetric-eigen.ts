@@ -130,10 +130,11 @@ export function throughResolvent<Pairs extends { values: Float64Array }>(
   });
 }
 
-/**
- * The lowest pairs from the largest of (H - shift)^-1. Huge entries, from a steep wall or a fine patch of mesh,
- * then cost no accuracy: eigenvalue E is good to about EPSILON (E - shift)^2 / (E_0 - shift).
- */
+/** The rounding in a value that was found through a resolvent. */
+export const noiseOfInversion = (value: number, lowest: number, shift: number): number =>
+  (4 * Number.EPSILON * (value - shift) ** 2) / (lowest - shift);
+
+/** The lowest pairs from the largest of (H - shift)^-1. Huge entries, of a steep wall or a fine mesh, then do no harm. */
 export const lowestByInversion = (matrix: Float64Array, n: number, wanted: Wanted, bracket: Bracket) =>
   throughResolvent(matrix, n, bracket, (inverse, space) => solveInPlace(space, inverse, n, wanted), roomFor(n, wanted));
 

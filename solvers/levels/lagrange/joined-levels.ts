@@ -1,6 +1,6 @@
 /** The lowest states on a joined mesh, with the errors that refining its degree would not reveal. */
 import { total } from "../../kernels/arrays";
-import { byParity, lowestByInversion } from "../../linear/symmetric-eigen";
+import { byParity, lowestByInversion, noiseOfInversion } from "../../linear/symmetric-eigen";
 import { lowestOfEnvelope, lowestOfMirrored, noiseOf } from "../../linear/envelope";
 import { JoinedMesh } from "../../spaces/axis/joined-mesh";
 import type { Survey } from "../../survey/line/survey";
@@ -97,10 +97,8 @@ function lowestPairs(
   const { values, vectors, parities } = isMirrored
     ? byParity(H.dense(), H.size, count, solveBlock)
     : { ...solveBlock(H.dense(), H.size), parities: [] };
-  return vectors.map((vector, k) => {
-    const ofInversion = (4 * Number.EPSILON * (values[k] - shift) ** 2) / (values[0] - shift);
-    return { vector, parity: parities[k], noise: noiseOf(H, vector) + ofInversion };
-  });
+  const ofInversion = values.map((value) => noiseOfInversion(value, values[0], shift));
+  return vectors.map((vector, k) => ({ vector, parity: parities[k], noise: noiseOf(H, vector) + ofInversion[k] }));
 }
 
 /** `ceiling` and `span` are rough guesses of the highest level and of its height above the lowest. */

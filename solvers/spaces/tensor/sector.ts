@@ -7,6 +7,7 @@ import { Blocks } from "../../linear/blocks";
 import { chebyshevRoom, filterPass, growthRate, rayleighRitz, type Filterable } from "../../linear/chebyshev";
 import { lobpcg, lobpcgRoom, type Preconditioned } from "../../linear/lobpcg";
 import { demandOf, idealSize, shortfalls, wantedOf, type Goal, type Ritz } from "../../linear/ritz";
+import { noiseOfInversion } from "../../linear/symmetric-eigen";
 import type { Parity } from "../axis/parity";
 import { contractedStart } from "./contraction";
 import type { TensorOperator } from "./operator";
@@ -111,7 +112,7 @@ export class Sector {
     const { values, vectors, shift } = lowestBlock(matrix, H.order, count, { ceiling: guide.top, span: guide.span });
     arena.work += 6 * H.size ** 3;
     this.ritz = { vectors, values, errors: values.map(() => 0) };
-    this.solverNoise = (value) => (4 * Number.EPSILON * (value - shift) ** 2) / (values[0] - shift);
+    this.solverNoise = (value) => noiseOfInversion(value, values[0], shift);
     [this.fresh, this.isExact] = [undefined, true];
   }
 
