@@ -1,6 +1,7 @@
 /** The zeros of a formula in closed form, where they are lines or an ellipse. */
 import type { Formula } from "../../../formula";
 import { linspace } from "../../../kernels/arrays";
+import { monomialsOf } from "../../../model/formulas/monomials";
 import { replaced } from "../../../model/formulas/rewriting";
 import { partsOf } from "../../../model/formulas/structure";
 import { signChanges } from "../../../numerics/roots";
@@ -33,32 +34,19 @@ type Quadratic = number[];
 /** A sum that is this much smaller than its terms is only their rounding. */
 const CANCELLED = 16 * Number.EPSILON;
 const sum = (a: number, b: number) => (Math.abs(a + b) <= CANCELLED * (Math.abs(a) + Math.abs(b)) ? 0 : a + b);
-const degreeOf = (q: Quadratic) => (q[3] || q[4] || q[5] ? 2 : q[1] || q[2] ? 1 : 0);
 
-function productOf(p: Quadratic, q: Quadratic): Quadratic | undefined {
-  if (degreeOf(p) + degreeOf(q) > 2) return undefined;
-  const mixed = [0, 0, 0, p[1] * q[1], sum(p[1] * q[2], p[2] * q[1]), p[2] * q[2]];
-  return p.map((_, k) => (k === 0 ? p[0] * q[0] : sum(p[0] * q[k], q[0] * p[k]) + mixed[k]));
-}
+/** No part of a quadratic in two variables is longer. */
+const LIMITS = { monomials: 6, power: 2 };
 
 function quadraticOf(formula: Formula, names: readonly string[]): Quadratic | undefined {
-  const known = new Map<Formula, Quadratic>();
-  const of = ({ operation, operands, value, name }: Formula): Quadratic | undefined => {
-    if (operands.length === 0) return [value ?? 0, Number(name === names[0]), Number(name === names[1]), 0, 0, 0];
-    const [p, q] = operands.map((operand) => known.get(operand) as Quadratic);
-    if (operation === "neg") return p.map((each) => -each);
-    if (operation === "add" || operation === "sub")
-      return p.map((each, k) => sum(each, operation === "add" ? q[k] : -q[k]));
-    if (operation === "mul") return productOf(p, q);
-    if (operation === "div" && degreeOf(q) === 0) return p.map((each) => each / q[0]);
-    return operation === "pow" && operands[1].value === 2 ? productOf(p, p) : undefined;
-  };
-  for (const part of formula.parts()) {
-    const quadratic = of(part);
-    if (!quadratic) return undefined;
-    known.set(part, quadratic);
+  const quadratic = [0, 0, 0, 0, 0, 0];
+  for (const { factor, powers } of monomialsOf(formula, LIMITS)) {
+    const [i, j] = names.map((name) => powers.get(formula.variable(name)) ?? 0);
+    const isPolynomial = [...powers].every(([{ name }, power]) => name !== undefined && (power === 1 || power === 2));
+    if (!isPolynomial || i + j > 2) return undefined;
+    quadratic[[0, 1, 3][i + j] + j] += factor;
   }
-  return known.get(formula);
+  return quadratic;
 }
 
 function lineOf(normal: Point, offset: number): Line {
@@ -71,11 +59,11 @@ function lineOf(normal: Point, offset: number): Line {
 
 /** Undefined for a parabola or a hyperbola. */
 function conicOf(level: Formula, names: readonly string[]): Locus[] | undefined {
+  if (level.parts().some(({ value }) => value !== undefined && !Number.isFinite(value))) return [];
   const quadratic = quadraticOf(level, names);
   if (!quadratic) return undefined;
   const [constant, x, y, xx, xy, yy] = quadratic;
-  if (degreeOf(quadratic) === 0 || !quadratic.every(Number.isFinite)) return [];
-  if (degreeOf(quadratic) === 1) return [lineOf({ x, y }, -constant)];
+  if (!(xx || xy || yy)) return x || y ? [lineOf({ x, y }, -constant)] : [];
   // In the principal axes u and v it is along u^2 + across v^2 + ..., where `along` is the larger in size.
   const [mean, spread] = [(xx + yy) / 2, Math.hypot(sum(xx, -yy), xy) / 2];
   const [sign, isRound] = [mean < 0 ? -1 : 1, spread <= CANCELLED * Math.abs(mean)];
