@@ -7,7 +7,7 @@ let taken = POOL_DOUBLES;
  * It keeps that whole buffer alive, so it is for work within a solve, and not for results.
  */
 export function pooled(length: number): Float64Array {
-  if (length > POOL_DOUBLES / 4) return new Float64Array(length);
+  if (!(length <= POOL_DOUBLES / 4)) return new Float64Array(length);
   if (taken + length >= POOL_DOUBLES) [pool, taken] = [new ArrayBuffer(8 * POOL_DOUBLES), 0];
   taken += length;
   return new Float64Array(pool, 8 * (taken - length), length);
