@@ -50,7 +50,8 @@ function isMirrored(
       );
       return here.every((value, i) => {
         const rounding = ROUNDINGS.value * Number.EPSILON * (Math.min(Math.abs(value), Math.abs(there[i])) + scale);
-        return !(Math.abs(value - there[i]) > rounding + Math.abs(after[i] - before[i]));
+        // Inside an infinite wall, the change is inf - inf.
+        return !(Math.abs(value - there[i]) > rounding + (Math.abs(after[i] - before[i]) || 0));
       });
     }),
   );

@@ -249,3 +249,9 @@ test("the eigensolver converges between high steps across a potential that is no
   const potential = "(x^2 + y^2)^2 - 2 * (x^2 + y^2) + (if abs(y) < 1 then 0 else 1e6)";
   return expectSolves(levelsOf(PLANE, potential, "count = 1"), "energy", [1.0204600589], 1e-8);
 });
+
+test("a thin infinite wall on one side breaks the mirror", async () => {
+  const potential = "x^2 / 2 + (if abs(x - 1.3) < 0.001 then inf else 0)";
+  const [along] = await onOneAxis(LINE, potential, "count = 1");
+  await expectSolves(levelsOf(PLANE, `${potential} + y^2 / 2`, "count = 1; tolerance = 1e-6"), "energy", [along + 0.5]);
+});
