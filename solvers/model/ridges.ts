@@ -5,9 +5,8 @@ import { boundaryOf } from "../numerics/roots";
 import { axesOf, type Problem } from "../problem";
 import { remembered } from "../remembered";
 import { potentialMatrix } from "./operator";
+import { risesAsWall, SPACING } from "./walls";
 
-/** The potential is compared at two distances this far apart, and may fall short of 1 / distance by the second factor. */
-const [SPACING, SLACK] = [100, 0.9];
 /** The nearer distance, as a share of the gap between two probes. */
 const NEAR = 1e-9;
 const PROBES = 24;
@@ -30,7 +29,7 @@ export function risesToRidge(problem: Problem, [x, y]: number[], [dx, dy]: numbe
   return potentialMatrix(problem).every((row, channel) => {
     const potential = row[channel].re.compile([...problem.domain.coordinates, TIME]);
     const [near, far] = [1, SPACING].map((times) => potential.at(x + times * dx, y + times * dy, 0));
-    return far > 0 && near < Infinity && near > SLACK * SPACING * far;
+    return far > 0 && near < Infinity && risesAsWall(near, far);
   });
 }
 

@@ -1,5 +1,5 @@
 /** Where a potential in several coordinates falls without limit, and whether that leaves a lowest level. */
-import { SPACING, UNSHRUNK } from "../line/poles";
+import { SPACING, UNSHRUNK } from "../../model/walls";
 import { BESIDE, SAME_VALUE } from "../../numerics/thresholds";
 import { moved, sortedUnique, type Point } from "../../kernels/arrays";
 import { isWall } from "../../model/axes";
