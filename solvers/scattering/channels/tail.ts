@@ -3,6 +3,7 @@ import { largestMagnitude, tabulate } from "../../kernels/arrays";
 import { lowerBound } from "../../numerics/roots";
 import { lowestEigenpairs } from "../../linear/symmetric-eigen";
 import { SolveError } from "../../result";
+import { UNCUT } from "../../survey/line/approach";
 import { matrixAt, normOf, realPart } from "./matrix-samples";
 import { SAME_VALUE } from "../../numerics/thresholds";
 
@@ -34,8 +35,6 @@ export interface Tail {
 
 /** Probes have four steps to a decade. */
 const LAST = 12;
-/** Nearer than this, overflow has cut the probes short, and there are no decades to spare. */
-const FAR = 1e25;
 
 /** A tail decays if its envelope falls to this share over six decades, which any power above 1/6 does. */
 const DECAYED = 0.1;
@@ -105,7 +104,7 @@ export function examineTail(
   const n = Math.sqrt(constant.length / 2);
   const order = Array.from(probes, (_, i) => (side > 0 ? i : probes.length - 1 - i));
   const farthest = order.slice(-3 * LAST).map((i) => matrixAt(samples, n, i));
-  const isCutShort = Math.abs(probes[order[order.length - 1]]) < FAR;
+  const isCutShort = Math.abs(probes[order[order.length - 1]]) < UNCUT;
   const residue = tabulate(2 * n * n, (entry) =>
     settledValue(
       farthest.map((matrix) => matrix[entry]),
