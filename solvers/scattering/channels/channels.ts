@@ -7,15 +7,16 @@ import { sortedUnique, tabulate } from "../../kernels/arrays";
 import { realParts } from "../../model/formulas/complex";
 import { failsByOverflow, findBreakpoints, findFeatures, findKnots } from "../../model/formulas/features";
 import { coulombOf, diffusionOf, potentialMatrix, writtenTerms } from "../../model/operator";
+import { lowestEigenvalue } from "../../model/surface";
 import { boundaryOf, signChanges } from "../../numerics/roots";
 import { axesOf, DIRICHLET, inUnit, type EndCondition, type Problem } from "../../problem";
 import { SolveError } from "../../result";
 import {
-  lowestEigenvalue,
   mapEntries,
   matrixAt,
   normOf,
   normsOf,
+  realPart,
   sampleMatrix,
   splitConstant,
   type PotentialMatrix,
@@ -218,7 +219,7 @@ export function surveyChannels(
   const edges: [Edge, Edge] = [edgeAt(-1), edgeAt(1)];
   const floor = probes.map((r, i) => {
     const central = (coulomb && coulomb / r) + ((l && (l * (l + 1)) / r ** 2) + langerTerm({ edges }, r)) / inertia;
-    return (n === 1 ? samples[2 * i] : lowestEigenvalue(matrixAt(samples, n, i), n)) + central;
+    return (n === 1 ? samples[2 * i] : lowestEigenvalue(realPart(matrixAt(samples, n, i)), n)) + central;
   });
   for (const edge of edges) {
     const nearest = edge.side < 0 ? 0 : probes.length - 1;

@@ -1,6 +1,5 @@
 /** A potential matrix at many points: for each point, its n x n complex entries, row-major and interleaved. */
 import type { ComplexFormula, Formula } from "../../formula";
-import { lowestEigenpairs } from "../../linear/symmetric-eigen";
 import { tabulate } from "../../kernels/arrays";
 
 export type PotentialMatrix = ComplexFormula[][];
@@ -62,14 +61,6 @@ export const normsOf = (samples: Float64Array, n: number, reference?: Float64Arr
   tabulate(samples.length / (2 * n * n), (point) => normOf(samples, n, reference, point));
 
 export const realPart = (matrix: Float64Array): Float64Array => matrix.filter((_, index) => index % 2 === 0);
-
-/** Of the real part. */
-export function lowestEigenvalue(matrix: Float64Array, n: number): number {
-  if (n === 1) return matrix[0];
-  if (n > 2) return lowestEigenpairs(realPart(matrix), n, { count: 1, vectors: false }).values[0];
-  const [a, b, half] = [matrix[0], Math.abs(matrix[2]), Math.abs(matrix[0] - matrix[6]) / 2];
-  return Math.min(a, matrix[6]) - (b && b * (b / (half + Math.hypot(half, b))));
-}
 
 /** The quadratic form v^T matrix w of the real (0) or imaginary (1) part. */
 export function between(v: Float64Array, matrix: Float64Array, w: Float64Array, part: 0 | 1): number {

@@ -8,7 +8,8 @@ import { element } from "../../numerics/element";
 import { lowerBound } from "../../numerics/roots";
 import { OutOfReach, SolveError } from "../../result";
 import type { Channels } from "./channels";
-import { lowestEigenvalue, matrixAt, normsOf } from "./matrix-samples";
+import { lowestEigenvalue } from "../../model/surface";
+import { matrixAt, normsOf, realPart } from "./matrix-samples";
 import { SAME_PLACE } from "../../numerics/thresholds";
 
 /** A piece that cannot be split again may stay unresolved if the potential adds no more than this phase in it. */
@@ -221,7 +222,7 @@ export class Track {
       barrier: largestMagnitude(barrier),
       lightest: mass ? Math.min(...mass) : 1,
       heaviest: mass ? Math.max(...mass) : 1,
-      floor: isFinite ? lowestEigenvalue(middle, n) : Infinity,
+      floor: isFinite ? lowestEigenvalue(realPart(middle), n) : Infinity,
       isResolved: isFinite && this.resolves(piece, potential),
     });
   }
