@@ -1,6 +1,14 @@
 /** Chooses the sizes of each round, and guards the change between rounds against being small by chance. */
 import type { Budget } from "../numerics/budget";
-import { changesBetween, mapQuantities, refine, unchecked, type Changes, type Trial } from "../numerics/refine";
+import {
+  changesBetween,
+  mapChanges,
+  mapQuantities,
+  refine,
+  unchecked,
+  type Changes,
+  type Trial,
+} from "../numerics/refine";
 import { pinned, through } from "../numerics/stages";
 import { floorOf, type Context } from "../result";
 import { tailNorms, type Layout } from "../spaces/mapped/basis/tree";
@@ -153,9 +161,8 @@ class Ladder<T extends Solved> {
         : expected;
     };
     const own = changesBetween(round, previous, 0);
-    const entries = Object.entries(own).map(([name, list]) => [name, list.map((_, index) => least(name, index))]);
+    round.leastChanges = mapChanges(own, (_, name, index) => least(name, index));
     changes.push(own);
-    round.leastChanges = Object.fromEntries(entries);
     return round;
   }
 }

@@ -8,6 +8,7 @@ import {
   ASSUMED_RATIO,
   changesBetween,
   checkedAgainst,
+  mapChanges,
   OUTDATING,
   refine,
   remainingError,
@@ -88,9 +89,9 @@ const withOthers = (run: Run, others: Changes = {}): Run =>
   withErrors(run, (name, index) => (run.quantities[name].errors?.[index] ?? 0) + (others[name]?.[index] ?? 0));
 
 /** In a series, a change that vanishes by chance takes after its neighbours. */
-export const smeared = (changes: number[]): number[] =>
-  changes.map((change, k) =>
-    Math.max(change, (changes[k - 1] ?? 0) / NEIGHBOURLY, (changes[k + 1] ?? 0) / NEIGHBOURLY),
+export const smeared = (changes: Changes): Changes =>
+  mapChanges(changes, (change, name, k) =>
+    Math.max(change, (changes[name][k - 1] ?? 0) / NEIGHBOURLY, (changes[name][k + 1] ?? 0) / NEIGHBOURLY),
   );
 
 function hasLongTails({ firstPlan }: Experiment, negligible: number): boolean {
@@ -154,8 +155,7 @@ export class Convergence {
 
   private changes(run: Run, other: Run): Changes {
     const changes = changesBetween(run, other);
-    if (this.experiment.isSeries) for (const name in changes) changes[name] = smeared(changes[name]);
-    return changes;
+    return this.experiment.isSeries ? smeared(changes) : changes;
   }
 
   /** The first grid that a larger one confirms, its run, and that run's errors in space. */
@@ -179,8 +179,7 @@ export class Convergence {
       // Half of what is left is kept for the steps, but a check that is cheap beside the whole is never given up.
       const fits = experiment.cost(larger, stepping) <= Math.max(this.left / 2, LONGEST_RUN * this.allowance);
       const check = this.run(fits ? larger : mesher.resized(plan, CHECKS.smaller), stepping, false);
-      const errors = this.changes(run, check);
-      for (const name in errors) errors[name] = errors[name].map((each) => remainingError(each, ASSUMED_RATIO[pace]));
+      const errors = mapChanges(this.changes(run, check), (change) => remainingError(change, ASSUMED_RATIO[pace]));
       const isSame = !checkedAgainst(run, check).incomplete || run.incomplete;
       const excess = isSame ? this.excessOf(run, errors) : Infinity;
       rounds.push({ size: run.size, excess });
@@ -232,7 +231,7 @@ export class Convergence {
     // There is no use in taking the steps far below the error of the grid.
     const floor = this.excessOf(first, others ?? {});
     const slack = floor > SHARE && floor < Infinity ? floor : SHARE;
-    let [parts, expected, isSpent] = [this.division, 0, false];
+    let [parts, expected] = [this.division, 0];
     return refine<Run>({
       tolerance: slack * this.tolerance,
       context: this.context,
@@ -244,7 +243,8 @@ export class Convergence {
         );
         const affordable = Math.floor(this.left / this.experiment.cost(plan, { step, parts: 1 }));
         const next = round === 1 ? 2 * parts : Math.min(wanted, affordable);
-        if ((isSpent = next < LEAST_DIVISION * parts)) return undefined;
+        if (next < LEAST_DIVISION * parts)
+          return `The time step limits it, and a shorter one is not affordable. ${PIN_ADVICE}`;
         const divided = () => this.run(plan, { step, parts: next }, others !== undefined);
         const run = round === 1 && !others ? this.context.budget.waiving(divided) : divided();
         const leastChanges = this.changes(run, previous);
@@ -253,10 +253,7 @@ export class Convergence {
         this.parts = parts = next;
         return { ...run, leastChanges };
       },
-      finish: (best) => ({
-        ...withOthers(best, others),
-        limit: isSpent ? `The time step limits it, and a shorter one is not affordable. ${PIN_ADVICE}` : best.limit,
-      }),
+      finish: (best) => withOthers(best, others),
     });
   }
 

@@ -16,6 +16,12 @@ export interface Trial extends Solution {
   leastChanges?: Record<string, number[]>;
 }
 
+/** What the round before took in nominal seconds, and how far it moved each value: by 0 if it was the first. */
+export interface Past {
+  seconds: number;
+  changes: Changes;
+}
+
 export interface Refinement<T extends Trial, Shape> {
   tolerance: number;
   /** The best round so far is published to it before each further one. */
@@ -23,10 +29,10 @@ export interface Refinement<T extends Trial, Shape> {
   /** The caller's last step, for the result and for each published round. */
   finish?(best: T): Shape;
   /**
-   * Round 0, 1, 2...; undefined when no finer one is affordable. Each round must refine every source of error that
-   * the trial's own `errors` leave out, enough to halve it at least.
+   * Round 0, 1, 2...; when no finer one is affordable, undefined or what to say about that. Each round must refine
+   * every source of error that the trial's own `errors` leave out, enough to halve it at least.
    */
-  trial(round: number, previous: T | undefined): T | undefined;
+  trial(round: number, previous: T | undefined, past: Past): T | string | undefined;
   /** Rounds to run before believing a small change. Default 2; use 3 where convergence is slow or erratic. */
   minRounds?: number;
 }
@@ -67,6 +73,9 @@ export function changesBetween(a: Solution, b: Solution, ifNew = Infinity): Chan
   }
   return changes;
 }
+
+export const mapChanges = (changes: Changes, map: (change: number, name: string, index: number) => number): Changes =>
+  Object.fromEntries(Object.entries(changes).map(([name, list]) => [name, list.map((each, k) => map(each, name, k))]));
 
 export const mapQuantities = (
   quantities: Solution["quantities"],
@@ -113,33 +122,37 @@ export function remainingError(change: number, trend: number, noise = 0): number
 /** Refines until the tolerance is met, and returns the best trial with its errors and the record of rounds. */
 export function refine<T extends Trial, Shape = T>(refinement: Refinement<T, Shape>): Shape {
   const { tolerance, context, trial, minRounds = 2, finish = (best) => best as unknown as Shape } = refinement;
-  const first = trial(0, undefined);
-  if (!first) throw new RangeError("The first round of a refinement must give a trial.");
+  let began = context.budget.spent;
+  const first = trial(0, undefined, { seconds: 0, changes: {} });
+  if (typeof first !== "object") throw new RangeError("The first round of a refinement must give a trial.");
   const rounds: Round[] = [];
   let previous = first;
+  let moved = changesBetween(first, first);
   let earlier: Changes | undefined;
   let best = { trial: unchecked(first), excess: Infinity, round: 0 };
   let sideBefore = Infinity;
   let limit = "The method reached its largest size. Try another method.";
 
   for (let round = 1; round < MAX_ROUNDS; round++) {
+    const past = { seconds: context.budget.spent - began, changes: moved };
     const held = { ...best.trial, rounds: [...rounds] };
     const bare = previous;
     const sofar = () => (round < minRounds ? unchecked(held, bare) : held);
     context.publish(() => finish(sofar()));
     context.progress(`refining, round ${round}`);
-    let current: T | undefined;
+    began = context.budget.spent;
+    let current: T | string | undefined;
     try {
-      current = trial(round, previous);
+      current = trial(round, previous, past);
     } catch (error) {
       if (!(error instanceof OutOfWork)) throw error;
       return finish({ ...sofar(), limit: error.message });
     }
+    if (typeof current === "string") return finish({ ...best.trial, rounds, limit: current });
     if (!current) break;
-    const changes = changesBetween(current, previous);
-    for (const [name, least] of Object.entries(current.leastChanges ?? {})) {
-      changes[name] &&= changes[name].map((change, index) => Math.max(change, least[index] ?? 0));
-    }
+    const { leastChanges } = current;
+    moved = changesBetween(current, previous);
+    const changes = mapChanges(moved, (change, name, index) => Math.max(change, leastChanges?.[name]?.[index] ?? 0));
     const judged = withErrors(current, (name, index) => {
       const own = ownError(current, name, index);
       const change = changes[name][index];

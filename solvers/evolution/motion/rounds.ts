@@ -4,7 +4,7 @@
  */
 import type { Term } from "../../model/terms";
 import { MORE_TIME, OutOfWork } from "../../numerics/budget";
-import { changesBetween, refine, type Trial } from "../../numerics/refine";
+import { changesBetween, mapChanges, refine, type Trial } from "../../numerics/refine";
 import { OutOfReach, type Context, type Solution } from "../../result";
 import type { Range } from "../../survey/space/profile";
 import { smeared } from "../converge";
@@ -68,15 +68,13 @@ export function inRounds(
 ): Solution {
   const { budget } = context;
   const { hamiltonian } = dynamics;
-  let last: { flight: Flight; cost: number } | undefined;
-  let limit: string | undefined;
+  let last: Flight | undefined;
 
   const fly = (round: number, previous?: Trial): Trial => {
     const negligible = Math.max(setup.negligible(round), LEAST_NEGLIGIBLE, setup.start.error ** 2);
     const wanted = setup.stages(round);
     const stages =
       hamiltonian.isStatic || wanted < MOST_DRIVEN_STAGES - 1 ? wanted : MOST_DRIVEN_STAGES - 1 + (round % 2);
-    const [before, spent] = [last?.flight, budget.spent];
     const stepper = (earlier?: Stepper) => {
       if (setup.stepper) return setup.stepper(round);
       if (setup.scheme === "chebyshev") return chebyshevStepper(hamiltonian, negligible);
@@ -84,50 +82,46 @@ export function inRounds(
         return collocationStepper(hamiltonian, wanted, negligible, budget);
       return new Pade(hamiltonian, stages, negligible, earlier as Pade | undefined);
     };
-    const [space, mostSize] = before
-      ? [before.space.finer(round), MOST_GROWTH * before.space.size]
-      : [setup.space, Infinity];
+    const [space, mostSize] = last ? [last.space.finer(round), MOST_GROWTH * last.space.size] : [setup.space, Infinity];
     const flight = new Flight(
       dynamics,
       space,
-      stepper(before?.stepper),
+      stepper(last?.stepper),
       negligible,
       mostSize,
       setup.start.probes?.values(),
     );
     const trial = measure(flight, round, () => new Flight(dynamics, flight.space, stepper(flight.stepper), 1, 0));
-    last = { flight, cost: budget.spent - spent };
+    last = flight;
     const leftOut = Math.max(flight.negligible, flight.stepper.lost ?? 0);
     const caution = setup.isSlow && round === 1 ? FIRST_SLOW_CHANGE : 1;
-    const leastChanges = Object.entries(changesBetween(trial, previous ?? trial)).map(([name, changes]) => {
-      const { scale = 0 } = trial.quantities[name];
-      return [name, smeared(changes).map((change, k) => Math.max(leftOut * scale, caution * changes[k], change))];
-    });
-    return { ...trial, leastChanges: Object.fromEntries(leastChanges), warnings: setup.start.warnings };
+    const changes = changesBetween(trial, previous ?? trial);
+    const leastChanges = mapChanges(smeared(changes), (change, name, k) =>
+      Math.max(leftOut * (trial.quantities[name].scale ?? 0), caution * changes[name][k], change),
+    );
+    return { ...trial, leastChanges, warnings: setup.start.warnings };
   };
 
   return refine<Trial, Solution>({
     tolerance,
     context,
     minRounds: setup.isSlow && !setup.isSteady ? 3 : 2,
-    finish: (best) => ({ ...best, limit: limit ?? best.limit }),
-    trial(round, previous) {
+    trial(round, previous, { seconds }) {
       if (!last) return fly(round);
       if (round === setup.mostRounds) throw new Unsuited("not-smooth", "An even grid converges slowly here.");
       try {
         if (
           round < 2 ||
-          budget.allows(NEXT_COST * last.cost, round > 2 && isRough(setup.start.roughness) ? ROUGH_SHARE : 1)
+          budget.allows(NEXT_COST * seconds, round > 2 && isRough(setup.start.roughness) ? ROUGH_SHARE : 1)
         )
           return fly(round, previous);
       } catch (error) {
         if (!(error instanceof OutOfReach) || error instanceof OutOfWork || error instanceof Unsuited) throw error;
       }
-      const isSlow = setup.isSlow || last.flight.negligible > setup.negligible(round - 1);
-      limit = isSlow
+      const isSlow = setup.isSlow || last.negligible > setup.negligible(round - 1);
+      return isSlow
         ? `A jump, a corner, or an initial state that does not fit the walls or the potential, converges slowly. ${MORE_TIME}`
         : `A finer mesh is not affordable. Shorten the run, or add an absorber if the state escapes. ${MORE_TIME}`;
-      return undefined;
     },
   });
 }

@@ -8,7 +8,7 @@ import { sortedUnique } from "../../kernels/arrays";
 import { unsupported } from "../../model/features";
 import { mayBreak } from "../../model/formulas/products";
 import { MORE_TIME } from "../../numerics/budget";
-import { changesBetween, mapQuantities, refine, type Changes, type Trial } from "../../numerics/refine";
+import { mapChanges, mapQuantities, refine, type Trial } from "../../numerics/refine";
 import type { Observable, TaskOf } from "../../problem";
 import type { Figures, Solution } from "../../result";
 import { evolution, type Job } from "../evolution";
@@ -112,14 +112,11 @@ export function evolveRoughly(job: Job, method: Method, roughness: "jump" | "kin
   // The pictures are those of the first round: a finer grid would only be thinned again.
   let film: (() => Figures) | undefined;
   let before: Boxed | undefined;
-  let changes: Changes | undefined;
-  let limit: string | undefined;
   return refine<Trial, Solution>({
     tolerance: task.tolerance,
     context,
     minRounds: 3,
-    finish: (best) => ({ ...best, limit: limit ?? best.limit }),
-    trial(round, previous) {
+    trial(round, _, { changes }) {
       const spans = bulk.map((span, index) => spanFor(job, span, index, round));
       const plan = spans.map(({ span }) => span);
       const step = method.baseStep(pinnedBulk) / MORE_STEPS ** round;
@@ -135,8 +132,7 @@ export function evolveRoughly(job: Job, method: Method, roughness: "jump" | "kin
       const size = plan.reduce((product, { points = 1 }) => product * points, 1);
       const setup = size * (LAYING + READING * task.times.length * (1 + observables.length));
       if (round > 2 && !context.budget.allows(setup + experiment.cost(plan, stepping), SHARE[roughness])) {
-        limit = `An initial state with a jump or kink, or one that does not vanish at a wall, converges slowly. ${MORE_TIME}`;
-        return undefined;
+        return `An initial state with a jump or kink, or one that does not vanish at a wall, converges slowly. ${MORE_TIME}`;
       }
       context.budget.spend(setup);
       const latest = { length: plan[0].to - plan[0].from, run: experiment.run(plan, stepping) };
@@ -148,13 +144,9 @@ export function evolveRoughly(job: Job, method: Method, roughness: "jump" | "kin
         const { plots, arrays } = draw();
         return { plots: [plots[0], ...seriesPlots(run.quantities, task.tolerance)], arrays };
       };
-      const leastChanges = Object.fromEntries(
-        Object.entries(run.quantities).map(([name, { values, scale = 0 }]) => [
-          name,
-          values.map((_, k) => Math.max(misplaced * scale, (changes?.[name][k] ?? 0) / FASTEST_GAIN)),
-        ]),
+      const leastChanges = mapChanges(changes, (change, name) =>
+        Math.max(misplaced * (run.quantities[name].scale ?? 0), change / FASTEST_GAIN),
       );
-      changes = previous && changesBetween(run, previous);
       return { ...run, size, leastChanges, figures: film && figures(film) };
     },
   });

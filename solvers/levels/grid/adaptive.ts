@@ -2,7 +2,7 @@
 import { largestMagnitude, sizeOf } from "../../kernels/arrays";
 import { fitsInMemory } from "../../kernels/memory";
 import { MORE_TIME } from "../../numerics/budget";
-import { changesBetween, refine, type Changes } from "../../numerics/refine";
+import { mapChanges, refine } from "../../numerics/refine";
 import type { Observable } from "../../problem";
 import { Measurement, type GridTrial } from "./measurement";
 import type { Survey } from "../../survey/space/survey";
@@ -32,7 +32,10 @@ const [MENDING_SHARE, ROUGH_SHARE] = [0.5, 0.3];
 const COST_POWER = { dense: 3, iterative: 1.3 };
 /** A jump this many times the span of the levels acts as a wall. */
 const WALL_LIKE = 300;
-/** The share of the change before the last that may remain: on a smooth potential, a rough one, and at such a wall. */
+/**
+ * Two meshes may agree by chance, so this share of the change before may remain: on a smooth potential, a rough one,
+ * and at such a wall.
+ */
 const LINGERING = { smooth: 0.1, rough: 0.65, wall: 1 };
 /** The share of the aim that stays as error: for each unit of a mesh's excess, up to the most that counts, and of its leak. */
 const [PER_EXCESS, MOST_EXCESS, PER_LEAK] = [0.05, 10, 0.1];
@@ -50,7 +53,6 @@ export const TOO_COSTLY = `A finer mesh would take too long. Ask for fewer level
 
 /** Judges whether the budget allows the next mesh, by the work on the last. */
 export class Forecast {
-  isSpent = false;
   private last = { work: 0, size: 1 };
   private mark: number;
 
@@ -83,15 +85,8 @@ export class Forecast {
     const fits =
       Math.max(...shape) <= MOST_AXIS_POINTS &&
       fitsInMemory(doublesFor(shape, parts * survey.surface.channels, sectors, this.count));
-    this.isSpent = !(isAffordable && fits);
-    return !this.isSpent;
+    return isAffordable && fits;
   }
-}
-
-/** Where convergence is erratic, two meshes may agree by chance; the change before then bounds the error better. */
-export function changesBefore(previous: GridTrial, earlier: GridTrial | undefined, share: number): Changes {
-  const changes = Object.entries(changesBetween(previous, earlier ?? previous));
-  return Object.fromEntries(changes.map(([name, each]) => [name, each.map((change) => share * change)]));
 }
 
 /** How much of the change before the last may remain: more if a jump is so high that the mesh takes it for a wall. */
@@ -184,16 +179,15 @@ export function refineLevels(
 
   const minRounds = irregularities.isRough ? 3 : 2;
   const toCome = changesToCome(search.setting.survey);
-  let earlier: GridTrial | undefined;
   return refine<GridTrial>({
     tolerance: search.request.tolerance,
     context,
     minRounds,
-    trial(round, previous) {
+    trial(round, previous, { changes }) {
       if (!previous) return measurement.trialOn(spectrum);
       if (round > 1) reviews = review(previous.levels);
       const finer = reviews.map((each) => each.finer(round));
-      if (!forecast.allows(finer, round === 1 ? Infinity : 1)) return undefined;
+      if (!forecast.allows(finer, round === 1 ? Infinity : 1)) return TOO_COSTLY;
       moveTo(finer);
       const trial = measurement.trialOn(spectrum, previous.levels);
       // A level may be missing from it, which would shift all above.
@@ -207,24 +201,20 @@ export function refineLevels(
         ...shown,
         OF_QUADRATURE[singularities.length > 0 ? "singular" : isPolynomial ? "polynomial" : "other"],
       );
-      const leastChanges = changesBefore(previous, earlier, LINGERING[isRough ? "rough" : "smooth"]);
       const unseen = wallErrors(trial, OF_GUESSWORK).map((error, k) => error + loweringOf(trial.levels[k]));
-      for (const [name, changes] of Object.entries(leastChanges)) {
-        leastChanges[name] = changes.map((change, k) => {
-          const { energy } = previous.levels[k];
-          const lever =
-            name === "energy" ? 1 : Math.abs(trial.quantities[name].values[k]) / search.scaleOf(energy, guess);
-          const aim = lever * search.aim(energy, guess);
-          const last = Math.abs(trial.quantities[name].values[k] - previous.quantities[name].values[k]);
-          return Math.max(isRough ? change : Math.min(change, aim), share * aim, lever * unseen[k], toCome * last);
-        });
-      }
-      earlier = previous;
+      const leastChanges = mapChanges(changes, (before, name, k) => {
+        const [{ energy }, value] = [previous.levels[k], trial.quantities[name].values[k]];
+        const lever = name === "energy" ? 1 : Math.abs(value) / search.scaleOf(energy, guess);
+        const aim = lever * search.aim(energy, guess);
+        const last = Math.abs(value - previous.quantities[name].values[k]);
+        const lingering = isRough ? LINGERING.rough * before : Math.min(LINGERING.smooth * before, aim);
+        return Math.max(lingering, share * aim, lever * unseen[k], toCome * last);
+      });
       return { ...trial, leastChanges };
     },
     finish: (best) => ({
       ...best,
-      limit: irregularities.isRough ? ROUGH : forecast.isSpent || search.affordable > 0 ? TOO_COSTLY : best.limit,
+      limit: irregularities.isRough ? ROUGH : search.affordable > 0 ? TOO_COSTLY : best.limit,
     }),
   });
 }

@@ -5,11 +5,11 @@
 import { leastSquares } from "../../linear/least-squares";
 import type { ImaginaryTimeOptions } from "../../catalog/methods/grids";
 import { requireMemory } from "../../kernels/memory";
-import { mapQuantities, refine, unchecked } from "../../numerics/refine";
+import { mapChanges, mapQuantities, refine, unchecked } from "../../numerics/refine";
 import { finishing, muted, pinned } from "../../numerics/stages";
 import type { TaskOf } from "../../problem";
 import type { Quantity, Context, Solver } from "../../result";
-import { Forecast, changesBefore, erraticShare, wallErrors, TOO_COSTLY } from "../grid/adaptive";
+import { Forecast, erraticShare, wallErrors, TOO_COSTLY } from "../grid/adaptive";
 import { Measurement, type GridTrial } from "../grid/measurement";
 import { momentumReach } from "../../spaces/tensor/plan/classical-plan";
 import { Cutter } from "../../spaces/tensor/plan/cutting";
@@ -203,32 +203,28 @@ class Relaxation {
     const isIrregular = irregularities.isRough || irregularities.singularities.length > 0;
     const forecast = new Forecast(search, located.guess.count);
     const grids = [this.trial()];
-    let earlier: GridTrial | undefined;
     return refine<GridTrial>({
       tolerance: task.tolerance,
       context,
       minRounds: 3,
-      trial: (round, previous) => {
+      trial: (round, _, { changes }) => {
         forecast.record(this.spectrum);
         const multiple = MULTIPLES.at(round + 1);
         if (!multiple) return undefined;
         const shape = this.plans.map(({ unit }) => unit * multiple);
-        if (round > 1 && !forecast.allowsShape(shape, this.spectrum.sectors.length)) return undefined;
+        if (round > 1 && !forecast.allowsShape(shape, this.spectrum.sectors.length)) return TOO_COSTLY;
         this.moveTo(this.resized(shape));
         const trial = this.trial(grids.at(-1));
         grids.push(trial);
         const quantities = extrapolated(grids.slice(1).slice(irregularities.isRough ? -1 : -MOST_EXTRAPOLATED), order);
         this.addLeak(quantities);
-        const leastChanges =
-          previous && changesBefore(previous, earlier, isIrregular ? erraticShare(trial) : LINGERING);
-        if (leastChanges)
-          leastChanges.energy = wallErrors(trial, OF_GUESSWORK).map((error, k) =>
-            Math.max(error, leastChanges.energy[k]),
-          );
-        earlier = previous;
+        const [share, ofWalls] = [isIrregular ? erraticShare(trial) : LINGERING, wallErrors(trial, OF_GUESSWORK)];
+        const leastChanges = mapChanges(changes, (before, name, k) =>
+          Math.max(share * before, name === "energy" ? ofWalls[k] : 0),
+        );
         return { ...trial, quantities, leastChanges };
       },
-      finish: (best) => ({ ...best, limit: isIrregular ? IRREGULAR : forecast.isSpent ? TOO_COSTLY : best.limit }),
+      finish: (best) => ({ ...best, limit: isIrregular ? IRREGULAR : best.limit }),
     });
   }
 }

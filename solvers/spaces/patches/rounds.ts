@@ -98,7 +98,7 @@ export function startingLayout(plane: Plane, data?: Data, degree?: number): Layo
 
 function climb<T extends PatchTrial>({ plane, tolerance, data, solve }: Ladder<T>, context: Context<T>): T {
   const { budget } = context;
-  let [cost, limit] = [0, undefined as string | undefined];
+  let cost = 0;
   const timed = (layout: Layout, previous?: T) => {
     const before = budget.spent;
     const trial = solve(layout, previous, false);
@@ -116,11 +116,10 @@ function climb<T extends PatchTrial>({ plane, tolerance, data, solve }: Ladder<T
       const layout = adapted(previous.space, previous.shells);
       const growth = weightOf(layout) / weightOf(previous.space.layout);
       if (budget.allows(cost * growth ** WORK_POWER)) return (latest = timed(layout, previous));
-      limit = `A finer mesh is not affordable. Ask for less. ${MORE_TIME}`;
-      return undefined;
+      return `A finer mesh is not affordable. Ask for less. ${MORE_TIME}`;
     },
   });
-  return latest.isLast ? { ...best, isLast: true } : { ...best, limit: limit ?? best.limit };
+  return latest.isLast ? { ...best, isLast: true } : best;
 }
 
 /** About its number of functions. */

@@ -7,7 +7,7 @@ import { hasMeasure, hasOnlyHardWalls } from "../../model/axes";
 import { hasSwitch } from "../../model/formulas/operations";
 import { placeMesh, type PlacedMesh } from "../../spaces/axis/placed-mesh";
 import { dot, linspace, total } from "../../kernels/arrays";
-import { changesBetween, refine, type Trial } from "../../numerics/refine";
+import { changesBetween, mapChanges, refine, type Trial } from "../../numerics/refine";
 import { lowestEigenpairs } from "../../linear/symmetric-eigen";
 import { DIRICHLET, type Axis, type Problem } from "../../problem";
 import { OutOfReach, SolveError, type Context } from "../../result";
@@ -209,8 +209,7 @@ export function sumOnExchangeMesh(
       context.budget.spend(seconds * (basis.lists.length / MOST_STATES) ** 3);
       const found = trialOn(problem, task, landscape, basis);
       if (!previous || !hasSwitch(landscape.formula)) return found;
-      const leastChanges = changesBetween(found, previous);
-      for (const name in leastChanges) leastChanges[name] = leastChanges[name].map((change) => AT_KINK * change);
+      const leastChanges = mapChanges(changesBetween(found, previous), (change) => AT_KINK * change);
       return { ...found, leastChanges, limit: SLOW_AT_KINK };
     },
     finish: (best) => withErrorsInRows(task, best),

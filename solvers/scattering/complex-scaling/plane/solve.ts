@@ -6,7 +6,7 @@
 import type { ScalingOptions } from "../../../catalog/methods/scattering";
 import { complex, type Complex } from "../../../linear/complex-number";
 import { has } from "../../../model/features";
-import { refine, type Trial } from "../../../numerics/refine";
+import { refine, type Past, type Trial } from "../../../numerics/refine";
 import { inUnit, type TaskOf, type Unit } from "../../../problem";
 import type { Solver, Warning } from "../../../result";
 import {
@@ -131,7 +131,6 @@ interface Round extends Trial {
   next: Path[];
   spectrum: Spectrum;
   listed: PlanePole[];
-  seconds: number;
 }
 
 export const planeResonances: Solver<"resonances", ScalingOptions> = (problem, task, context) => {
@@ -141,12 +140,10 @@ export const planeResonances: Solver<"resonances", ScalingOptions> = (problem, t
   const first = firstPaths(scene, task.options.angle);
   const search = new SpectrumSearch(scene, quest.region, quest.allowed, context);
 
-  function trial(round: number, previous?: Round): Round | undefined {
-    if (previous && (round === MOST_ROUNDS || (round > 1 && !budget.allows(GROWTH * previous.seconds))))
-      return undefined;
+  function trial(round: number, previous: Round | undefined, { seconds }: Past): Round | undefined {
+    if (round === MOST_ROUNDS || (round > 1 && !budget.allows(GROWTH * seconds))) return undefined;
     const paths = previous?.next ?? first.paths;
     const angle = task.options.angle ?? first.angle * tiltIn(round);
-    const { spent } = budget;
     const spectrum = search.on(paths, angle);
     const faults = paths.map((path, a) => faultsOf(path, a, spectrum.poles, quest));
     // A state that the first box cannot hold has no pole there to ask for more.
@@ -165,7 +162,6 @@ export const planeResonances: Solver<"resonances", ScalingOptions> = (problem, t
       next: paths.map((path, a) => improved(path, faults[a])),
       spectrum,
       listed,
-      seconds: budget.spent - spent,
       size: points[0] * points[1],
       settings: { angle: Number(angle.toPrecision(12)), points, ...widthSetting(quest.maxWidth, quest.unit) },
       quantities: resonanceQuantities(known, quest.unit),
