@@ -2,13 +2,16 @@
 import { WALL } from "../../model/walls";
 import { linspace, sortedUnique } from "../../kernels/arrays";
 import { legendreSum } from "../../numerics/legendre-series";
-import { OutOfReach } from "../../result";
+import { growToward, LAST_SHARE } from "../../numerics/grow-toward";
+import type { Trial } from "../../numerics/refine";
+import { OutOfReach, type Context, type Solution } from "../../result";
 import { DEGREE, LARGEST_SPREAD, positionIn, type Fitter } from "./fit";
 import { isFit } from "./layout";
+import { secondsFor } from "./spectrum";
 import type { Piece } from "./step";
 import { SAME_PLACE } from "../../numerics/thresholds";
 
-export const MOST_PINNED_STEPS = 400_000;
+const MOST_PINNED_STEPS = 400_000;
 
 export const degreeOf = (order: number | undefined): number => (order === undefined ? DEGREE : order / 2 - 1);
 
@@ -37,14 +40,25 @@ export function piecesBetween(fitter: Fitter, given: ArrayLike<number>, degree: 
   return pieces;
 }
 
-/** Each piece of a layout in equal parts. */
-export const subdivided = (fitter: Fitter, layout: readonly Piece[], parts: number, degree: number, ceiling: number) =>
-  layout.flatMap((piece) =>
+/** Cuts each piece of a layout into ever more equal parts, until so many `energies` agree with a reference. */
+export function dividedToward<T extends Trial>(
+  reference: Solution,
+  { fitter, layout, ceiling }: { fitter: Fitter; layout: readonly Piece[]; ceiling: number },
+  { order, energies, tolerance }: { order?: number; energies: number; tolerance: number },
+  context: Context<T>,
+  solve: (pieces: Piece[]) => T,
+): T {
+  const degree = degreeOf(order);
+  const affordable = (LAST_SHARE * context.budget.left) / secondsFor(1, energies);
+  const divided = (piece: Piece, parts: number) =>
     isFit(piece) && piece.to - piece.from > SAME_PLACE * parts * Math.abs(piece.from)
       ? piecesBetween(fitter, linspace(piece.from, piece.to, parts + 1), degree, ceiling)
-      : [piece],
-  );
-
-/** How many parts to try next, when the errors were `excess` times too large. */
-export const nextParts = (degree: number) => (parts: number, excess: number) =>
-  Math.ceil(parts * Math.max(1.5, Math.min(1.2 * excess ** (1 / (2 * degree + 2)), 16)));
+      : [piece];
+  return growToward(reference, { tolerance }, context, {
+    first: 1,
+    most: Math.min(MOST_PINNED_STEPS / (1 + 4 * degree), affordable) / layout.length,
+    next: (parts, excess) => Math.ceil(parts * Math.max(1.5, Math.min(1.2 * excess ** (1 / (2 * degree + 2)), 16))),
+    solve: (parts) => solve(layout.flatMap((piece) => divided(piece, parts))),
+    limit: `Steps of order ${order} converge too slowly for this tolerance. Leave order out.`,
+  });
+}

@@ -5,15 +5,14 @@ import { pinned } from "../../numerics/stages";
 import type { TaskOf } from "../../problem";
 import type { Context } from "../../result";
 import type { LineTrial } from "../line/states";
-import { growToward, LAST_SHARE } from "../../numerics/grow-toward";
 import { boxFor, energyHolding } from "../../survey/line/semiclassical";
 import type { Survey } from "../../survey/line/survey";
 import { solveOnPlan, stepTrial } from "./adaptive";
-import { degreeOf, MOST_PINNED_STEPS, nextParts, piecesBetween, subdivided } from "./even-steps";
+import { degreeOf, dividedToward, piecesBetween } from "./even-steps";
 import { ladderOn, planSteps, type Plan } from "./plan";
 import { conditionAt, singularityOf } from "./range";
 import { HARD_WALL } from "./shooting";
-import { countBelow, lowestLevels, secondsFor, type Ladder } from "./spectrum";
+import { countBelow, lowestLevels, type Ladder } from "./spectrum";
 import { PINNED_BOX_ACTION } from "../../numerics/thresholds";
 
 type Task = TaskOf<"levels"> & { options: StepOptions };
@@ -67,14 +66,7 @@ export function solvePinned(whole: Survey, task: Task, context: Context<LineTria
   if (steps !== undefined)
     return pinned(context, () => solveOn(equalSteps(plan, energies[count - 1], steps, degree)), reference);
 
-  const layout = plan.ladder.steps.map(({ piece }) => piece);
-  return growToward(reference, task, context, {
-    first: 1,
-    most:
-      Math.min(MOST_PINNED_STEPS / (1 + 4 * degree), (LAST_SHARE * context.budget.left) / secondsFor(1, count)) /
-      layout.length,
-    next: nextParts(degree),
-    solve: (parts) => solveOn(ladderOn(plan.ladder, subdivided(fitter, layout, parts, degree, plan.ceiling))),
-    limit: `Steps of order ${order} converge too slowly for this tolerance. Leave order out.`,
-  });
+  const course = { fitter, layout: plan.ladder.steps.map(({ piece }) => piece), ceiling: plan.ceiling };
+  const demand = { order, energies: count, tolerance: task.tolerance };
+  return dividedToward(reference, course, demand, context, (pieces) => solveOn(ladderOn(plan.ladder, pieces)));
 }

@@ -1,8 +1,7 @@
 /** `steps` for scattering on a line. */
 import type { StepOptions } from "../../catalog/methods/line";
-import { growToward, LAST_SHARE } from "../../numerics/grow-toward";
 import { secondsFor } from "../../levels/steps/spectrum";
-import { degreeOf, MOST_PINNED_STEPS, nextParts, piecesBetween, subdivided } from "../../levels/steps/even-steps";
+import { degreeOf, dividedToward, piecesBetween } from "../../levels/steps/even-steps";
 import { halved } from "../../levels/steps/layout";
 import { linspace } from "../../kernels/arrays";
 import { refine, type Trial } from "../../numerics/refine";
@@ -46,7 +45,7 @@ function adaptive(barrier: Barrier, { tolerance, energies }: Task, context: Cont
 function solveWith(barrier: Barrier, task: Task, context: Context<Trial>): Trial {
   const { order, steps } = task.options;
   if ((order ?? steps) === undefined) return adaptive(barrier, task, context);
-  const { fitter, box, layout, ceiling } = barrier;
+  const { fitter, box, ceiling } = barrier;
   const degree = degreeOf(order);
   const reference = (inner: Context<Trial>) => adaptive(barrier, { ...task, tolerance: task.tolerance / 10 }, inner);
   if (steps !== undefined) {
@@ -56,17 +55,8 @@ function solveWith(barrier: Barrier, task: Task, context: Context<Trial>): Trial
     };
     return pinned(context, onEqualSteps, reference);
   }
-  return growToward(reference(context), task, context, {
-    first: 1,
-    most:
-      Math.min(
-        MOST_PINNED_STEPS / (1 + 4 * degree),
-        (LAST_SHARE * context.budget.left) / secondsFor(1, task.energies.length),
-      ) / layout.length,
-    next: nextParts(degree),
-    solve: (parts) => barrier.on(subdivided(fitter, layout, parts, degree, ceiling), context),
-    limit: `Steps of order ${order} converge too slowly for this tolerance. Leave order out.`,
-  });
+  const demand = { order, energies: task.energies.length, tolerance: task.tolerance };
+  return dividedToward(reference(context), barrier, demand, context, (pieces) => barrier.on(pieces, context));
 }
 
 export function scatterBySteps(problem: Problem, asked: Task, context: Context): Solution {
