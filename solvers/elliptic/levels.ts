@@ -1,9 +1,9 @@
 /** `solve levels` for any scheme: K x = lambda M x in ever larger bases. */
-import { fewerStates, levelAtLimit, requireFinitelyMany } from "../survey/selection";
+import { listedAmong, requireFinitelyMany, tooManyLevels } from "../survey/selection";
 import { dot } from "../kernels/arrays";
 import { axesOf, levelName, levelUnit, type TaskOf } from "../problem";
 import { finishing } from "../numerics/stages";
-import { allowedError, OutOfReach, SolveError, type Context, type Solution } from "../result";
+import { allowedError, SolveError, type Context, type Solution } from "../result";
 import { upTo } from "../spaces/mapped/basis/factors";
 import { carryOver } from "../spaces/mapped/basis/tree";
 import { converge, tailsOf, type Solved } from "./converge";
@@ -46,11 +46,7 @@ interface Levels extends Solved {
 }
 
 function requireFewEnough(count: number): void {
-  if (count <= MOST_STATES + 1) return;
-  throw new OutOfReach(
-    "too-large",
-    `That is about ${count} levels, and the limit here is ${MOST_STATES}. Ask for fewer.`,
-  );
+  if (!(count <= MOST_STATES + 1)) throw tooManyLevels(count, MOST_STATES);
 }
 
 class LevelSolver {
@@ -201,8 +197,8 @@ function solutionOf(best: Levels, scheme: Scheme, task: TaskOf<"levels">, { name
   const { values, errors = [] } = best.quantities[name];
   const isAtLimit = (k: number) => Math.abs(values[k] - task.below) <= errors[k];
   const isSharp = (k: number) => errors[k] <= allowedError(values[k], unit, task.tolerance);
-  const isLeftOut = (k: number) => values[k] >= task.below || (isAtLimit(k) && isSharp(k));
-  const count = upTo(values.length).find(isLeftOut) ?? values.length;
+  const levels = values.map((energy, k) => ({ energy, margin: isSharp(k) ? errors[k] : 0 }));
+  const { count, warnings } = listedAmong(task, levels, Infinity, unit);
   const isInDoubt =
     values.some((_, k) => isAtLimit(k) && !isSharp(k)) || (count === values.length && count < task.count);
   return {
@@ -212,8 +208,7 @@ function solutionOf(best: Levels, scheme: Scheme, task: TaskOf<"levels">, { name
     incomplete: best.incomplete || isInDoubt,
     limit: isInDoubt ? `The errors leave it open how many levels are below the limit. ${best.limit ?? ""}` : best.limit,
     warnings: [
-      ...fewerStates(task, count, Infinity, unit),
-      ...(count < values.length && isAtLimit(count) && isSharp(count) ? [levelAtLimit(task.below, unit)] : []),
+      ...warnings,
       ...degeneracyWarnings(
         best.combined.map(({ members }) => members),
         best.combined,

@@ -7,7 +7,7 @@ import { averages } from "../states/averages";
 import { recombined } from "../states/degenerate";
 import { discreteStates } from "../states/discrete";
 import { densityOf, lazy, type States } from "../states/states";
-import { fewerStates, levelAtLimit } from "../survey/selection";
+import { listedAmong } from "../survey/selection";
 import { FLOOR_LIMITS } from "../numerics/refine";
 
 function figuresOf(problem: Problem, states: States): Figures {
@@ -47,10 +47,9 @@ function figuresOf(problem: Problem, states: States): Figures {
 export const diagonalise: Solver<"levels"> = (problem, task) => {
   const { states: all, levels } = discreteStates(problem);
   const unit = problem.unit({ energy: 1 });
-  const clear = levels.filter(({ energy, blur }) => energy + blur < task.below).length;
-  const count = Math.min(task.count, clear);
+  const blurred = levels.map(({ energy, blur }) => ({ energy, margin: blur }));
+  const { count, warnings: missing } = listedAmong(task, blurred, Infinity, unit);
   const { quantities, combined, warnings, limit } = averages(all, task, { levels, count });
-  const isAtLimit = count < task.count && levels[count]?.energy - levels[count]?.blur < task.below;
   const states = lazy(() => recombined(all, combined, count));
   const listed = levels.slice(0, count);
   return {
@@ -59,11 +58,7 @@ export const diagonalise: Solver<"levels"> = (problem, task) => {
       energy: { unit, values: listed.map(({ energy }) => energy), errors: listed.map(({ rounding }) => rounding) },
       ...quantities,
     },
-    warnings: [
-      ...warnings,
-      ...(count < levels.length ? fewerStates(task, count, Infinity, unit) : []),
-      ...(isAtLimit ? [levelAtLimit(task.below, unit)] : []),
-    ],
+    warnings: [...warnings, ...(count < levels.length ? missing : [])],
     limit: limit ?? FLOOR_LIMITS[0],
     states,
     figures: () => figuresOf(problem, states()),

@@ -1,6 +1,6 @@
 /** Which levels a task asks for, and what to say when there are fewer, or no end to them. */
 import { inUnit, type TaskOf, type Unit } from "../problem";
-import { SolveError, type Warning } from "../result";
+import { OutOfReach, SolveError, type Warning } from "../result";
 
 type Request = Pick<TaskOf<"levels">, "count" | "below">;
 
@@ -21,6 +21,9 @@ export function requireFinitelyMany(
     `There are infinitely many levels: ${reason}. Give a count, or a lower below.`,
   );
 }
+
+export const tooManyLevels = (count: number, most: number): OutOfReach =>
+  new OutOfReach("too-large", `That takes about ${count} levels, and the limit here is ${most}. Ask for fewer.`);
 
 /** `size` is the number of levels that a pinned mesh has in all. */
 export function fewerStates(
@@ -45,6 +48,21 @@ export const levelAtLimit = (below: number, unit: Unit): Warning => ({
   code: "level-at-limit",
   message: `A level lies at below = ${inUnit(below, unit)}, to within its error, and is left out. Raise below to include it.`,
 });
+
+/** How many of some ascending bound levels to list, and what is missing. One within its `margin` of `below` is left out. */
+export function listedAmong(
+  request: Request,
+  levels: readonly { energy: number; margin: number }[],
+  threshold: number,
+  unit: Unit,
+) {
+  const [{ below }, wanted] = [request, levels.slice(0, request.count)];
+  const firstOut = wanted.find(({ energy, margin }) => below < threshold && energy + margin >= below);
+  const count = firstOut ? wanted.indexOf(firstOut) : wanted.length;
+  const warnings = fewerStates(request, count, threshold, unit);
+  if (firstOut && firstOut.energy - firstOut.margin <= below) warnings.push(levelAtLimit(below, unit));
+  return { count, warnings };
+}
 
 export function tooFewPoints(size: number, wanted: number): Warning[] {
   const message = `A mesh of ${size} points has only ${size} levels. Use more points.`;

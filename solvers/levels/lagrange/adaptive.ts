@@ -15,7 +15,7 @@ import {
   mirrored,
   partition,
 } from "../../spaces/axis/partition";
-import { fewerStates, levelAtLimit } from "../../survey/selection";
+import { listedAmong } from "../../survey/selection";
 import { boxFor, energyHolding, lowestGuess, levelsBelow, type Box } from "../../survey/line/semiclassical";
 import type { Survey } from "../../survey/line/survey";
 import { solveJoined, type JoinedLevels, type Level } from "./joined-levels";
@@ -182,16 +182,12 @@ class AdaptiveMesh {
 
   private finish(solved: JoinedLevels, guess: Layout["guess"], found: number): Layout {
     const { task, survey } = this;
-    const { unit } = survey.operator;
-    const isAtLimit = (level: Level | undefined) =>
-      level !== undefined &&
-      task.below < survey.threshold &&
-      Math.abs(level.energy - task.below) <= PIECE_MARGIN * this.target(level);
-    let count = found;
-    while (count > 0 && isAtLimit(solved.levels[count - 1])) count--;
-    const warnings = fewerStates(task, count, survey.threshold, unit);
-    if (count < task.count && isAtLimit(solved.levels.at(count))) warnings.push(levelAtLimit(task.below, unit));
-    return { ...solved, guess, count, warnings };
+    // The first level above `below` may still lie at it.
+    const hasNext = task.below < survey.threshold && solved.levels[found]?.energy >= task.below;
+    const levels = solved.levels
+      .slice(0, found + Number(hasNext))
+      .map((level) => ({ energy: level.energy, margin: PIECE_MARGIN * this.target(level) }));
+    return { ...solved, guess, ...listedAmong(task, levels, survey.threshold, survey.operator.unit) };
   }
 }
 

@@ -1,11 +1,11 @@
 /** Levels on steps that lay themselves out. Halving every step gives the errors. */
 import { refine } from "../../numerics/refine";
 import { levelName, PURE, type TaskOf } from "../../problem";
-import { OutOfReach, type Context, type Figures, type Warning } from "../../result";
+import { OutOfReach, type Context, type Figures } from "../../result";
 import { extrapolationWarnings } from "../line/extrapolation";
 import { observed, type LineFunctions, type LineTrial } from "../line/states";
 import { jumpErrors } from "../line/jumps";
-import { fewerStates, levelAtLimit } from "../../survey/selection";
+import { listedAmong } from "../../survey/selection";
 import type { Survey } from "../../survey/line/survey";
 import { DEGREE } from "./fit";
 import { halved } from "./layout";
@@ -71,17 +71,6 @@ export function stepTrial(ladder: Ladder, task: Task, found: readonly Level[], c
   };
 }
 
-/** Drops the levels that lie at or above `below`, and says what is missing. */
-function select({ ladder: { fitter }, lost }: Plan, task: Task, levels: readonly Level[]) {
-  const { threshold, operator } = fitter.survey;
-  const clearance = ({ energy, rounding }: Level) =>
-    (task.below - fitter.origin - energy) / (AT_LIMIT * (rounding + Number.EPSILON * Math.abs(task.below)));
-  const count = task.below < threshold ? levels.filter((level) => clearance(level) > 1).length : levels.length;
-  const warnings: Warning[] = lost ? [lost] : fewerStates(task, count, threshold, operator.unit);
-  if (count < levels.length && clearance(levels[count]) > -1) warnings.push(levelAtLimit(task.below, operator.unit));
-  return { count, warnings };
-}
-
 /** `dress` lets another method carry the solution across the same steps in its own way. */
 export function solveOnPlan(
   plan: Plan,
@@ -97,7 +86,12 @@ export function solveOnPlan(
   const sought = plan.count + Number(task.observables.length > 0 && plan.count === task.count);
   let ladder = dress(plan.ladder, 0);
   let levels = lowestLevels(ladder, { ...plan, count: sought }, context);
-  const { count, warnings } = select(plan, task, levels.slice(0, plan.count));
+  const found = levels.slice(0, plan.count).map(({ energy, rounding }) => ({
+    energy: energy + fitter.origin,
+    margin: AT_LIMIT * (rounding + Number.EPSILON * Math.abs(task.below)),
+  }));
+  const { count, warnings } = listedAmong(task, found, fitter.survey.threshold, fitter.survey.operator.unit);
+  const missing = plan.lost ? [plan.lost] : warnings;
   const trial = (round: number) => {
     if (round > 0) {
       if (round > MOST_HALVINGS || (round > 1 && !context.budget.allows(secondsFor(2 * ladder.steps.length, count))))
@@ -114,7 +108,7 @@ export function solveOnPlan(
     trial,
     finish: (best) => ({
       ...best,
-      warnings: [...warnings, ...(best.warnings ?? []), ...extrapolationWarnings(fitter.survey, task, best.functions)],
+      warnings: [...missing, ...(best.warnings ?? []), ...extrapolationWarnings(fitter.survey, task, best.functions)],
       ...(plan.lost && { incomplete: true, limit: "A state is missing from the list." }),
     }),
   });

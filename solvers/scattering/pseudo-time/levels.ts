@@ -5,7 +5,7 @@ import { Surface } from "../../model/surface";
 import { boxFor, levelCounter } from "../../survey/space/profile";
 import { bindsForever } from "../../survey/crowding";
 import type { Exit } from "../../survey/space/limits";
-import { fewerStates, levelAtLimit, requireFinitelyMany } from "../../survey/selection";
+import { listedAmong, requireFinitelyMany } from "../../survey/selection";
 import { tabulate } from "../../kernels/arrays";
 import { finishing } from "../../numerics/stages";
 import type { TaskOf } from "../../problem";
@@ -175,15 +175,11 @@ function findLevels(
   return search({ plan, field, options, observables, context, goals, select, measure: meansOf });
 }
 
-function warningsFor({ plan, run, poles }: Findings, kept: number, threshold: number, task: Task): Warning[] {
+function degeneracyIn({ plan, run }: Findings, kept: number, task: Task): Warning[] {
   const sets = degenerateSets(plan, run).filter(([{ means }]) => means.length > 0);
   const measured = sets.flat();
   const members = sets.map((set) => set.map((pole) => measured.indexOf(pole)));
-  return [
-    ...fewerStates(task, kept, threshold, plan.unit),
-    ...(kept < poles.length ? [levelAtLimit(task.below, plan.unit)] : []),
-    ...degeneracyWarnings(members, measured, task, kept).map(asDegenerate),
-  ];
+  return degeneracyWarnings(members, measured, task, kept).map(asDegenerate);
 }
 
 export const solveLevels: Solver<"levels", PseudoTimeOptions> = async (problem, task, context) => {
@@ -212,17 +208,20 @@ export const solveLevels: Solver<"levels", PseudoTimeOptions> = async (problem, 
 
 function solutionOf(findings: Findings, threshold: number, task: Task): Solution {
   const { plan, run } = findings;
-  const poles = findings.poles.filter(
-    ({ energy, errors }) => !(task.below - energy.re < errors[0] && errors[0] < SHARP * plan.kinetic),
-  );
+  const levels = findings.poles.map(({ energy, errors: [error] }) => ({
+    energy: energy.re,
+    margin: error < SHARP * plan.kinetic ? error : 0,
+  }));
+  const { count, warnings } = listedAmong(task, levels, threshold, plan.unit);
+  const poles = findings.poles.slice(0, count);
   const quantity = (index: number, unit = plan.unit): Quantity => ({
     unit,
     values: poles.map(({ energy, means }) => (index ? means[index - 1] : energy.re)),
     errors: poles.map(({ errors }) => errors[index]),
   });
-  const lowest = (count: number) => () => {
-    const { states, combined } = observe(plan, run, count, task);
-    return recombined(states, combined, count);
+  const lowest = (most: number) => () => {
+    const { states, combined } = observe(plan, run, most, task);
+    return recombined(states, combined, most);
   };
   const { exportedOn } = frameOf(plan, run.grid);
   return {
@@ -231,9 +230,9 @@ function solutionOf(findings: Findings, threshold: number, task: Task): Solution
       energy: quantity(0),
       ...Object.fromEntries(task.observables.map((each, index) => [each.name, quantity(index + 1, each.unit)])),
     },
-    warnings: warningsFor(findings, poles.length, threshold, task),
-    states: withStates(lowest(poles.length)).states,
+    warnings: [...warnings, ...degeneracyIn(findings, count, task)],
+    states: withStates(lowest(count)).states,
     // Each state costs a share of another run.
-    figures: withStates(lowest(Math.min(poles.length, MOST_SHOWN[plan.region.length])), { exportedOn }).figures,
+    figures: withStates(lowest(Math.min(count, MOST_SHOWN[plan.region.length])), { exportedOn }).figures,
   };
 }

@@ -1,6 +1,6 @@
 /** Many states are dear, so the layout is first adapted to a few of them, taken from each band of energy. */
 import type { Budget } from "../../numerics/budget";
-import { OutOfReach } from "../../result";
+import { tooManyLevels } from "../../survey/selection";
 import { adapted, enlarged, errorOf } from "./adapt";
 import type { Layout } from "./layout";
 import { Pencil } from "./pencil";
@@ -24,11 +24,7 @@ export interface Band {
 }
 
 export function requireFewEnough(count: number): void {
-  if (count <= MOST_LEVELS || count === Infinity) return;
-  throw new OutOfReach(
-    "too-large",
-    `That takes at least ${count} levels, and the limit here is ${MOST_LEVELS}. Ask for less.`,
-  );
+  if (count > MOST_LEVELS && count < Infinity) throw tooManyLevels(count, MOST_LEVELS);
 }
 
 /** On a layout that is enlarged until it can hold the lowest `count` levels, or those below `cutoff` if they are fewer. */
