@@ -1,5 +1,6 @@
 /** What every method for bands shares: the momenta, the table and the plot. */
 import { ringsOf, waveNumberUnit } from "../catalog/bands-task";
+import { seriesThrough, styleFor } from "../figures/series";
 import { maximumOf, tabulate } from "../kernels/arrays";
 import type { CurvesPlot, PlotAxis } from "../plot";
 import { inUnit, PURE, type Problem, type TaskOf } from "../problem";
@@ -8,8 +9,6 @@ import { cornersOf, distance, pathThrough } from "./zone";
 
 type Task = TaskOf<"bands">;
 
-/** Fewer momenta than this are drawn as points, and say too little about the gaps to show them. */
-const FEWEST_FOR_CURVES = 8;
 /** A momentum within this share of the path's length from a corner takes its name. */
 const AT_CORNER = 1e-5;
 
@@ -35,20 +34,19 @@ function bandPlot(problem: Problem, task: Task, momenta: number[][], energy: Qua
     const corner = corners.find(({ k }) => distance(k, momenta[n]) <= AT_CORNER * length);
     return corner ? [{ at: x[n], label: corner.label }] : [];
   });
-  const isDense = momenta.length >= FEWEST_FOR_CURVES;
+  // A few momenta say too little about the gaps to show them.
+  const style = styleFor(momenta.length);
   const unit = waveNumberUnit(problem, ringsOf(problem)[0]);
   const isLabelled = ticks.length > 1 && (isPath || !task.momenta);
   return {
     kind: "curves",
     title: "Bands",
     x: { label: isPath ? "path" : "k", unit, ...(isLabelled && { ticks }) },
-    y: { label: "energy", unit: energy.unit, shaded: isDense ? gapsOf(energy, count) : undefined },
-    series: Array.from({ length: count }, (_, band) => ({
-      name: `band ${band}`,
-      x: Float64Array.from(order, (n) => x[n]),
-      y: Float64Array.from(order, (n) => energy.values[n * count + band]),
-      style: isDense ? "line" : "markers",
-    })),
+    y: { label: "energy", unit: energy.unit, shaded: style === "line" ? gapsOf(energy, count) : undefined },
+    series: Array.from({ length: count }, (_, band) => {
+      const values = energy.values.filter((_, i) => i % count === band);
+      return seriesThrough(`band ${band}`, x, values, style);
+    }),
   };
 }
 

@@ -1,9 +1,9 @@
 /** The exported arrays of states and fields: each coordinate by its name, `weights_NAME`, `potential` and `states`. */
 import { stacked } from "../kernels/arrays";
 import { anyFormula, axesOf, coordinateUnit, levelUnit, type Problem, type Unit } from "../problem";
-import type { Figures } from "../result";
+import type { Figures, SampledArray } from "../result";
 import { valuesAt } from "../states/rules";
-import { countOf, eachWave, indicesIn, type AxisRule, type Canvas, type States } from "../states/states";
+import { countOf, eachWave, indicesIn, type AxisRule, type Canvas, type States, type Wave } from "../states/states";
 import { potentialOf, surfaceAt } from "./potential";
 
 /** The points of an export, which on a product domain may have weights. */
@@ -25,6 +25,12 @@ export function coordinateArrays(problem: Problem, { at, shape, axes }: Support)
   return arrays;
 }
 
+/** Waves of one shape, one after another. */
+export function waveArray(unit: Unit, waves: readonly Wave[], shape: number[]): SampledArray {
+  const imag = waves.some(({ im }) => im) ? stacked(waves.map(({ re, im }) => im ?? re.map(() => 0))) : undefined;
+  return { unit, shape: [waves.length, ...shape], values: stacked(waves.map(({ re }) => re)), imag };
+}
+
 export interface Exporting {
   /** Whether `potential` is the matrix as written, and not its lowest eigenvalue with the centrifugal terms. */
   hasPlainPotential?: boolean;
@@ -37,12 +43,13 @@ export function stateArrays(states: States, support: Support, unit: Unit, option
   const { at, shape } = support;
   const most = problem.domain.kind === "region" ? MOST_ON_REGION : MOST_VALUES;
   const waves = [...eachWave(states, at, indicesIn(states, Math.floor(most / (channels * countOf(at)))))];
-  const [values, imag] = [stacked(waves.map(({ re }) => re)), stacked(waves.flatMap(({ im }) => im ?? []))];
+  const exported = waveArray(unit, waves, channels > 1 ? [channels, ...shape] : shape);
   const arrays = coordinateArrays(problem, support);
   if (options.isReduced && axesOf(problem)[0].kind === "polar") {
     const [name] = problem.domain.coordinates;
     const rho = valuesAt(problem, anyFormula(problem).variable(name), at);
-    for (const part of [values, imag]) part.forEach((value, i) => (part[i] = value * Math.sqrt(rho[i % rho.length])));
+    for (const part of [exported.values, exported.imag])
+      part?.forEach((value, i) => (part[i] = value * Math.sqrt(rho[i % rho.length])));
     const weights = arrays[`weights_${name}`];
     arrays[`weights_${name}`] = { ...arrays[name], values: weights.values.map((weight, i) => weight / rho[i]) };
   }
@@ -54,6 +61,5 @@ export function stateArrays(states: States, support: Support, unit: Unit, option
     shape: matrix.length > 1 ? [channels, channels, ...shape] : shape,
     values: stacked(matrix),
   };
-  const sizes = [waves.length, ...(channels > 1 ? [channels] : []), ...shape];
-  return { ...arrays, potential, states: { unit, shape: sizes, values, imag: imag.length > 0 ? imag : undefined } };
+  return { ...arrays, potential, states: exported };
 }

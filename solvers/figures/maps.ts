@@ -1,7 +1,7 @@
 /** Values on two or three coordinates, drawn on the true shape. */
-import { rangeOf } from "../kernels/arrays";
-import type { Lines, MapPlot } from "../plot";
-import { coordinateUnit, type Problem } from "../problem";
+import { rangeOf, tabulate } from "../kernels/arrays";
+import type { Layer, Lines, MapPlot, Plot, PlotAxis } from "../plot";
+import { coordinateUnit, PURE, type Problem } from "../problem";
 import type { Canvas, Wave } from "../states/states";
 import { floorUnder, surfaceAt } from "./potential";
 
@@ -13,6 +13,11 @@ export interface Sheet extends Wave {
   level?: number;
 }
 
+export const coordinateAxis = (problem: Problem, label: string): PlotAxis => ({
+  label,
+  unit: coordinateUnit(problem, problem.domain.coordinates.indexOf(label)),
+});
+
 export function mapPlot(
   problem: Problem,
   { pixels, paint, outline, interfaces, mesh }: Omit<Canvas, "at" | "shape">,
@@ -20,16 +25,29 @@ export function mapPlot(
   sheets: Sheet[],
   coordinates = problem.domain.coordinates,
 ): MapPlot {
-  const unitOf = (name: string) => coordinateUnit(problem, problem.domain.coordinates.indexOf(name));
   return {
     kind: "map",
-    axes: coordinates.map((label, a) => ({ label, unit: unitOf(label), points: pixels[a] })),
+    axes: coordinates.map((label, a) => ({ ...coordinateAxis(problem, label), points: pixels[a] })),
     layers: sheets.map(({ re, im, ...rest }) => ({ ...rest, values: paint(re), ...(im && { imag: paint(im) }) })),
     outline,
     interfaces,
     mesh,
     ...head,
   };
+}
+
+/** Real values as a map, or on one coordinate as curves. */
+export function sheetsPlot(...given: Parameters<typeof mapPlot>): Plot {
+  const [problem, { pixels }, { title, value }, sheets, [label] = problem.domain.coordinates] = given;
+  if (pixels.length > 1) return mapPlot(...given);
+  const series = sheets.map(({ name, re }) => ({ name, x: pixels[0], y: re }));
+  return { kind: "curves", title, x: coordinateAxis(problem, label), y: value, series };
+}
+
+/** A matrix, cell by cell. `counts` names its rows and its columns. */
+export function tablePlot(title: string, counts: Record<string, number>, value: PlotAxis, layer: Layer): MapPlot {
+  const axes = Object.entries(counts).map(([label, n]) => ({ label, unit: PURE, points: tabulate(n, (k) => k) }));
+  return { kind: "map", title, axes, value, layers: [layer], isDiscrete: true };
 }
 
 /** The potential near ascending levels, on a scale of its own. Walls and poles would take all the contours. */

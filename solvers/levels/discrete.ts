@@ -1,6 +1,8 @@
 /** A system of a few levels: its matrix is diagonalised, and only rounding is left. */
+import { waveArray } from "../figures/arrays";
+import { tablePlot } from "../figures/maps";
 import { stacked } from "../kernels/arrays";
-import type { CurvesPlot, MapPlot } from "../plot";
+import type { CurvesPlot } from "../plot";
 import { PURE, type Problem } from "../problem";
 import { type Figures, type Solver } from "../result";
 import { averages } from "../states/averages";
@@ -13,7 +15,6 @@ import { FLOOR_LIMITS } from "../numerics/refine";
 function figuresOf(problem: Problem, states: States): Figures {
   const { energies, channels } = states;
   const waves = states.sample(states.rule().at);
-  const count = (length: number) => Float64Array.from({ length }, (_, k) => k);
   const ladder: CurvesPlot = {
     kind: "curves",
     title: "Levels",
@@ -25,23 +26,10 @@ function figuresOf(problem: Problem, states: States): Figures {
       y: Float64Array.of(energy, energy),
     })),
   };
-  const weights: MapPlot = {
-    kind: "map",
-    title: "Components",
-    isDiscrete: true,
-    axes: [
-      { label: "state", unit: PURE, points: count(energies.length) },
-      { label: "channel", unit: PURE, points: count(channels) },
-    ],
-    value: { label: "|ψ|²", unit: PURE },
-    layers: [{ name: "weights", values: Float32Array.from(stacked(waves.map((wave) => densityOf(wave, 1)))) }],
-  };
-  const imag = waves.some(({ im }) => im) ? stacked(waves.map(({ re, im }) => im ?? re.map(() => 0))) : undefined;
-  const values = stacked(waves.map(({ re }) => re));
-  return {
-    plots: [ladder, weights],
-    arrays: { states: { unit: PURE, shape: [waves.length, channels], values, imag } },
-  };
+  const weights = { name: "weights", values: Float32Array.from(stacked(waves.map((wave) => densityOf(wave, 1)))) };
+  const counts = { state: energies.length, channel: channels };
+  const components = tablePlot("Components", counts, { label: "|ψ|²", unit: PURE }, weights);
+  return { plots: [ladder, components], arrays: { states: waveArray(PURE, waves, [channels]) } };
 }
 
 export const diagonalise: Solver<"levels"> = (problem, task) => {

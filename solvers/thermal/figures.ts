@@ -1,12 +1,13 @@
 /** Each quantity against temperature, and the probability density of the coordinates. */
 import { linspace, maximumOf, minimumOf, outerProduct, rangeOf, sortedUnique, stacked, total } from "../kernels/arrays";
 import { interpolated } from "../numerics/roots";
-import { coordinateUnit, axesOf, inUnit, type Problem, type TaskOf, type Unit } from "../problem";
+import { axesOf, inUnit, type Problem, type TaskOf, type Unit } from "../problem";
 import type { Figures, Quantity } from "../result";
 import type { CurvesPlot, Plot, Series } from "../plot";
 import { flatCanvas } from "../figures/canvas";
-import { mapPlot } from "../figures/maps";
+import { coordinateAxis, sheetsPlot } from "../figures/maps";
 import { steadyRange } from "../figures/ranges";
+import { seriesThrough, styleFor } from "../figures/series";
 import { hasMeasure } from "../model/axes";
 
 /** The density of some of the coordinates, on the product of their points: a layer for each temperature, the coldest first. */
@@ -22,8 +23,6 @@ export interface Density {
 const MOST_LAYERS = 8;
 const MAP_POINTS = 96;
 const CURVE_POINTS = 160;
-/** Fewer listed values than this are not joined by straight lines. */
-const FEWEST_JOINED = 8;
 /** Values that span more than this factor go on a logarithmic axis. */
 const WIDE_SPAN = 300;
 
@@ -35,10 +34,8 @@ type Quantities = Record<string, Quantity>;
 function againstTemperature(name: string, listed: Quantities, smooth: Quantities | undefined): CurvesPlot {
   const [{ unit, values }, { temperature }, label] = [listed[name], listed, name.replaceAll("_", " ")];
   const seriesOf = (quantities: Quantities, style: Series["style"]): Series => {
-    const [kT, y] = [quantities.temperature.values, quantities[name].values];
-    const order = [...kT.keys()].sort((a, b) => kT[a] - kT[b]);
-    const heightOf = (t: number) => (y[t] === Number.MAX_VALUE ? NaN : y[t]);
-    return { name: label, style, x: Float64Array.from(order, (t) => kT[t]), y: Float64Array.from(order, heightOf) };
+    const heights = quantities[name].values.map((value) => (value === Number.MAX_VALUE ? NaN : value));
+    return seriesThrough(label, quantities.temperature.values, heights, style);
   };
   return {
     kind: "curves",
@@ -47,7 +44,7 @@ function againstTemperature(name: string, listed: Quantities, smooth: Quantities
     y: { label, unit, log: name === "partition" && isWide(values), range: steadyRange([listed[name]]) },
     series: smooth
       ? [seriesOf(smooth, "line"), seriesOf(listed, "markers")]
-      : [seriesOf(listed, values.length < FEWEST_JOINED ? "markers" : "line")],
+      : [seriesOf(listed, styleFor(values.length))],
   };
 }
 
@@ -69,8 +66,6 @@ function productOf(pair: Density[]): Density {
   return { coordinates: pair.flatMap(({ coordinates }) => coordinates), points, layers, isWeighted };
 }
 
-const unitOf = (problem: Problem, name: string) => coordinateUnit(problem, problem.domain.coordinates.indexOf(name));
-
 function densityUnit(problem: Problem, { coordinates, isWeighted }: Density): Unit {
   const kinds = coordinates.map((name) => axesOf(problem).find((axis) => axis.name === name)?.kind);
   const powers = kinds.map((kind) => (kind === "angle" ? 0 : kind === "polar" && isWeighted ? 2 : 1));
@@ -86,13 +81,8 @@ function densityPlot(problem: Problem, density: Density, names: string[]): Plot 
     title: `Density of ${coordinates.join(", ")}`,
     value: { label: "density", unit: densityUnit(problem, density) },
   };
-  if (coordinates.length > 1) {
-    const sheets = layers.map((re, t) => ({ name: names[t], re }));
-    return mapPlot(problem, { ...flatCanvas(points), outline }, head, sheets, coordinates);
-  }
-  const x = { label: coordinates[0], unit: unitOf(problem, coordinates[0]) };
-  const series = layers.map((y, t) => ({ name: names[t], x: points[0], y }));
-  return { kind: "curves", title: head.title, x, y: head.value, series };
+  const sheets = layers.map((re, t) => ({ name: names[t], re }));
+  return sheetsPlot(problem, { ...flatCanvas(points), outline }, head, sheets, coordinates);
 }
 
 /** The coldest, the hottest, and a few evenly spread between. */
@@ -123,7 +113,7 @@ export function thermalFigures(
   for (const density of densities) {
     const { coordinates, points, layers } = density;
     coordinates.forEach((name, k) => {
-      arrays[name] = { unit: unitOf(problem, name), shape: [points[k].length], values: points[k] };
+      arrays[name] = { unit: coordinateAxis(problem, name).unit, shape: [points[k].length], values: points[k] };
     });
     arrays[densities.length === 1 ? "density" : `density_${coordinates.join("_")}`] = {
       unit: densityUnit(problem, density),

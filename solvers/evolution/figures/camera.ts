@@ -1,5 +1,6 @@
 /** Records a run for its animation and arrays. It keeps a fixed number of small frames, however many steps there are. */
-import { sizeOf, stacked } from "../../kernels/arrays";
+import { waveArray } from "../../figures/arrays";
+import { sizeOf } from "../../kernels/arrays";
 import { channelCount } from "../../model/operator";
 import { waveOf, type Plot } from "../../plot";
 import { amplitudeUnit, type Problem } from "../../problem";
@@ -81,11 +82,10 @@ export class Camera {
   figures(series: Plot[]): Figures {
     const { scene, frames, states, exported } = this;
     const { problem } = scene;
-    const [values, imag] = [stacked(states.map(({ re }) => re)), stacked(states.flatMap(({ im }) => im ?? []))];
     const arrays = {
       ...scene.arrays(),
       state_times: { unit: problem.unit({ time: 1 }), shape: [exported.length], values: Float64Array.from(exported) },
-      states: { unit: amplitudeUnit(problem), shape: [states.length, ...this.shape], values, imag },
+      states: waveArray(amplitudeUnit(problem), states, this.shape),
     };
     return { plots: [scene.animation(frames, frames), ...series], arrays };
   }

@@ -1,6 +1,7 @@
 import type { Quantity } from "../../result";
 import type { CurvesPlot } from "../../plot";
 import { steadyRange } from "../../figures/ranges";
+import { styleFor } from "../../figures/series";
 import { powerPlot } from "./power";
 
 /** More points than this in a curve are thinned. */
@@ -28,7 +29,7 @@ export function seriesPlots(quantities: Record<string, Quantity>, tolerance: num
       name,
       x: thinned(time.values),
       y: thinned(rest[name].values),
-      style: time.values.length < 8 ? "markers" : "line",
+      style: styleFor(time.values.length),
     })),
   });
   const names = Object.keys(rest);

@@ -1,4 +1,5 @@
 /** Quantities against energy. A few energies are marked on curves that are drawn through more. */
+import { seriesThrough } from "../../figures/series";
 import { linspace, rangeOf, sortedUnique } from "../../kernels/arrays";
 import type { CurvesPlot, PlotAxis, Series } from "../../plot";
 import type { Quantity } from "../../result";
@@ -22,12 +23,6 @@ export function gridAround(threshold: number, energies: readonly number[], point
   return [...sortedUnique([...grid.map((each) => threshold + each), ...energies])];
 }
 
-function seriesOf({ energies, quantities }: ByEnergy, quantity: string, name: string): Series {
-  const order = [...energies.keys()].sort((a, b) => energies[a] - energies[b]);
-  const [x, y] = [energies, quantities[quantity].values].map((list) => Float64Array.from(order, (i) => list[i]));
-  return { name, x, y };
-}
-
 /** Gives a plot of those of some quantities that there are, or none. Each is named, or is its own name. */
 export const plotterOf =
   (x: PlotAxis, listed: ByEnergy, dense: ByEnergy) =>
@@ -36,8 +31,8 @@ export const plotterOf =
     const series = names
       .filter(([quantity]) => quantity in listed.quantities)
       .flatMap(([quantity, name = quantity]): Series[] => [
-        seriesOf(dense, quantity, name),
-        ...(isMarked ? [{ ...seriesOf(listed, quantity, name), style: "markers" as const }] : []),
+        seriesThrough(name, dense.energies, dense.quantities[quantity].values),
+        ...(isMarked ? [seriesThrough(name, listed.energies, listed.quantities[quantity].values, "markers")] : []),
       ])
       .map((each) => (y.log ? { ...each, y: each.y.map((value) => value || NaN) } : each));
     return series.length > 0 ? [{ kind: "curves", title, x, y, series }] : [];
