@@ -99,3 +99,20 @@ test("a count has no error, even in the first round that is shown", () => {
   refine({ tolerance: 1e-6, context, trial });
   expect(published[0].quantities).toMatchObject({ a: { errors: [Infinity] }, nodes: { errors: [0] } });
 });
+
+test("a round is told the work and the change of the one before, and may say why it is not begun", () => {
+  const { context } = listening(100);
+  const told = [];
+  const trial = (n, _, { seconds, changes }) => {
+    told.push([seconds, changes.a]);
+    context.budget.spend(n + 1);
+    return n < 3 ? trialOf([0.5 ** n], n) : "Too dear.";
+  };
+  expect(refine({ tolerance: 1e-6, context, trial })).toMatchObject({ size: 2, limit: "Too dear." });
+  expect(told).toEqual([
+    [0, undefined],
+    [1, [0]],
+    [2, [0.5]],
+    [3, [0.25]],
+  ]);
+});
