@@ -14,6 +14,7 @@ import { FLOOR_LIMITS } from "../numerics/refine";
 
 function figuresOf(problem: Problem, states: States): Figures {
   const { energies, channels } = states;
+  if (energies.length === 0) return { plots: [], arrays: {} };
   const waves = states.sample(states.rule().at);
   const ladder: CurvesPlot = {
     kind: "curves",

@@ -53,3 +53,8 @@ test("an observable picks the states of a degenerate pair", () =>
     "turn",
     [-1, 1, 5],
   ));
+
+test("with no level below the limit there is nothing to draw", async () => {
+  const { warnings, figures } = await solved(`${SPIN}\nsolve levels { below = -20 }`, { wantsFigures: true });
+  expect([warnings.map(({ code }) => code), figures.plots]).toEqual([["fewer-states"], []]);
+});
