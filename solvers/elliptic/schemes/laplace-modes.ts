@@ -4,7 +4,6 @@
  * last, and is solved by Broyden's method. Atkinson and Sommariva, Computing (2005).
  */
 import { linspace } from "../../kernels/arrays";
-import { besselValues } from "../../numerics/bessel";
 import { compositeRule } from "../../numerics/orthogonal";
 import { anyFormula, axesOf, type Problem } from "../../problem";
 import { remembered } from "../../remembered";
@@ -33,12 +32,30 @@ interface Spectrum {
   space(families: number[][], limit: number): Space;
 }
 
+/** J_(m-1), J_m and J_(m+1) at x > 0, by Miller's downward recurrence. Cephes gives NaN for some high orders near 0. */
+function besselTriple(m: number, x: number): number[] {
+  const top = Math.max(m + 1, x);
+  let [above, value, sum] = [0, 1e-200, 0];
+  const found = [0, 0, 0];
+  for (let k = 2 * Math.ceil((top + 12 + 9 * Math.cbrt(top)) / 2); k >= -1; k--) {
+    if (Math.abs(k - m) <= 1) found[k - m + 1] = value;
+    if (k % 2 === 0) sum += k === 0 ? value : 2 * value;
+    const below = ((2 * k) / x) * value - above;
+    above = value;
+    value = below;
+    if (Math.abs(value) < 1e150) continue;
+    [above, value, sum] = [above / 1e150, value / 1e150, sum / 1e150];
+    found.forEach((each, i) => (found[i] = each / 1e150));
+  }
+  return found.map((each) => each / sum);
+}
+
 const knownZeros = remembered((m: number) => ({ zeros: [] as number[], searched: Math.max(m, 1) }));
 
 /** The zeros of J_m up to a limit. They are more than 3 apart, and above m. */
 function besselZeros(m: number, limit: number): number[] {
   const known = knownZeros(m);
-  const J = (x: number) => besselValues(x, m)[m];
+  const J = (x: number) => besselTriple(m, x)[1];
   for (; known.searched < limit; known.searched++) {
     const ends = Float64Array.of(known.searched, known.searched + 1);
     known.zeros.push(...signChanges(J, ends, ends.map(J)));
@@ -51,11 +68,11 @@ function besselFunctions(m: number, waveNumbers: number[], radius: number, nodes
   const tree = emptyTree(upTo(waveNumbers.length), nodes);
   waveNumbers.forEach((k, n) => {
     const zero = k * radius;
-    const norm = Math.SQRT2 / radius / besselValues(zero, m)[m + 1];
+    const norm = Math.SQRT2 / radius / besselTriple(m, zero)[2];
     nodes.forEach((r, q) => {
-      const J = besselValues(Math.max(1e-30, zero * r), m);
-      tree.values[n * nodes.length + q] = norm * J[m];
-      tree.slopes[n * nodes.length + q] = (norm * zero * ((m > 0 ? J[m - 1] : -J[1]) - J[m + 1])) / 2;
+      const [below, value, above] = besselTriple(m, Math.max(1e-30, zero * r));
+      tree.values[n * nodes.length + q] = norm * value;
+      tree.slopes[n * nodes.length + q] = (norm * zero * (below - above)) / 2;
     });
   });
   return tree;

@@ -3,7 +3,6 @@
  * lies within r of c. Tal-Ezer and Kosloff, J. Chem. Phys. 81 (1984).
  */
 import { addMultiple, blend } from "../../linear/complex-vectors";
-import { besselValues } from "../../numerics/bessel";
 import { UNFELT } from "../../numerics/thresholds";
 import { remembered } from "../../remembered";
 import type { NextTerm, Operator } from "./space";
@@ -15,10 +14,15 @@ const REACH = 250;
 /** A term that is left out is an error of first order, where a probability is of second: it is this many times smaller. */
 const FIRST_ORDER = 100;
 
-/** J_0(x), J_1(x), ... until they fall below `least`. */
+/** J_0(x), J_1(x), ... until they fall below `least`, by Miller's downward recurrence. */
 function bessels(x: number, least: number): Float64Array {
-  const values = x < 1e-9 ? Float64Array.of(1, x / 2) : besselValues(x);
-  return values.subarray(0, Math.max(2, values.findLastIndex((value) => Math.abs(value) > least) + 1));
+  if (x < 1e-9) return Float64Array.of(1, x / 2);
+  const values = new Float64Array(Math.ceil(x + 14 * Math.cbrt(x) + 14) + 2);
+  values[values.length - 2] = 1e-250;
+  for (let n = values.length - 2; n > 0; n--) values[n - 1] = ((2 * n) / x) * values[n] - values[n + 1];
+  const sum = values.reduce((total, value, n) => (n % 2 === 0 ? total + 2 * value : total), -values[0]);
+  const last = values.findLastIndex((value) => Math.abs(value / sum) > least);
+  return values.slice(0, Math.max(2, last + 1)).map((value) => value / sum);
 }
 
 /** `Operator.series` for one that has only its product. */
