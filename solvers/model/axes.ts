@@ -1,6 +1,7 @@
 /** What a kind of axis adds to an operator: a measure, a centrifugal term, and conditions at its ends. */
 import type { Formula } from "../formula";
 import type { Axis } from "../problem";
+import { SAME_PLACE } from "../numerics/thresholds";
 
 /** The origin of a polar axis and the poles of an angle are where it vanishes. */
 export const hasMeasure = ({ kind }: Axis): boolean => kind === "polar" || kind === "angle";
@@ -42,11 +43,8 @@ export const reductionTerm = ({ kind, name }: Axis, diffusion: Formula): Formula
 export const axisPotential = (axis: Axis, diffusion: Formula): Formula =>
   centrifugalTerm(axis, diffusion).plus(reductionTerm(axis, diffusion));
 
-/** The two sides of a jump are sampled this share of its radius from it. */
-const BESIDE = 1e-14;
-
 /** Just inside and just outside a radius. Where the diffusion differs between them, `reductionTerm` holds a delta function. */
-export const sidesOfRadius = (r: number): number[] => [(1 - BESIDE) * r, (1 + BESIDE) * r];
+export const sidesOfRadius = (r: number): number[] => [(1 - SAME_PLACE) * r, (1 + SAME_PLACE) * r];
 
 /** Whether the states of a Hamiltonian vanish at a finite end of an axis. */
 export function isWall(axis: Axis, side: number): boolean {

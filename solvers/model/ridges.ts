@@ -6,9 +6,8 @@ import { axesOf, type Problem } from "../problem";
 import { remembered } from "../remembered";
 import { potentialMatrix } from "./operator";
 import { risesAsWall, SPACING } from "./walls";
+import { BESIDE } from "../numerics/thresholds";
 
-/** The nearer distance, as a share of the gap between two probes. */
-const NEAR = 1e-9;
 const PROBES = 24;
 
 /** The formula as a product, without its powers and signs. */
@@ -51,7 +50,7 @@ function isRidge(problem: Problem, divisor: Formula): boolean {
     const k = values.findIndex((value, i) => value * values[i + 1] < 0);
     if (k < 0) return false;
     const x = boundaryOf((at) => level.at(at, y) * values[k] > 0, xs[k], xs[k + 1]);
-    return risesToRidge(problem, [x, y], [NEAR * (xs[k + 1] - xs[k]), 0]);
+    return risesToRidge(problem, [x, y], [BESIDE * (xs[k + 1] - xs[k]), 0]);
   });
 }
 

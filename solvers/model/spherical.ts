@@ -13,6 +13,7 @@ import { channelCount, massesOf, writtenTerms } from "./operator";
 import { withTerms } from "./restriction";
 import { substituted } from "./states";
 import { kineticTerms, orderOf, withCoefficients } from "./terms";
+import { FORMULA_ROUNDING } from "../numerics/thresholds";
 
 export interface Sphere {
   problem: Problem;
@@ -23,10 +24,8 @@ export interface Sphere {
 }
 
 const [RADIUS, ANGLE] = ["r", "theta"];
-/** Factors and centres that differ by less than this share differ by rounding. */
-const SAME = 1e-13;
 
-const isSame = (a: number, b: number) => Math.abs(a - b) <= SAME * Math.abs(a);
+const isSame = (a: number, b: number) => Math.abs(a - b) <= FORMULA_ROUNDING * Math.abs(a);
 
 /** The factor and centre of factor (rho^2 + (z - centre)^2) + constant. */
 function squaredDistance(part: Formula, names: string[]) {

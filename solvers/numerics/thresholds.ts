@@ -35,3 +35,12 @@ export const NEXT_PLACE = 1e-13;
 
 /** A term below this share of a sum does not change its double. */
 export const UNFELT = 1e-17;
+
+/** The span of distances, in bohr, at which anything is looked for. */
+export const [NEAREST, FARTHEST] = [1e-30, 1e30];
+
+/** Fewer finite values of a potential than this show neither a well nor a tail. */
+export const FEWEST_PROBES = 8;
+
+/** A tolerance that asks for all the digits of the levels. States need it, since their error is the root of a level's. */
+export const ALL_DIGITS = 1e-13;

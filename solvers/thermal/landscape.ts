@@ -3,7 +3,7 @@ import { bisect } from "../numerics/roots";
 import { moved } from "../kernels/arrays";
 import type { Formula } from "../formula";
 import { surveyOf, type Survey } from "../survey/space/survey";
-import { descend, FARTHEST, SAME_SPOT } from "../survey/space/descent";
+import { descend, SAME_SPOT } from "../survey/space/descent";
 import type { Exit } from "../survey/space/limits";
 import type { Range } from "../survey/space/profile";
 import { Surface } from "../model/surface";
@@ -13,6 +13,7 @@ import { surveyOf as surveyOfLine } from "../survey/line/survey";
 import { inUnit, type Axis, type Problem } from "../problem";
 import { OutOfReach, SolveError } from "../result";
 import { hottestOf, type ThermalTask } from "./averages";
+import { FARTHEST } from "../numerics/thresholds";
 
 /** kT log(r) is the slowest rise that cannot hold a particle; this margin keeps rounding from passing it as faster. */
 const SLOWEST_RISE = 1.001;

@@ -30,6 +30,7 @@ import {
 } from "../../spaces/mapped/scheme";
 import { layered } from "./layers";
 import { cornerWarning, KINK, merged, MOST_BREAKS, roundSeams } from "./seams";
+import { SAME_PLACE } from "../../numerics/thresholds";
 
 /** Grading stops at a piece of this share of its position, since its nodes must keep some digits of their distances. */
 const FINEST_PIECE = 1e-10;
@@ -133,12 +134,9 @@ const divided = (edges: number[], widest: number) =>
     k === 0 ? [to] : [...linspace(edges[k - 1], to, 1 + Math.ceil((to - edges[k - 1]) / widest))].slice(1),
   );
 
-/** A jump is read on both sides, this share of its position away. */
-const BESIDE_JUMP = 1e-14;
-
 /** For the reduced function, a jump of the diffusion D adds its size over r to the energy: D / r outside, less D / r inside. */
 const facesAt = (breaks: number[]) =>
-  breaks.flatMap((at) => [-1, 1].map((side) => ({ node: at * (1 + side * BESIDE_JUMP), end: side / at })));
+  breaks.flatMap((at) => [-1, 1].map((side) => ({ node: at * (1 + side * SAME_PLACE), end: side / at })));
 
 /** `cuts` is the least number of pieces on a single interval. */
 function productScheme(operator: Operator, task: Request, cuts = 1): Scheme {

@@ -29,8 +29,9 @@ export async function doubletsOf(problem: Problem, solution: Solution, tolerance
     tolerance,
     ...(!isLine && { count: LOWEST.count }),
   });
+  const budget = new Budget(isLine ? context.budget.seconds : LOWEST.seconds);
   try {
-    const found = await attempt(problem, task, isLine ? context : { ...context, budget: new Budget(LOWEST.seconds) });
+    const found = await attempt(problem, task, { ...context, budget });
     const { values, errors = [] } = found.solution.quantities.energy;
     const levels = values.map((energy, k): Level => ({ energy, error: errors[k] ?? 0 }));
     return lines.map((line) => {
@@ -41,6 +42,8 @@ export async function doubletsOf(problem: Problem, solution: Solution, tolerance
   } catch (error) {
     if (error instanceof SolveError) return [];
     throw error;
+  } finally {
+    context.budget.spent += budget.spent;
   }
 }
 

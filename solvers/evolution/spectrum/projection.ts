@@ -7,7 +7,7 @@ import { writtenTerms } from "../../model/operator";
 import { Surface } from "../../model/surface";
 import { coefficientParts } from "../../model/terms";
 import { refine, type Trial } from "../../numerics/refine";
-import { FINER_FOR_STATES } from "../../numerics/thresholds";
+import { ALL_DIGITS, FINER_FOR_STATES } from "../../numerics/thresholds";
 import { levelsTask, PURE, type Problem, type TaskOf, type Window } from "../../problem";
 import { allowedError, SolveError, type Context, type Solution } from "../../result";
 import { overlap } from "../../states/elements";
@@ -18,7 +18,6 @@ import { signalArrays, stemFigures } from "../figures/spectrum";
 import { tensorOf, waveIn } from "../grid/layout";
 import { cutsOf, modelOf, type Model } from "../model";
 import { startOf } from "../options";
-import { FINEST } from "../start/from-states";
 import type { Start } from "../start/start";
 import { addLine, type Signal } from "./line-shape";
 import { NO_LINES, WIDER } from "./lines";
@@ -86,7 +85,11 @@ async function levelsFor(model: Model, start: Start, task: TaskOf<"spectrum">, c
   const below = window[1] + WIDER * Math.min(window[1] - window[0], Math.abs(window[1]) || Infinity);
   for (let count = FIRST_COUNT; ; count = Math.ceil(MORE * count)) {
     context.progress(`finding ${count} levels`);
-    const request = { count, tolerance: Math.max(TIGHTER * tolerance, FINEST), accuracy: tolerance / FINER_FOR_STATES };
+    const request = {
+      count,
+      tolerance: Math.max(TIGHTER * tolerance, ALL_DIGITS),
+      accuracy: tolerance / FINER_FOR_STATES,
+    };
     const found = await findStates({ problem, task: levelsTask({ below, tolerance }) }, request, context, SEARCH_SHARE);
     const levels = found.states.energies.length > 0 ? [...new Set(twinsOf(found.states))] : [];
     if (found.states.energies.length < count) return { found, levels };

@@ -4,7 +4,7 @@ import { TIME, type ComplexFormula } from "../../formula";
 import { dot, marginalOf, pointCount, rangeOf, total } from "../../kernels/arrays";
 import { mapParts, real } from "../../model/formulas/complex";
 import { frozen } from "../../model/restriction";
-import { FINER_FOR_STATES } from "../../numerics/thresholds";
+import { ALL_DIGITS, FINER_FOR_STATES } from "../../numerics/thresholds";
 import { anyFormula, axesOf, levelsTask, type LevelsBlock, type Problem, type StatePart } from "../../problem";
 import { SolveError, type Context } from "../../result";
 import { distanceFrom } from "../../states/distance";
@@ -15,8 +15,6 @@ import { NEGLIGIBLE } from "../accuracy";
 import { covering, within, type Span } from "../plan";
 import { channelsOf, type Start } from "./start";
 
-/** The error of a level is the square of its state's, so the levels are refined down to rounding. */
-export const FINEST = 1e-13;
 /** The share of the budget that finding the start may take. */
 export const START_SHARE = 0.2;
 /** The most states that are sought past the one asked for. */
@@ -27,7 +25,7 @@ const CANCELLED = 1e-7;
 /** The levels of a problem's own H at t = 0. */
 export const ownLevels = (problem: Problem): LevelsBlock => ({
   problem: frozen(problem, { [TIME]: 0 }),
-  task: levelsTask({ tolerance: FINEST }),
+  task: levelsTask({ tolerance: ALL_DIGITS }),
 });
 
 /** The states up to an index, and more until the whole of its level is there. */
@@ -40,7 +38,7 @@ export async function statesUpTo(
 ) {
   for (let beyond = 1; ; beyond *= 3) {
     const count = index + 1 + beyond;
-    const found = await findStates(block, { count, tolerance: FINEST, accuracy }, context, share);
+    const found = await findStates(block, { count, tolerance: ALL_DIGITS, accuracy }, context, share);
     const isCut = found.states.energies.length === count && twinsOf(found.states)[count - 1].includes(index);
     if (!isCut || beyond >= MOST_BEYOND) return found;
   }

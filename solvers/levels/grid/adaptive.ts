@@ -15,12 +15,11 @@ import { indicesIn } from "../../states/states";
 import type { Located, Search } from "./search";
 import { meanIn, type Level, type Spectrum } from "../../spaces/tensor/spectrum";
 import { doublesFor } from "../../spaces/tensor/tensor-mesh";
+import { ALL_DIGITS } from "../../numerics/thresholds";
 
 const MOST_MENDINGS = 8;
 /** A first mesh whose states show at most this many times the error aimed for is worth comparing with the next. */
 const GOOD_ENOUGH = 2;
-/** A tolerance that asks for all the digits of the energies. */
-const AT_ROUNDING = 1e-13;
 /** States have settled once they change by this multiple of the angle that an iteration may leave, or by rounding. */
 const [SETTLED, STATE_ROUNDING] = [30, 1e-13];
 /** A curve that states reach with less than this probability does not slow their convergence. */
@@ -161,7 +160,7 @@ export function refineLevels(
 
   // Energies at rounding leave the states with only half of their digits, so those are followed until they settle.
   const { angle, tolerance, count } = search.request;
-  if (angle !== undefined && tolerance <= AT_ROUNDING && !irregularities.isRough) {
+  if (angle !== undefined && tolerance <= ALL_DIGITS && !irregularities.isRough) {
     const last = Math.max(0, Math.min(guess.count - 1, count - 2));
     let states = measurement.trialOn(spectrum).states();
     for (

@@ -14,11 +14,10 @@ import type { LineTrial } from "../line/states";
 import { solveOnSingleMesh } from "./single-mesh";
 import { secondsForDense } from "./joined-levels";
 import { LOOSEST } from "./adaptive";
+import { FORMULA_ROUNDING } from "../../numerics/thresholds";
 
 const MOST_ROUNDS = 4;
 const MOST_POINTS = 3000;
-/** A derivative that jumps by less than this share of its largest size is continuous but for rounding. */
-const CONTINUOUS = 1e-13;
 
 /** A ring must close smoothly; between walls the potential must be even about each. Tried on three derivatives. */
 function continuesSmoothly({ operator, points }: Survey): boolean {
@@ -28,7 +27,7 @@ function continuesSmoothly({ operator, points }: Survey): boolean {
     const evaluator = formula.compile([name]);
     const [left, right] = [evaluator.at(from), evaluator.at(to)];
     const mismatch = kind === "periodic" ? Math.abs(left - right) : (order % 2) * (Math.abs(left) + Math.abs(right));
-    if (!(mismatch <= CONTINUOUS * largestMagnitude(evaluator.sample([points])))) return false;
+    if (!(mismatch <= FORMULA_ROUNDING * largestMagnitude(evaluator.sample([points])))) return false;
   }
   return true;
 }

@@ -15,7 +15,7 @@ import { OutOfReach } from "../../result";
 import { liouvilleTerms } from "../../model/line-operator";
 import { mended, type Survey } from "../../survey/line/survey";
 import type { Frame, Piece } from "./step";
-import { BESIDE, NEXT_PLACE, SAME_VALUE, UNFELT } from "../../numerics/thresholds";
+import { BESIDE, NEXT_PLACE, SAME_VALUE, SUM_ROUNDING, UNFELT } from "../../numerics/thresholds";
 
 export const DEGREE = 16;
 /** A step's nodes can be counted, and its series converges, while |D| stays below this. */
@@ -32,8 +32,6 @@ const FLAT = new Float64Array();
 const POINTS_PER_KNOT = 10;
 /** The growth of p w has a pole if it is larger by this factor at a point so many times nearer. */
 const POLE = { factor: 3, nearer: 1e3 };
-/** What rounding leaves in the last Legendre coefficients of a function of size 1. */
-const SERIES_ROUNDING = 1e-14;
 /** A step's series drops the products of the powers from this one on, and a level feels that share of them. Empirical. */
 const DROPPED = { from: 12, share: 1e-4 };
 
@@ -200,7 +198,7 @@ export class Fitter {
       }
       return s;
     });
-    const unevenness = Math.max(0, Math.abs(slope[DEGREE]) + Math.abs(slope[DEGREE - 1]) - SERIES_ROUNDING);
+    const unevenness = Math.max(0, Math.abs(slope[DEGREE]) + Math.abs(slope[DEGREE - 1]) - SUM_ROUNDING);
     return { half: (rates[0] * (to - from)) / 2, places, stretch, unevenness };
   }
 

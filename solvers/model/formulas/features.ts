@@ -10,7 +10,7 @@ import { wavesOf } from "./waves";
 import { branchesOf, hasBranches, marginOf, oscillates, traitsOf } from "./operations";
 import { partsOf } from "./structure";
 import { summandsOf } from "./summands";
-import { BESIDE, NEXT_PLACE, SAME_PLACE } from "../../numerics/thresholds";
+import { BESIDE, FARTHEST, NEAREST, NEXT_PLACE, SAME_PLACE } from "../../numerics/thresholds";
 
 export interface Features {
   /** Ascending points strictly inside the range, dense at every scale around each landmark. */
@@ -20,9 +20,6 @@ export interface Features {
 
 /** Multiplying a denormal step would not make it grow. */
 const SMALLEST_STEP = 1e-300;
-/** The span of distances at which anything is looked for. */
-const NEAREST = 1e-30;
-const FARTHEST = 1e30;
 const PROBE_RATIO = 10 ** (1 / 4);
 const EVEN_PROBES = 48;
 /** An inner expression with more zeros than this oscillates; it is sampled by its phase instead. */

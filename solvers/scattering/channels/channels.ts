@@ -24,7 +24,7 @@ import {
 import { junctionsOn, mediumOf, type Junction, type Medium } from "./medium";
 import { examineTail, type Side, type Tail } from "./tail";
 import { notANumber } from "../../model/faults";
-import { SAME_PLACE } from "../../numerics/thresholds";
+import { FEWEST_PROBES, SAME_PLACE } from "../../numerics/thresholds";
 
 /** A barrier that stays this far beneath the critical -1 / (4 r^2) is not there by rounding, and has no lowest state. */
 const BEYOND_CRITICAL = -1e-7;
@@ -77,8 +77,6 @@ export interface Channels {
 }
 
 const MOST_EXTREMA = 200;
-/** Fewer finite values than this show neither a well nor a tail. */
-const FEWEST_PROBES = 8;
 /** An infinity next to a value this large is overflow, not a wall. */
 const OVERFLOWING = 1e150;
 

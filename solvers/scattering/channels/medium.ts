@@ -15,7 +15,7 @@ import { boundaryOf } from "../../numerics/roots";
 import { axesOf, type Problem } from "../../problem";
 import { OutOfReach, SolveError } from "../../result";
 import { towardInfinity, type Side } from "./tail";
-import { BESIDE, SAME_PLACE } from "../../numerics/thresholds";
+import { BESIDE, SAME_PLACE, SUM_ROUNDING } from "../../numerics/thresholds";
 
 /** From left to right, phi becomes ratio phi, and phi' becomes phi' / ratio + (bend + 2m strength) phi. */
 export interface Junction {
@@ -41,8 +41,6 @@ export interface Medium {
   junctionAt(anchor: number, marks: readonly number[]): Junction;
 }
 
-/** A mass within this share of its limit has reached it. */
-const SETTLED = 1e-14;
 /** A mass that takes this many times as far for its last seven digits as for its first does not settle exponentially. */
 const SLOW_SETTLING = 20;
 /** The two sides of a jump are looked at from this share of its position away, or from this distance. */
@@ -88,9 +86,9 @@ export function mediumOf(problem: Problem, l: number, probes: Float64Array, plac
   const limitOf = (side: Side) => D.at(defined[side > 0 ? defined.length - 1 : 0]);
   const settlesAt = (side: Side): number[] => {
     const outward = side > 0 ? defined : defined.toReversed();
-    const [rough, half, whole] = [0.1, Math.sqrt(SETTLED), SETTLED].map((share) => {
+    const [rough, half, whole] = [0.1, Math.sqrt(SUM_ROUNDING), SUM_ROUNDING].map((share) => {
       const scale = share * Math.min(1, Math.max(...outward.map((x) => Math.abs(D.at(x) / limitOf(side) - 1))));
-      const differs = (x: number) => !(Math.abs(D.at(x) / limitOf(side) - 1) <= Math.max(scale, SETTLED));
+      const differs = (x: number) => !(Math.abs(D.at(x) / limitOf(side) - 1) <= Math.max(scale, SUM_ROUNDING));
       const last = outward.findLastIndex(differs);
       return last < 0 || last === outward.length - 1 ? NaN : boundaryOf(differs, outward[last], outward[last + 1]);
     });

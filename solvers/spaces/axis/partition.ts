@@ -9,7 +9,7 @@ import { findBreakpoints, findKnots } from "../../model/formulas/features";
 import { lowerBound } from "../../numerics/roots";
 import { decayProfile, wellOf, type Box } from "../../survey/line/semiclassical";
 import { mended, type Survey } from "../../survey/line/survey";
-import { NEGLIGIBLE_ACTION, NEXT_PLACE, SAME_PLACE, UNFELT } from "../../numerics/thresholds";
+import { FORMULA_ROUNDING, NEGLIGIBLE_ACTION, NEXT_PLACE, SAME_PLACE, UNFELT } from "../../numerics/thresholds";
 
 export interface PartitionGoal {
   energy: number;
@@ -40,8 +40,6 @@ const THINNEST = { position: 1e-11, box: 1e-45 };
 const SLOW_DECAY = 1e-2;
 /** A probe this many times further from a polynomial than its last coefficients shows a feature between the nodes. */
 export const HIDDEN = 30;
-/** The rounding in the coefficients, as a share of the values. */
-const NOISE = 1e-13;
 /** A rough or hidden feature matters above this share of the tolerance; a smooth one above this squared phase. */
 const MATTERS = { rough: 1e-2, smooth: 1e-3 };
 
@@ -115,7 +113,7 @@ class Partitioner {
     const amplitude = Math.exp(-action);
     const tail = rule.coefficientsNear(BASE_DEGREE, shape);
     const noise =
-      NOISE *
+      FORMULA_ROUNDING *
       (largestMagnitude(shape) + Math.abs(goal.energy) * inertia[0] * width * width) *
       (1 + Math.abs(from) / width / 100);
     const matters = (size: number) => size * amplitude ** 2 > MATTERS.rough * goal.tolerance;

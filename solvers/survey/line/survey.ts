@@ -12,7 +12,7 @@ import type { Samples } from "./tails";
 import { lineOperator, type LineOperator } from "../../model/line-operator";
 import { mirroredSpikes } from "../../model/spikes";
 import { requireFinitelyMany } from "../selection";
-import { BESIDE } from "../../numerics/thresholds";
+import { BESIDE, FEWEST_PROBES } from "../../numerics/thresholds";
 
 export interface Survey extends Samples {
   operator: LineOperator;
@@ -32,8 +32,6 @@ export interface Survey extends Samples {
 
 /** Wells beyond this many are sampled at their bottoms only. */
 const CLOSELY_PROBED_WELLS = 6;
-/** Fewer sound samples than this are too few to show a well and two ends. */
-const LEAST_SAMPLES = 8;
 /** A mirror image may differ by a few roundings and no more: a slight tilt decides a tunnel splitting. */
 const MIRRORED = 16 * Number.EPSILON;
 /** A coefficient that is so many decades from its value in the middle is 0 or infinite, but for rounding. */
@@ -85,7 +83,7 @@ function sample(operator: LineOperator, all: Float64Array): Samples {
     U[kept] = U[i];
     w[kept++] = inertia;
   }
-  if (kept < LEAST_SAMPLES) {
+  if (kept < FEWEST_PROBES) {
     const message = `${operator.subject} is -inf or undefined, or a coefficient is zero, almost everywhere in the domain.`;
     throw new SolveError("not-a-number", message);
   }

@@ -1,12 +1,10 @@
 /** Minimisation that assumes no scale and no smoothness, and the room that a quantum state needs about a minimum. */
-import { BESIDE, NEXT_PLACE } from "../../numerics/thresholds";
+import { BESIDE, FARTHEST, NEAREST, NEXT_PLACE } from "../../numerics/thresholds";
 import { type Surface } from "../../model/surface";
 import { isWall } from "../../model/axes";
 import { moved, type Point } from "../../kernels/arrays";
 import { leastBetween } from "../../numerics/minimise";
 
-export const FARTHEST = 1e30;
-const NEAREST = 1e-30;
 /** Points within this share of a well's width are one, as far as a survey needs to tell. */
 export const SAME_SPOT = 1e-3;
 const GOLDEN_STEPS = 24;

@@ -1,11 +1,11 @@
 /** Where a potential in several coordinates falls without limit, and whether that leaves a lowest level. */
 import { SPACING, UNSHRUNK } from "../../model/walls";
-import { BESIDE, SAME_VALUE } from "../../numerics/thresholds";
+import { BESIDE, FARTHEST, SAME_VALUE } from "../../numerics/thresholds";
 import { moved, sortedUnique, type Point } from "../../kernels/arrays";
 import { isWall } from "../../model/axes";
 import { zerosAlong, type Form } from "../../model/formulas/structure";
 import type { Surface } from "../../model/surface";
-import { FARTHEST, SAME_SPOT, type Spot } from "./descent";
+import { SAME_SPOT, type Spot } from "./descent";
 import { squaredExponent } from "./exponent";
 
 /** Diagonals multiply as 3 to the power of the axes. */

@@ -1,11 +1,11 @@
 /** The minima of a potential in several coordinates, wherever and at whatever scale they are. */
 import { isArithmetic } from "../../model/formulas/operations";
-import { FORMULA_ROUNDING } from "../../numerics/thresholds";
+import { FARTHEST, FORMULA_ROUNDING } from "../../numerics/thresholds";
 import { linspace, moved, pointOf, sortedUnique, stridesOf, type Point } from "../../kernels/arrays";
 import { findFeatures, type Features } from "../../model/formulas/features";
 import { sliceOf } from "../../model/formulas/products";
 import { SolveError } from "../../result";
-import { descend, FARTHEST, LEVEL, packetAt, SAME_SPOT, type Spot } from "./descent";
+import { descend, LEVEL, packetAt, SAME_SPOT, type Spot } from "./descent";
 import { directionsFrom, outOfInverseSquare, sizeOfUnseenPole, stepped } from "./poles";
 import { partsInOneVariable, partsOf } from "../../model/formulas/structure";
 import { type Surface } from "../../model/surface";

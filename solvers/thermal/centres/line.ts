@@ -2,9 +2,7 @@
 import { legendreRule } from "../../numerics/orthogonal";
 import { SolveError } from "../../result";
 import { Sums, TAIL_MARGIN, type Integrand } from "./sums";
-
-/** A piece narrower than this share of its position has too few distinct points to be split. */
-const NARROWEST = 1e-13;
+import { NEXT_PLACE } from "../../numerics/thresholds";
 
 export interface Line {
   /** Ascending, around everything that is known to matter. */
@@ -69,7 +67,7 @@ export function alongLine(
     const before = splits;
     panels = panels.flatMap((each) => {
       const { from, to, whole, halves, joined } = each;
-      const isRough = total.shareOfDifference(whole, joined) > accuracy && to - from > NARROWEST * Math.abs(from);
+      const isRough = total.shareOfDifference(whole, joined) > accuracy && to - from > NEXT_PLACE * Math.abs(from);
       if (!isRough || splits++ >= MOST_SPLITS) return [each];
       return [panel(from, (from + to) / 2, halves[0]), panel((from + to) / 2, to, halves[1])];
     });
