@@ -68,7 +68,14 @@ function floats({ operator }: Scheme, { form }: Discretisation, system: FieldSys
 }
 
 /** A point and its neighbours, a quarter of the shortest wave away. The error at the point itself may be at a node. */
-function around({ axes }: Scheme, sizes: number[], at: number[]): Nodes {
+function around({ axes, nextEigenvalue }: Scheme, sizes: number[], { nodes }: Grid, at: number[]): Nodes {
+  if (nextEigenvalue) {
+    // Modes have no degree along an axis. About the root of their number fit across the region.
+    return nodes.map((line, a) => {
+      const reach = (Math.max(...line) - Math.min(...line)) / Math.sqrt(sizes[0]);
+      return Float64Array.of(at[a], ...line.filter((x) => Math.abs(x - at[a]) < reach));
+    });
+  }
   return axes.map(({ edges, isFourier, size }, a) => {
     const piece = Math.min(Math.max(1, lowerBound(edges, at[a])), edges.length - 1);
     const [from, to, x] = [edges[piece - 1], edges[piece], at[a]];
@@ -157,9 +164,9 @@ class FieldSolver {
     const noise = 2 * roundingIn(scheme.chart);
     const moved = u.map((value, q) => (value - found.before[q]) ** 2 * grid.volume[q]);
     const values = this.probes.map((at) => sample(singlePoint(at))[0]);
-    const change = old && scheme.axes.length > 0 ? a.map((value, j) => value - old[j]) : undefined;
+    const change = old && a.map((value, j) => value - old[j]);
     const changeNear = (at: number[]) => {
-      const nodes = around(scheme, sizes, at);
+      const nodes = around(scheme, sizes, grid, at);
       return change ? largestMagnitude(evaluate(space.tree(nodes), nodes, [change])[0]) : 0;
     };
     const remainder = this.remainder(basis, sizes, found.f, u);

@@ -103,3 +103,13 @@ test.each([
 ])("it does not fit %s", (system, message) => {
   expect(diagnose(`${system}\nsolve field { method = laplace_modes }`)[0].message).toMatch(message);
 });
+
+test("a probe whose value stalls for some rounds keeps an honest error", async () => {
+  const probes = [[0.0842, 0.016], [0.07837, 0.2793]];
+  const text = `domain { (x, y) in half_disk(1) }
+    let w = 1.735 * exp(0.5517 * x) * cos(2.334 * y + 0.1231)
+    equation { source = (2.334^2 - 0.5517^2) * w; boundary = dirichlet(w) }
+    solve field { probes = ${JSON.stringify(probes)}; tolerance = 0.01; method = laplace_modes }`;
+  const exact = probes.map(([x, y]) => 1.735 * Math.exp(0.5517 * x) * Math.cos(2.334 * y + 0.1231));
+  expectHonest((await solved(text)).quantities.u, exact);
+});
