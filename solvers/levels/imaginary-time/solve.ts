@@ -44,6 +44,8 @@ const TAIL_WEIGHT = 50;
 const LINGERING = 1e-3;
 /** The error of the first grid, as a share of a level's own energy scale. Empirical. */
 const COARSENESS = 0.15;
+/** A gap between two breaks is a thin feature below this share of a neighbouring gap. */
+const THIN = 0.25;
 const IRREGULAR = "An even grid converges slowly at a jump, kink or singularity. Use method = lagrange_mesh.";
 
 interface GridPlan {
@@ -75,13 +77,20 @@ function planOf(needs: Needs, range: Range, unit: number, points: number, order:
   return { needs, unit, mesh: evenGrid(needs.axis, range, points, order, needs.mirror !== undefined) };
 }
 
+/** The width of the thinnest wall or barrier: two jumps or kinks that lie close, unlike the even rows of a table. */
+function thinnest({ setting, index }: Needs, { from, to }: Range): number {
+  const edges = [from, ...setting.irregularities.breaks[index].filter((x) => x > from && x < to), to];
+  const gaps = edges.slice(1).map((x, k) => x - edges[k]);
+  return Math.min(...gaps.slice(1, -1).filter((gap, k) => gap < THIN * Math.max(gaps[k], gaps[k + 2])));
+}
+
 /** A first grid with about twice the points that a sine mesh would need for the classical momenta and their tails. */
 function firstPlan(needs: Needs, order: Order): GridPlan {
   const range = widened(needs, needs.range, [0, 0], 1.5);
   const cutter = new Cutter(needs);
   cutter.pieces(false);
   const { classical, whole } = momentumReach(needs);
-  const momentum = Math.max(3 * classical, 0.9 * whole, 0.7 * cutter.finest);
+  const momentum = Math.max(3 * classical, 0.9 * whole, 0.7 * cutter.finest, Math.PI / thinnest(needs, range));
   const unit = 2 * Math.ceil((momentum * (range.to - range.from)) / Math.PI / MULTIPLES[0] / 2);
   requireFewPoints(needs, unit * MULTIPLES[2]);
   return planOf(needs, range, unit, unit * MULTIPLES[0], order);

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { expectHonest, expectSolves, solved } from "../../support";
-import { CYLINDER, levelsOf, PLANE, SPACE } from "./problems";
+import { CYLINDER, levelsOf, LINE, PLANE, SPACE } from "./problems";
 
 const SQUARE = "x in [-1, 1]; y in [-1, 1]";
 /** From graded spectral elements. */
@@ -86,4 +86,12 @@ describe("two electrons on a line", () => {
 
   test("the hydride's cancelling tails bind no second state", async () =>
     expectHonest((await solved(levelsOf(PLANE, atom(1), "count = 3"))).quantities.energy, [-0.730737356], 5e-9));
+});
+
+test("an even grid does not step over a thin barrier", async () => {
+  // The reference is the method of steps, which meets the jumps exactly.
+  const potential = "x^2 / 2 + (if abs(x - 1) < 0.01 then 100 else 0)";
+  const reference = await solved(levelsOf(LINE, potential, "count = 1; method = steps"));
+  const { quantities } = await solved(levelsOf(LINE, potential, "count = 1; tolerance = 0.2; method = imaginary_time"));
+  expectHonest(quantities.energy, reference.quantities.energy.values);
 });
