@@ -98,7 +98,9 @@ export async function solveFit(problem: Problem, task: Task, context: Context): 
     );
     const excess = Math.max(...step.map((each, j) => (Math.abs(each) + estimate.shifts[j]) / allowed[j]));
     rounds.push({ size: trials.count, excess });
-    const own = solutionOf(problem, task, estimate);
+    // The slopes do not hold over a step longer than the let itself.
+    const reach = step.map((each, j) => each * Math.max(1, Math.abs(each) / scales[j]));
+    const own = solutionOf(problem, task, { ...estimate, step: reach });
     const settings = { ...own.settings, steps: rounds.length, solves: trials.count };
     const solution = { ...own, settings, rounds: [...rounds] };
     const unfinished = (limit: string): Solution => ({ ...solution, warnings: [], incomplete: true, limit });

@@ -31,7 +31,7 @@ export function solutionOf(
   };
   const lets = vary.flatMap(({ name, powers }, j): [string, Quantity][] => {
     const [unit, error] = [problem.unit(powers), Math.abs(step[j]) + shifts[j]];
-    const drift = Math.min(1, error / Math.max(Math.abs(trial.values[j]), sigmas[j]));
+    const drift = error / Math.max(Math.abs(trial.values[j]), sigmas[j]);
     return [
       [name, { unit, values: [trial.values[j]], errors: [error] }],
       [name + SIGMA, statistic([sigmas[j]], [sigmas[j] * (doubts[j] + drift)], sigmas[j], unit)],

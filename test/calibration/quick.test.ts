@@ -14,3 +14,8 @@ test.each(families.flatMap((family) => [0, 1].map((index) => [family.name, index
     expect(isConverged || !isDefault, source).toBe(true);
   },
 );
+
+test("a fit whose first step lands near zero keeps honest provisional errors", async () => {
+  const family = families.find(({ name }) => name === "a fit with scatter");
+  expect((await runDraw(family, 90029)).worstRound).toBeLessThanOrEqual(10);
+});

@@ -105,7 +105,10 @@ test.each([
 });
 
 test("a probe whose value stalls for some rounds keeps an honest error", async () => {
-  const probes = [[0.0842, 0.016], [0.07837, 0.2793]];
+  const probes = [
+    [0.0842, 0.016],
+    [0.07837, 0.2793],
+  ];
   const text = `domain { (x, y) in half_disk(1) }
     let w = 1.735 * exp(0.5517 * x) * cos(2.334 * y + 0.1231)
     equation { source = (2.334^2 - 0.5517^2) * w; boundary = dirichlet(w) }
