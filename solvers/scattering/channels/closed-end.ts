@@ -77,6 +77,9 @@ export function closedEnd(track: Track, edge: Edge, waves: Waves, inner?: number
     const outer = Math.max(0, Math.min(probes.length - 1, lowerBound(probes, at) - (edge.side < 0 ? 0 : 1)));
     strength = strengthsNear(channels, edge)[outer] + inertia * d * d * Math.hypot(energy.re, energy.im);
     const isAtEdge = d < Math.max(SAME_VALUE * Math.abs(at), AT_ZERO.start * track.unit);
+    // Nearer still, a formula such as 1 / (exp(r) - 1) may cancel to infinity.
+    const isLastFinite = () => !channels.sample(Float64Array.of(edge.at + (at - edge.at) / 8)).every(Number.isFinite);
+    if (strength < SAME_VALUE && isLastFinite()) return false;
     return !isAtEdge && sum - Math.log(Math.min(1, strength)) / 2 < action;
   });
   if (edge.isSingular && at !== edge.at) return powerStart(channels, edge, at, strength);

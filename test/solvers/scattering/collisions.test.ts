@@ -194,3 +194,10 @@ describe("on a line", () => {
     );
   });
 });
+
+test("Hulthen's potential in the plane scatters as its spelling without cancellation does", async () => {
+  const textOf = (potential) =>
+    `domain { r in polar(m = 0) }\nhamiltonian { potential = ${potential} }\nsolve scattering { energies = [0.5, 1] }`;
+  const { phase } = (await solved(textOf("-exp(-r / 2) / (2 * sinh(r / 2))"))).quantities;
+  await expectSolves(textOf("-1 / (exp(r) - 1)"), "phase", phase.values, Math.max(...phase.errors));
+});
