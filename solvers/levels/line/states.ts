@@ -65,13 +65,14 @@ export function observed(
   const { axis } = survey.operator;
   const states = statesOf(survey, functions, () => cellsOf(survey, functions, edges));
   const count = functions.energies.length;
-  const all = { ...functions, energies: levels.map(({ energy }) => energy) };
+  const mixed = task.observables.length > 0 ? levels : [];
+  const all = { ...functions, energies: mixed.map(({ energy }) => energy) };
   const { combined, ...found } = averages(states, task, {
-    levels: levels.map(({ energy, rounding, parity }) => ({ energy, rounding, parity, blur: BLUR * rounding })),
+    levels: mixed.map(({ energy, rounding, parity }) => ({ energy, rounding, parity, blur: BLUR * rounding })),
     count,
     // On a ring a level is at most double.
     mayGoOn: axis.kind !== "periodic",
-    rule: count > 0 && task.observables.length > 0 ? ruleFor(survey, all, edges, task.observables) : undefined,
+    rule: count > 0 && mixed.length > 0 ? ruleFor(survey, all, edges, task.observables) : undefined,
   });
   return { ...found, ...lineResults(functions, states, combined) };
 }

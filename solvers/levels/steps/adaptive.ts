@@ -85,7 +85,7 @@ export function solveOnPlan(
   }
   const sought = plan.count + Number(task.observables.length > 0 && plan.count === task.count);
   let ladder = dress(plan.ladder, 0);
-  let levels = lowestLevels(ladder, { ...plan, count: sought }, context);
+  let levels = lowestLevels(ladder, { ...plan, count: sought, isDraft: task.observables.length === 0 }, context);
   const found = levels.slice(0, plan.count).map(({ energy, rounding }) => ({
     energy: energy + fitter.origin,
     margin: AT_LIMIT * (rounding + Number.EPSILON * Math.abs(task.below)),

@@ -17,12 +17,16 @@ export interface Search {
   ceiling: number;
   floor: number;
   guesses?: readonly number[];
+  /** Set if a later search starts from these levels and checks them, so that a last small step needs no shot. */
+  isDraft?: boolean;
   /** Called after each level's last shot, with how far the root may still be. */
   found(energy: number, uncertainty: number): void;
   context: Context;
 }
 
 const MOST_SHOTS = 400;
+/** Newton's step squares a miss of the angle, so from this one it ends at rounding. */
+const LAST_MISS = 1e-8;
 
 /** The angle of level n gathers a few roundings with each node. Empirical. */
 const angleRounding = (n: number) => 4 * Number.EPSILON * (8 + n);
@@ -82,6 +86,14 @@ export function searchLevels(search: Search): void {
       if (isRounding || (high - low <= 3 * noise && Math.abs(newton) <= 3 * noise)) {
         energy += newton;
         uncertainty = Math.max(0, Math.abs(newton) - noise);
+        break;
+      }
+      // Near the ceiling the angle may bend sharply, and the draft decides whether the level is listed.
+      const isLast =
+        search.isDraft && Math.abs(miss) < LAST_MISS && Math.abs(newton) < LAST_MISS * (search.ceiling - energy);
+      if (isLast && energy + newton >= low && energy + newton <= high) {
+        energy += newton;
+        uncertainty = 0;
         break;
       }
       if (high - low <= Math.max(2 * Number.EPSILON * Math.abs(energy), finest) || shots === MOST_SHOTS) {

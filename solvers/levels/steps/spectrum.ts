@@ -64,6 +64,7 @@ export interface Wanted {
   floor: number;
   /** The levels on other steps, to start from. */
   previous?: readonly Level[];
+  isDraft?: boolean;
 }
 
 /** The states of one parity (1 or -1), or all of them (0). */
@@ -92,7 +93,7 @@ class Sector {
     return 2 * index + (this.parity > 0 ? 0 : this.isRing ? 2 : 1);
   }
 
-  lowest({ count, ceiling, floor, previous }: Wanted, context: Context): Level[] {
+  lowest({ count, ceiling, floor, previous, isDraft }: Wanted, context: Context): Level[] {
     const { shooter, ring } = this;
     const levels: Level[] = [];
     let match: Match;
@@ -100,6 +101,7 @@ class Sector {
       count: Math.min(count, this.countBelow(ceiling)),
       ceiling,
       floor,
+      isDraft,
       context,
       guesses: previous?.filter(({ sector }) => sector.parity === this.parity).map(({ energy }) => energy),
       shoot(energy) {
@@ -127,13 +129,16 @@ export const secondsFor = (steps: number, count: number): number => (steps * cou
 /** The lowest `count` levels, or as many as lie below the ceiling. */
 export function lowestLevels(ladder: Ladder, wanted: Wanted, context: Context): Level[] {
   context.budget.spend(secondsFor(ladder.steps.length, wanted.count));
-  const levels = sectorsOf(ladder)
-    .flatMap((sector) => {
-      const count = sector.parity ? (wanted.count >> 1) + Number(sector.parity > 0) : wanted.count;
-      return sector.lowest({ ...wanted, count }, context);
-    })
-    .sort((a, b) => a.nodes - b.nodes || a.energy - b.energy)
-    .slice(0, wanted.count);
+  const [even, odd = []] = sectorsOf(ladder).map((sector) => {
+    const count = sector.parity ? (wanted.count >> 1) + Number(sector.parity > 0) : wanted.count;
+    return sector.lowest({ ...wanted, count }, context);
+  });
+  const levels: Level[] = [];
+  for (let i = 0, j = 0; levels.length < wanted.count && i + j < even.length + odd.length;) {
+    const isEven =
+      j === odd.length || (i < even.length && (even[i].nodes - odd[j].nodes || even[i].energy - odd[j].energy) <= 0);
+    levels.push(isEven ? even[i++] : odd[j++]);
+  }
   // Rounding may have swapped the energies of a degenerate pair.
   for (let n = 1; n < levels.length; n++) levels[n].energy = Math.max(levels[n].energy, levels[n - 1].energy);
   return levels;
