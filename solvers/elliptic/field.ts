@@ -1,5 +1,5 @@
 /** `solve field` for any scheme. Each round starts from the solution of the last. */
-import { dot, largestMagnitude } from "../kernels/arrays";
+import { dot, largestMagnitude, rangeOf } from "../kernels/arrays";
 import { lowerBound } from "../numerics/roots";
 import { finishing } from "../numerics/stages";
 import type { TaskOf } from "../problem";
@@ -72,7 +72,8 @@ function around({ axes, nextEigenvalue }: Scheme, sizes: number[], { nodes }: Gr
   if (nextEigenvalue) {
     // Modes have no degree along an axis. About the root of their number fit across the region.
     return nodes.map((line, a) => {
-      const reach = (Math.max(...line) - Math.min(...line)) / Math.sqrt(sizes[0]);
+      const [from, to] = rangeOf(line);
+      const reach = (to - from) / Math.sqrt(sizes[0]);
       return Float64Array.of(at[a], ...line.filter((x) => Math.abs(x - at[a]) < reach));
     });
   }
